@@ -1,0 +1,49 @@
+/* What the library means by each errno value. */
+#include <errno.h>
+#include <string.h>
+
+#include "address.h"
+#include "getname.h"
+
+const char *getname_strerror(int error)
+{
+    /* Unsigned, because INT_MIN has no negative. */
+    unsigned code = error < 0 ? -(unsigned)error : (unsigned)error;
+
+    switch (code) {
+    case EAGAIN:
+        return "the pool is full";
+    case ETIMEDOUT:
+        return "no name came free in time";
+    case EALREADY:
+        return "the handle already holds a name, or has already bound it";
+    case EBADF:
+        return "the handle was inherited through fork and can only be closed";
+    case EINVAL:
+        return "invalid argument; pool and scope names are " WORD_RULE;
+    case ENOENT:
+        return "no such pool, or the name is not held";
+    case ENOSPC:
+        return "no shared memory left in /dev/shm";
+    case EFBIG:
+        return "the segment would pass the file size limit (ulimit -f)";
+    case ENODEV:
+        return "there is no /dev/shm";
+    case EACCES:
+        return "permission denied by the pool's mode and group";
+    case EPERM:
+        return "the segment belongs to another user and is not trusted";
+    case EPROTO:
+        return "the file is not a getname segment";
+    case EPROTONOSUPPORT:
+        return "the segment has a newer format than this version of getname reads";
+    case EUCLEAN:
+        return "the segment is damaged";
+    case EIDRM:
+        return "the segment was removed while in use; the pool works again once its users are gone";
+    case EBUSY:
+        return "the pool is being removed, or an open handle holds the name";
+    default:
+        return strerror((int)code);
+    }
+}

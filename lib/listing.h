@@ -1,0 +1,43 @@
+/* A copy of who holds and who waits, taken through a read-only mapping. */
+#ifndef GETNAME_LISTING_H
+#define GETNAME_LISTING_H
+
+#include "address.h"
+#include "getname.h"
+#include "layout.h"
+
+struct getname_entry {
+    int name;        /* -1 for a waiter */
+    uint32_t cap;    /* a waiter's */
+    uint64_t ticket; /* a waiter's */
+    int32_t pid;
+    bool foreign;    /* the PID is of another namespace */
+    bool unverified; /* kept only because its process cannot be judged from here */
+    enum binding binding;
+    uint32_t uid;
+    uint64_t since_ms;
+    char label[LABEL_SIZE];
+};
+
+struct getname_list {
+    struct getname_entry *entries; /* holders by name, then waiters in turn */
+    uint32_t holders;
+    uint32_t waiters;
+    uint32_t next; /* for getname_list_next() */
+
+    uint32_t capacity;
+    uint32_t ceiling;
+    uint32_t wiring;
+    uint32_t links; /* committed */
+    uint32_t splitters;
+    uint64_t bytes;
+    bool served; /* by a daemon */
+};
+
+/* Fails with -ENOENT for a pool that does not exist. */
+int gn_listing_take(struct getname_list *list, const struct address *address);
+/* Takes a pool that its first user has yet to create as empty, with a capacity of 0. */
+int gn_listing_take_or_empty(struct getname_list *list, const struct address *address);
+void gn_listing_free(struct getname_list *list);
+
+#endif

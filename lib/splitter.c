@@ -1,0 +1,31 @@
+/* The slow half of tidying a splitter; splitter.h argues why it is correct. */
+#include "splitter.h"
+
+static bool inside(const struct view *view, uint32_t index, uint32_t s)
+{
+    uint64_t place = shared_load(&view->records[index].place);
+
+    return place_state(place) >= PLACE_INSIDE && place_splitter(place) == s;
+}
+
+/* Whether any record is at splitter s, whose door bore `stamp` just now. */
+bool gn_splitter_occupied(const struct view *view, uint32_t s, uint64_t stamp)
+{
+    /* Read after the stamp: a record beyond it came later, and found the door closed. */
+    uint32_t window = gn_view_window(view);
+    uint32_t closer = (uint32_t)(stamp & ((1U << STAMP_INDEX_BITS) - 1)) - 1;
+
+    /* Nearly always, the one inside is the one that closed the door or the last to enter. */
+    if (closer < window && inside(view, closer, s))
+        return true;
+
+    uint32_t last = shared_load(&view->splitters[s].last);
+
+    if (last < window && inside(view, last, s))
+        return true;
+    for (uint32_t i = 0; i < window; i++) {
+        if (inside(view, i, s))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,40 @@
+/* A pool's memory as one participant sees it: all that the algorithm works on. */
+#ifndef GETNAME_VIEW_H
+#define GETNAME_VIEW_H
+
+#include <stdbool.h>
+
+#include "layout.h"
+#include "shared.h"
+
+/* The bounds are private copies, so damage to the pool cannot move them. */
+struct view {
+    struct header *header;
+    struct record *records;
+    struct card *cards;
+    struct splitter *splitters; /* moves when a link is mapped */
+    uint32_t capacity;          /* records and cards */
+    uint32_t mapped;            /* splitters */
+};
+
+/* The one writer of a record. */
+struct tenant {
+    struct record *record;
+    uint32_t index;
+    uint32_t tenancy;
+};
+
+/* How many records a scan must read. */
+static inline uint32_t gn_view_window(const struct view *view)
+{
+    uint32_t window = shared_load(&view->header->window);
+
+    return window < view->capacity ? window : view->capacity;
+}
+
+static inline void gn_tenant_move(const struct tenant *me, uint32_t s, enum place_state state)
+{
+    shared_store(&me->record->place, place_make(me->tenancy, s, state));
+}
+
+#endif
