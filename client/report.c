@@ -1,0 +1,99 @@
+#include "report.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sysexits.h>
+
+#include "getname.h"
+#include "text.h"
+
+__attribute__((format(printf, 1, 0))) static void report_list(const char *format, va_list arguments)
+{
+    char message[1024];
+    char escaped[TEXT_ESCAPED_SIZE(sizeof(message))];
+
+    vsnprintf(message, sizeof(message), format, arguments);
+    /* Messages quote arguments, which may hold anything. */
+    gn_text_escape(escaped, message, TEXT_TERMINAL);
+    fprintf(stderr, "getname: %s\n", escaped);
+}
+
+void report(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report_list(format, arguments);
+    va_end(arguments);
+}
+
+void fail(int status, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report_list(format, arguments);
+    va_end(arguments);
+    exit(status);
+}
+
+static const struct {
+    int error;
+    int status;
+    const char *mend;
+} advice[] = {
+    {EACCES, EX_NOPERM, "; ask to join its group, or use another pool"},
+    {EPERM, EX_NOPERM, "; have its owner delete it, or use another pool"},
+    {EPROTO, EX_DATAERR, "; delete it with 'getname remove', or use another pool"},
+    {EPROTONOSUPPORT, EX_DATAERR, "; upgrade getname"},
+    {EUCLEAN, EX_DATAERR, "; stop its users, then run 'getname remove'"},
+    {EIDRM, EX_UNAVAILABLE, ""},
+    {EBUSY, EX_UNAVAILABLE, "; try again"},
+    {ENOSPC, EX_OSERR, "; free some, or enlarge it"},
+};
+
+int report_pool_error(const struct address *address, int error)
+{
+    const char *mend = "";
+    int status = EX_OSERR;
+
+    if (error == -ENOENT && address->scope.system) {
+        report(
+            "there is no system pool '%s'; add it to getnamed.conf, and start or reload getnamed",
+            address->pool);
+        return EX_UNAVAILABLE;
+    }
+    if (error == -ENOENT) {
+        report("there is no pool '%s'; 'getname status' shows those there are", address->pool);
+        return EX_NOINPUT;
+    }
+    for (size_t i = 0; i < sizeof(advice) / sizeof(advice[0]); i++) {
+        if (advice[i].error == -error) {
+            mend = advice[i].mend;
+            status = advice[i].status;
+        }
+    }
+    report("pool '%s' (" SHM_DIRECTORY "/%s): %s%s", address->pool, address->file,
+           getname_strerror(error), mend);
+    return status;
+}
+
+int report_flush(void)
+{
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return EX_OK;
+    report("cannot write to standard output: %s", strerror(errno));
+    return EX_IOERR;
+}
+
+void *must_have(void *memory)
+{
+    if (memory == NULL) {
+        fputs("getname: out of memory\n", stderr);
+        exit(EX_OSERR);
+    }
+    return memory;
+}

@@ -1,0 +1,20 @@
+/* Taking a name as the options say, for a command or for printing. */
+#ifndef GETNAME_CLIENT_TAKE_H
+#define GETNAME_CLIENT_TAKE_H
+
+#include "handle.h"
+#include "options.h"
+
+struct taken {
+    struct getname *handle;
+    char *value;
+};
+
+/* Exits, with a message, if no name comes. `label` serves unless there is a --label. */
+struct taken take_name(const struct options *options, const char *label);
+/* Closes the handle, which leaves a bound name held. */
+void take_close(struct taken *taken);
+/* Gives the name back, bound or not, and closes the handle. */
+void take_undo(struct taken *taken);
+
+#endif
