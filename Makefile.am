@@ -1,0 +1,25 @@
+# One Makefile for the whole tree; each directory brings its own part.
+
+ACLOCAL_AMFLAGS = -I build-aux/m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DSYSCONFDIR='"$(sysconfdir)"' \
+	-I$(top_srcdir)/lib
+AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wconversion -Wshadow -Wformat=2 \
+	-Wstrict-prototypes -Wmissing-prototypes $(WERROR)
+
+bin_PROGRAMS =
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+noinst_LTLIBRARIES =
+CLEANFILES = $(EXTRA_PROGRAMS)
+EXTRA_DIST = README.md
+
+# Fills in a template's paths at build time, when the prefix is final.
+substitute = $(MKDIR_P) $(@D) && $(SED) \
+	-e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g' \
+	-e 's|@docdir[@]|$(docdir)|g'
+
+include lib/local.mk
+include client/local.mk
+include daemon/local.mk
+include systemd/local.mk

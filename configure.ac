@@ -1,0 +1,48 @@
+AC_PREREQ([2.69])
+AC_INIT([getname], [1.0.0])
+AC_CONFIG_SRCDIR([lib/getname.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([build-aux/m4])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Werror])
+AM_SILENT_RULES([yes])
+
+AC_CANONICAL_HOST
+AS_CASE([$host_os], [linux*], [], [AC_MSG_ERROR([getname needs Linux])])
+
+AC_PROG_CC
+AC_PROG_SED
+AM_PROG_AR
+LT_INIT
+PKG_PROG_PKG_CONFIG
+PKG_INSTALLDIR
+
+AC_ARG_ENABLE([werror],
+  [AS_HELP_STRING([--enable-werror], [make compiler warnings errors])])
+AS_IF([test "x$enable_werror" = xyes], [WERROR=-Werror])
+AC_SUBST([WERROR])
+
+AC_ARG_ENABLE([daemon],
+  [AS_HELP_STRING([--disable-daemon], [leave out getnamed; the rest needs libc alone])])
+AC_ARG_WITH([systemd],
+  [AS_HELP_STRING([--without-systemd], [leave out the units, and do not link libsystemd])])
+AS_IF([test "x$enable_daemon" = xno], [with_systemd=no], [
+  PKG_CHECK_MODULES([DAEMON], [libuv >= 1.40 inih], [],
+    [AC_MSG_ERROR([getnamed needs libuv and inih; install them, or use --disable-daemon])])
+])
+AS_IF([test "x$with_systemd" != xno], [
+  PKG_CHECK_MODULES([SYSTEMD], [libsystemd], [AC_DEFINE([HAVE_SYSTEMD])],
+    [AC_MSG_ERROR([libsystemd was not found; install it, or use --without-systemd])])
+])
+AM_CONDITIONAL([DAEMON], [test "x$enable_daemon" != xno])
+AM_CONDITIONAL([SYSTEMD], [test "x$with_systemd" != xno])
+
+AC_PATH_PROG([SCDOC], [scdoc])
+AS_IF([test -z "$SCDOC"], [AC_MSG_WARN([scdoc was not found: no manual pages])])
+AM_CONDITIONAL([MANUAL], [test -n "$SCDOC"])
+
+PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes],
+  [AC_MSG_WARN([Check was not found: `make check' will refuse to run])])
+AM_CONDITIONAL([HAVE_CHECK], [test "x$have_check" = xyes])
+
+AC_CONFIG_FILES([Makefile lib/libgetname.pc])
+AC_OUTPUT

@@ -1,0 +1,33 @@
+/* The configuration: a section for each pool. */
+#ifndef GETNAME_DAEMON_CONFIG_H
+#define GETNAME_DAEMON_CONFIG_H
+
+#include <stddef.h>
+
+#include "create.h"
+
+struct pool_config {
+    struct address address;
+    struct pool_settings settings;
+};
+
+struct config {
+    struct pool_config *pools;
+    size_t count;
+};
+
+struct config_error {
+    int line; /* 0 if it concerns the whole file */
+    char cause[256];
+};
+
+/* Reads the bytes of a file. On failure there is nothing to free. */
+bool config_parse(struct config *config, const struct scope *scope, const char *bytes, size_t size,
+                  struct config_error *error);
+/* Reads `path`, or if that is NULL the scope's usual file, if any. Logs what is wrong. */
+bool config_load(struct config *config, const struct scope *scope, const char *path);
+/* NULL if the pool has no section. */
+const struct pool_settings *config_find(const struct config *config, const char *pool);
+void config_free(struct config *config);
+
+#endif

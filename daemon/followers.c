@@ -1,0 +1,242 @@
+#include "followers.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+#include "binding.h"
+#include "file.h"
+#include "log.h"
+#include "self.h"
+#include "sweep.h"
+
+/* Never spent on following: opening a pool, and judging a process, need some. */
+enum { SPARE_DESCRIPTORS = 16 };
+
+struct follower {
+    struct followers *set;
+    uint32_t index;
+    /* The record as it was when we began to follow it. */
+    uint32_t tenancy;
+    int32_t pid;
+    int32_t bound;
+
+    uv_poll_t *poll; /* NULL while blind */
+    int pidfd;
+    bool due;
+    TAILQ_ENTRY(follower) next_due;
+};
+
+int followers_start(struct followers *set)
+{
+    TAILQ_INIT(&set->due);
+    set->of_record = calloc(set->segment->view.capacity, sizeof(struct follower *));
+    return set->of_record != NULL ? 0 : -ENOMEM;
+}
+
+static void make_due(struct follower *follower)
+{
+    if (!follower->due)
+        TAILQ_INSERT_TAIL(&follower->set->due, follower, next_due);
+    follower->due = true;
+}
+
+static void make_not_due(struct follower *follower)
+{
+    if (follower->due)
+        TAILQ_REMOVE(&follower->set->due, follower, next_due);
+    follower->due = false;
+}
+
+static void free_handle(uv_handle_t *handle)
+{
+    free(handle);
+}
+
+static void go_blind(struct follower *follower)
+{
+    if (follower->poll == NULL)
+        return;
+    uv_close((uv_handle_t *)follower->poll, free_handle);
+    gn_file_close(&follower->pidfd);
+    follower->poll = NULL;
+    follower->set->blind++;
+}
+
+static void drop(struct follower *follower)
+{
+    struct followers *set = follower->set;
+
+    go_blind(follower);
+    make_not_due(follower);
+    set->of_record[follower->index] = NULL;
+    set->count--;
+    set->blind--;
+    free(follower);
+}
+
+void followers_stop(struct followers *set)
+{
+    for (uint32_t i = 0; i < set->window; i++) {
+        if (set->of_record[i] != NULL)
+            drop(set->of_record[i]);
+    }
+    free(set->of_record);
+}
+
+static void on_exit_of_process(uv_poll_t *poll, int status, int events)
+{
+    struct follower *follower = poll->data;
+    struct followers *set = follower->set;
+
+    (void)status;
+    (void)events;
+    go_blind(follower);
+    /* Ahead of any backlog: somebody may be waiting for this name. */
+    make_not_due(follower);
+    TAILQ_INSERT_HEAD(&set->due, follower, next_due);
+    follower->due = true;
+    set->on_death(set);
+}
+
+/* Descriptors are dealt lowest first, so a high one means that few are left. */
+static bool affordable(int fd)
+{
+    static bool warned;
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_NOFILE, &limit) < 0 || (rlim_t)fd + SPARE_DESCRIPTORS < limit.rlim_cur)
+        return true;
+    if (!warned)
+        log_line(LOG_WARNING, "out of descriptors: sweeping for the holders that have none");
+    warned = true;
+    return false;
+}
+
+/* The process whose exit is next worth a look: the bound one while it lives, then the lessee. */
+static int open_pidfd(const struct follower *follower)
+{
+    const struct segment *segment = follower->set->segment;
+    const struct record *record = &segment->view.records[follower->index];
+    struct sighting bound;
+    struct self self;
+
+    if (gn_binding_judge(segment, follower->index, &bound) != PROCESS_DEAD)
+        return bound.pidfd;
+    if (gn_self(&self) < 0 || self.pid_ns == 0 || shared_load(&record->pid_ns) != self.pid_ns)
+        return -1;
+    return gn_process_open(follower->pid);
+}
+
+static void gain_sight(struct follower *follower)
+{
+    int pidfd = open_pidfd(follower);
+    uv_poll_t *poll = pidfd >= 0 && affordable(pidfd) ? malloc(sizeof(*poll)) : NULL;
+
+    if (poll == NULL || uv_poll_init(follower->set->loop, poll, pidfd) < 0) {
+        free(poll);
+        gn_file_close(&pidfd);
+        return;
+    }
+    poll->data = follower;
+    uv_poll_start(poll, UV_READABLE, on_exit_of_process);
+    follower->poll = poll;
+    follower->pidfd = pidfd;
+    follower->set->blind--;
+}
+
+int followers_examine(struct followers *set, uint64_t budget_ns)
+{
+    uint64_t deadline = uv_hrtime() + budget_ns;
+    struct follower *next;
+
+    for (struct follower *follower = TAILQ_FIRST(&set->due); follower != NULL; follower = next) {
+        next = uv_hrtime() < deadline ? TAILQ_NEXT(follower, next_due) : NULL;
+        make_not_due(follower);
+        /* In this order: a lease that is still held shows that the PID had not been reused. */
+        if (follower->poll == NULL)
+            gain_sight(follower);
+
+        int swept = gn_sweep_record(set->segment, follower->index);
+
+        if (swept < 0)
+            return swept;
+        if (swept > 0)
+            drop(follower);
+    }
+    return 0;
+}
+
+static int sync_record(struct followers *set, uint32_t index, uint64_t place)
+{
+    const struct record *record = &set->segment->view.records[index];
+    struct follower *old = set->of_record[index];
+    bool vacant = place_state(place) == PLACE_VACANT;
+    struct follower now = {
+        .set = set,
+        .index = index,
+        .tenancy = place_tenancy(place),
+        .pid = shared_load(&record->pid),
+        .bound = shared_load(&record->bound),
+    };
+
+    if (old != NULL) {
+        if (!vacant && old->tenancy == now.tenancy && old->pid == now.pid &&
+            old->bound == now.bound)
+            return 0;
+        drop(old);
+    }
+    if (vacant)
+        return 0;
+
+    struct follower *follower = malloc(sizeof(*follower));
+
+    if (follower == NULL)
+        return -ENOMEM;
+    *follower = now;
+    set->of_record[index] = follower;
+    set->count++;
+    set->blind++;
+    make_due(follower);
+    return 0;
+}
+
+int followers_sync(struct followers *set)
+{
+    const struct view *view = &set->segment->view;
+    uint32_t window = gn_view_window(view);
+    uint32_t highest = 0;
+
+    if (window < set->window)
+        return -EUCLEAN;
+    set->window = window;
+    for (uint32_t i = 0; i < window; i++) {
+        uint64_t place = shared_load(&view->records[i].place);
+        int error = sync_record(set, i, place);
+
+        if (error < 0)
+            return error;
+        if (place_splitter(place) > highest)
+            highest = place_splitter(place);
+    }
+    return (int)highest;
+}
+
+void followers_suspect(struct followers *set, bool all)
+{
+    for (uint32_t i = 0; i < set->window && (all || set->blind != 0); i++) {
+        if (set->of_record[i] != NULL && (all || set->of_record[i]->poll == NULL))
+            make_due(set->of_record[i]);
+    }
+}
+
+void followers_suspect_next(struct followers *set, uint32_t count)
+{
+    for (uint32_t step = 0; step < set->window && count > 0; step++) {
+        set->cursor = (set->cursor + 1) % set->window;
+        if (set->of_record[set->cursor] != NULL) {
+            make_due(set->of_record[set->cursor]);
+            count--;
+        }
+    }
+}

@@ -1,0 +1,10 @@
+/* The log: one line for each event, on standard error. */
+#ifndef GETNAME_DAEMON_LOG_H
+#define GETNAME_DAEMON_LOG_H
+
+#include <syslog.h>
+
+/* `priority` is LOG_ERR, LOG_WARNING or LOG_INFO. */
+__attribute__((format(printf, 2, 3))) void log_line(int priority, const char *format, ...);
+
+#endif

@@ -1,0 +1,123 @@
+/* getnamed: creates pools, and reclaims the names of the dead. No client ever waits for it. */
+#include <errno.h>
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sysexits.h>
+#include <unistd.h>
+
+#include "file.h"
+#include "log.h"
+#include "service.h"
+
+struct arguments {
+    const char *config_path;
+    bool system;
+    bool check;
+};
+
+static const char help[] =
+    "Usage: getnamed [--system] [--config FILE] [--check]\n"
+    "\n"
+    "Serves the getname pools of one scope, in the foreground.\n"
+    "\n"
+    "      --system       serve the pools that all users share\n"
+    "  -c, --config FILE  default: ~/.config/getname/getnamed.conf, or with --system\n"
+    "                     " SYSCONFDIR "/getname/getnamed.conf\n"
+    "      --check        only validate the configuration, and print its pools\n"
+    "  -h, --help         this text\n"
+    "  -V, --version\n"
+    "\n"
+    "SIGHUP reloads the configuration. See getnamed(8) and getnamed.conf(5).\n";
+
+static int flush_output(void)
+{
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return EX_OK;
+    log_line(LOG_ERR, "cannot write to standard output: %s", strerror(errno));
+    return EX_IOERR;
+}
+
+static struct arguments parse_arguments(int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"system", no_argument, NULL, 's'},  {"config", required_argument, NULL, 'c'},
+        {"check", no_argument, NULL, 't'},   {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'}, {0},
+    };
+    struct arguments arguments = {0};
+
+    while (optind < argc) {
+        const char *word = argv[optind];
+        int key = getopt_long(argc, argv, "+:c:hV", options, NULL);
+
+        if (key == 'c') {
+            arguments.config_path = optarg;
+        } else if (key == 's') {
+            arguments.system = true;
+        } else if (key == 't') {
+            arguments.check = true;
+        } else if (key == 'h' || key == 'V') {
+            fputs(key == 'h' ? help : "getnamed " PACKAGE_VERSION "\n", stdout);
+            exit(flush_output());
+        } else {
+            log_line(LOG_ERR, "%s '%s'; see getnamed --help",
+                     key == ':' ? "no value for" : "unknown argument", word);
+            exit(EX_USAGE);
+        }
+    }
+    return arguments;
+}
+
+static int print_config(const struct config *config)
+{
+    if (config->count == 0)
+        puts("no pool is configured; '" DEFAULT_POOL "' will be created");
+    for (size_t i = 0; i < config->count; i++) {
+        const struct pool_settings *settings = &config->pools[i].settings;
+
+        printf("%s: capacity %u, wiring %s, mode %04o", config->pools[i].address.pool,
+               settings->blueprint.capacity, gn_wiring_name(settings->blueprint.wiring),
+               settings->mode);
+        if (settings->group != GROUP_UNCHANGED)
+            printf(", group %u", settings->group);
+        if (settings->blueprint.ceiling != 0)
+            printf(", max %u", settings->blueprint.ceiling);
+        putchar('\n');
+    }
+    return flush_output();
+}
+
+/* libuv aborts if one of its own descriptors turns out to be 0, 1 or 2. */
+static void fill_standard_descriptors(void)
+{
+    int fd;
+
+    do
+        fd = open("/dev/null", O_RDWR);
+    while (fd >= 0 && fd <= STDERR_FILENO);
+    gn_file_close(&fd);
+}
+
+int main(int argc, char **argv)
+{
+    struct arguments arguments = parse_arguments(argc, argv);
+    struct config config;
+    struct scope scope;
+
+    fill_standard_descriptors();
+    if (gn_scope_choose(&scope, arguments.system) < 0) {
+        log_line(LOG_ERR, "bad scope '%s' in GETNAME_SCOPE; use " WORD_RULE,
+                 getenv("GETNAME_SCOPE"));
+        return EX_USAGE;
+    }
+    if (!config_load(&config, &scope, arguments.config_path))
+        return EX_CONFIG;
+
+    int status = arguments.check ? print_config(&config)
+                                 : service_run(&scope, arguments.config_path, &config);
+
+    config_free(&config);
+    return status;
+}

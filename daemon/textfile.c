@@ -1,0 +1,100 @@
+#include "textfile.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define UTF8_MARK "\xef\xbb\xbf"
+
+int textfile_read(const char *path, char **bytes)
+{
+    FILE *file = fopen(path, "re");
+
+    if (file == NULL)
+        return -errno;
+    *bytes = malloc(TEXTFILE_MAX + 1);
+
+    int result = *bytes != NULL ? (int)fread(*bytes, 1, TEXTFILE_MAX + 1, file) : -ENOMEM;
+
+    if (ferror(file))
+        result = -errno;
+    else if (result > TEXTFILE_MAX)
+        result = -EFBIG;
+    fclose(file);
+    if (result < 0)
+        free(*bytes);
+    return result;
+}
+
+/* By the byte order mark, or by the zeroes in a first character that is ASCII. */
+static const char *wide_encoding(const char *bytes, size_t size)
+{
+    if (size >= 4 && bytes[2] == 0 && bytes[3] == 0)
+        return "UTF-32LE";
+    if (size >= 4 && bytes[0] == 0 && bytes[1] == 0)
+        return "UTF-32BE";
+    if (size >= 2 && (memcmp(bytes, "\xff\xfe", 2) == 0 || bytes[1] == 0))
+        return "UTF-16LE";
+    if (size >= 2 && (memcmp(bytes, "\xfe\xff", 2) == 0 || bytes[0] == 0))
+        return "UTF-16BE";
+    return NULL;
+}
+
+/* Returns the length written to `text`, which has room for twice `size`. */
+static int convert(const char *bytes, size_t size, char *text)
+{
+    const char *encoding = wide_encoding(bytes, size);
+
+    if (encoding == NULL) {
+        memcpy(text, bytes, size);
+        return (int)size;
+    }
+
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    char *in = (char *)bytes; /* iconv() predates const, and only reads it */
+    char *out = text;
+    size_t room = 2 * size;
+
+    if ((intptr_t)converter == -1)
+        return -EILSEQ;
+
+    size_t converted = iconv(converter, &in, &size, &out, &room);
+
+    iconv_close(converter);
+    return converted == (size_t)-1 ? -EILSEQ : (int)(out - text);
+}
+
+static void unify_lines(char *text)
+{
+    char *out = text;
+
+    for (const char *in = text; *in != '\0'; in++) {
+        /* Files that were joined have a mark at the start of each. */
+        if (strncmp(in, UTF8_MARK, strlen(UTF8_MARK)) == 0)
+            in += strlen(UTF8_MARK) - 1;
+        else if (*in != '\r')
+            *out++ = *in;
+        else if (in[1] != '\n')
+            *out++ = '\n';
+    }
+    *out = '\0';
+}
+
+int textfile_decode(const char *bytes, size_t size, char **text)
+{
+    *text = calloc(2 * size + 1, 1);
+    if (*text == NULL)
+        return -ENOMEM;
+
+    int length = convert(bytes, size, *text);
+
+    if (length < 0 || strlen(*text) != (size_t)length) {
+        free(*text);
+        return -EILSEQ;
+    }
+    unify_lines(*text);
+    return 0;
+}
