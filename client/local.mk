@@ -20,3 +20,8 @@ client_getname_SOURCES = \
 	client/supervise.c client/supervise.h \
 	client/table.c client/table.h \
 	client/take.c client/take.h
+
+bashcompletiondir = $(datadir)/bash-completion/completions
+zshcompletiondir = $(datadir)/zsh/site-functions
+dist_bashcompletion_DATA = client/completion/getname
+dist_zshcompletion_DATA = client/completion/_getname

@@ -1,5 +1,6 @@
 #include "capped.h"
 
+#include "card.h"
 #include "doorbell.h"
 #include "sweep.h"
 #include "wait.h"
@@ -70,16 +71,6 @@ static int take_share(struct participant *p, uint32_t cap, uint64_t ticket)
     }
 }
 
-int gn_capped_quick(struct participant *p, uint32_t cap)
-{
-    if (gn_queue_busy(&p->segment.view))
-        return -EAGAIN;
-
-    int s = gn_probe(&p->segment, &p->me, gn_capped_limit(&p->segment.view, cap));
-
-    return s < 0 || gn_participant_visit(p, (uint32_t)s) == STOP ? s : -EAGAIN;
-}
-
 /* Takes a name if one can be had by sweeping the dead, be they holders or waiters. */
 static int take_or_reclaim(struct participant *p, uint32_t cap, uint64_t ticket)
 {
@@ -93,11 +84,6 @@ static int take_or_reclaim(struct participant *p, uint32_t cap, uint64_t ticket)
         s = take_share(p, cap, ticket);
     }
     return found_none(s) ? -EAGAIN : s;
-}
-
-int gn_capped_try(struct participant *p, uint32_t cap)
-{
-    return take_or_reclaim(p, cap, TICKET_LAST);
 }
 
 struct wait {
@@ -206,10 +192,14 @@ static int wait_in_line(struct participant *p, struct wait *wait, const struct w
     return s == -EAGAIN ? -ETIMEDOUT : s;
 }
 
-int gn_capped_wait(struct participant *p, uint32_t cap, int64_t timeout_ms,
-                   const struct wait_notice *notice)
+int gn_capped_contend(struct participant *p, uint32_t cap, int64_t timeout_ms,
+                      const struct wait_notice *notice)
 {
     const struct view *view = &p->segment.view;
+
+    if (timeout_ms == 0)
+        return take_or_reclaim(p, cap, TICKET_LAST);
+
     /* No ticket without need: a queue slows every release, and holds up those who only try. */
     int s = take_share(p, cap, TICKET_LAST);
 
@@ -225,8 +215,12 @@ int gn_capped_wait(struct participant *p, uint32_t cap, int64_t timeout_ms,
         .patrol_due = !gn_queue_busy(view),
     };
 
+    /* The ages in a listing count from the start of a wait, and then from its end. */
+    gn_card_touch(view, &p->me);
     wait.ticket = gn_queue_join(view, &p->me, cap);
     s = wait_in_line(p, &wait, notice);
+    if (s >= 0)
+        gn_card_touch(view, &p->me);
     /* A damaged segment may no longer be there to write to. */
     if (s != -EUCLEAN)
         gn_queue_leave(view, &p->me);

@@ -31,12 +31,24 @@ static inline uint32_t gn_capped_limit(const struct view *view, uint32_t cap)
     return cap < view->capacity ? cap : view->capacity;
 }
 
-/* Returns the name, or -EAGAIN if all are held by the living or due to waiters. */
-int gn_capped_try(struct participant *p, uint32_t cap);
-/* One go that never sweeps and never says "full": -EAGAIN only means "not this way". */
-int gn_capped_quick(struct participant *p, uint32_t cap);
-/* Queues for a name, for ever if timeout_ms < 0. `notice` may be NULL. */
-int gn_capped_wait(struct participant *p, uint32_t cap, int64_t timeout_ms,
-                   const struct wait_notice *notice);
+int gn_capped_contend(struct participant *p, uint32_t cap, int64_t timeout_ms,
+                      const struct wait_notice *notice);
+
+/*
+ * Returns a name, having queued for up to timeout_ms, or for ever if that is
+ * negative. With no time to wait: -EAGAIN if all names are held by the living
+ * or due to waiters. `notice` may be NULL.
+ */
+static inline int gn_capped_acquire(struct participant *p, uint32_t cap, int64_t timeout_ms,
+                                    const struct wait_notice *notice)
+{
+    const struct view *view = &p->segment.view;
+    int s =
+        gn_queue_busy(view) ? -EAGAIN : gn_probe(&p->segment, &p->me, gn_capped_limit(view, cap));
+
+    if (s >= 0 ? gn_participant_visit(p, (uint32_t)s) == STOP : s != -EAGAIN)
+        return s;
+    return gn_capped_contend(p, cap, timeout_ms, notice);
+}
 
 #endif

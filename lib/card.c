@@ -28,7 +28,7 @@ void gn_card_get_label(const struct card *card, char text[LABEL_SIZE])
     text[LABEL_SIZE - 1] = '\0';
 }
 
-void gn_card_touch(struct card *card)
+void gn_card_touch(const struct view *view, const struct tenant *me)
 {
-    shared_poke(&card->since, (uint64_t)gn_realtime_ms());
+    shared_poke(&view->cards[me->index].since, (uint64_t)gn_realtime_ms());
 }

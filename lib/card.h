@@ -8,6 +8,6 @@
 void gn_card_set_label(struct card *card, const char *text);
 void gn_card_get_label(const struct card *card, char text[LABEL_SIZE]);
 /* Starts the age that listings show. */
-void gn_card_touch(struct card *card);
+void gn_card_touch(const struct view *view, const struct tenant *me);
 
 #endif

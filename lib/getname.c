@@ -38,21 +38,9 @@ static inline int keep(struct getname *g, int name)
 int gn_handle_acquire_below(struct getname *g, uint32_t max, int64_t timeout_ms,
                             const struct wait_notice *notice)
 {
-    int name = may_acquire(g);
+    int error = may_acquire(g);
 
-    if (name < 0)
-        return name;
-    name = gn_capped_quick(&g->participant, max);
-    if (name != -EAGAIN)
-        return keep(g, name);
-    if (timeout_ms == 0)
-        return keep(g, gn_capped_try(&g->participant, max));
-    /* Ages count from the start of a wait, and then from its end. */
-    gn_card_touch(gn_handle_card(g));
-    name = gn_capped_wait(&g->participant, max, timeout_ms, notice);
-    if (name >= 0)
-        gn_card_touch(gn_handle_card(g));
-    return keep(g, name);
+    return error < 0 ? error : keep(g, gn_capped_acquire(&g->participant, max, timeout_ms, notice));
 }
 
 int getname_acquire_below(struct getname *g, int max, int timeout_ms)

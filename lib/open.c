@@ -118,7 +118,7 @@ int gn_handle_open(struct getname **out, const struct address *address,
     }
     shared_poke(&gn_handle_card(g)->uid, geteuid());
     gn_card_set_label(gn_handle_card(g), program_invocation_short_name);
-    gn_card_touch(gn_handle_card(g));
+    gn_card_touch(&g->participant.segment.view, &g->participant.me);
     gn_doorbell_ring(&g->participant.segment);
     *out = g;
     return 0;

@@ -16,8 +16,7 @@
 #include <stdint.h>
 
 /* A lock that the compiler hid in libatomic would be private to one process. */
-_Static_assert(ATOMIC_INT_LOCK_FREE == 2 && ATOMIC_LLONG_LOCK_FREE == 2,
-               "32-bit and 64-bit atomics must be lock-free");
+_Static_assert(__atomic_always_lock_free(sizeof(uint64_t), 0), "64-bit atomics must be lock-free");
 
 #ifdef GETNAME_SCHEDULED
 #include <scheduled.h>
