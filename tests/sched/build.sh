@@ -1,0 +1,35 @@
+#!/bin/sh
+# build.sh OUTPUT [FILE SED-SCRIPT]: builds the scheduler, from a mutated lib/FILE if one is given.
+#
+# The flags are fixed. The machine copies and compares stacks, which sanitizers do not
+# survive; and inlining leaves dead values there, which make equal states look different.
+set -eu
+output=$1
+sched=${top_srcdir:?}/tests/sched
+lib=$output.lib
+flags="-std=c11 -g -D_GNU_SOURCE -DGETNAME_SCHEDULED -I$lib -I$sched"
+
+mkdir "$lib"
+trap 'rm -rf "$lib"' EXIT
+cp "$top_srcdir"/lib/*.[ch] "$lib"
+if [ $# -gt 1 ]; then
+    rm -f "$lib/$2"
+    sed "$3" "$top_srcdir/lib/$2" >"$lib/$2"
+    if cmp -s "$top_srcdir/lib/$2" "$lib/$2"; then
+        echo "the mutation no longer matches lib/$2" >&2
+        exit 1
+    fi
+fi
+
+set --
+for name in explore kernel main oracle sample scenario verdict; do
+    set -- "$@" "$sched/$name.c"
+done
+for name in capped network participant probe queue splitter sweep wiring; do
+    set -- "$@" "$lib/$name.c"
+done
+# shellcheck disable=SC2086 # $flags is a list.
+{
+    cc $flags -O2 -fcf-protection=none -c -o "$lib/machine.o" "$sched/machine.c"
+    cc $flags -O1 -fno-inline -Wl,-z,now -o "$output" "$lib/machine.o" "$@"
+}

@@ -1,0 +1,28 @@
+#include "verdict.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static void (*replay_printer)(void);
+
+void verdict_on_failure(void (*print_replay)(void))
+{
+    replay_printer = print_replay;
+}
+
+void verdict_fail(const char *format, ...)
+{
+    va_list arguments;
+
+    fputs("FAILED: ", stdout);
+    va_start(arguments, format);
+    vprintf(format, arguments);
+    va_end(arguments);
+    if (replay_printer != NULL) {
+        fputs("\nreplay by adding: ", stdout);
+        replay_printer();
+    }
+    putchar('\n');
+    exit(1);
+}
