@@ -23,3 +23,5 @@ include lib/local.mk
 include client/local.mk
 include daemon/local.mk
 include systemd/local.mk
+include tests/local.mk
+include tests/bench/local.mk

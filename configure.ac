@@ -42,7 +42,8 @@ AM_CONDITIONAL([MANUAL], [test -n "$SCDOC"])
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes],
   [AC_MSG_WARN([Check was not found: `make check' will refuse to run])])
-AM_CONDITIONAL([HAVE_CHECK], [test "x$have_check" = xyes])
+AM_CONDITIONAL([TESTS], [test "x$have_check" = xyes && test "x$enable_daemon" != xno])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
 
 AC_CONFIG_FILES([Makefile lib/libgetname.pc])
 AC_OUTPUT

@@ -1,0 +1,209 @@
+getname(1)
+
+# NAME
+
+getname - small unique integers for unrelated processes
+
+# SYNOPSIS
+
+*getname* [_options_] *--* _command_ [_argument_...]++
+*getname* [_options_]++
+*getname* [_options_] *release* _value_++
+*getname* [_options_] *list*|*status*|*remove*++
+*getname* [_options_] *plan* _k_++
+*getname* [_options_] *draw* [_k_]
+
+# DESCRIPTION
+
+A *name* is a small integer that no other live holder in its *pool* has. It is
+the lowest free one, unless callers arrive at the same instant. It comes back
+when its holder exits or is killed. The first user of a pool creates it, and no
+daemon is needed.
+
+*getname --* _command_
+	Runs the command with the name in its environment, and frees the name when
+	the command ends. If only *getname* is killed, the name lasts as long as
+	the command. What the command leaves in the background holds nothing.
+
+*getname*
+	Prints a name, which is held until the calling script or subshell exits.
+	See *WHO HOLDS A PRINTED NAME*.
+
+*release* _value_
+	Gives back a printed name. It takes the value as printed, so repeat
+	*--base*, *--stride* or *--values*. A name that another script took for
+	itself is refused, unless *--pid* names that script or *--force* is given.
+
+*list*
+	Shows a pool's holders and its queue. The PID is the command's, or that of
+	the script that holds a printed name. A *\** marks a PID of another
+	namespace. A *?* marks a process that cannot be judged from here: its name
+	is kept until one who can judge it sweeps, or *release --force* frees it.
+
+*status*
+	Shows every pool of the scope, or only the one given with *--pool*.
+
+*remove*
+	Deletes a pool, even a damaged one, unless it is in use. A daemon creates
+	its configured pools again at once.
+
+*plan* _k_
+	Gives the splitters and depth of one link that stops _k_ participants, and
+	the bound that their names stay below even if all of them collide.
+
+*draw* [_k_]
+	Writes the chain, as far as the link for _k_ participants (256 at most), in
+	Graphviz DOT, with held splitters marked.
+
+# OPTIONS
+
+Options may come before or after the subcommand.
+
+*-p*, *--pool* _name_
+	The pool: 1 to 64 of A-Z, a-z, 0-9, \_ and -. The default is *default*.
+
+*--system*
+	Use the pools that all users share. *getnamed*(8) creates those.
+
+*-m*, *--max* _n_
+	Only names below _n_. If all are held, wait: first come, first served. A
+	waiter that is stopped is passed over after a second, and keeps its place.
+	On a terminal, a wait of over a second is reported. A pool's configured
+	ceiling acts as a *--max* for everybody. Callers with no cap do not queue,
+	so give all users of a pool the same one.
+
+*-n*, *--nonblock*
+	Do not wait.
+
+*-w*, *--timeout* _seconds_
+	Wait only that long. Fractions work.
+
+*-E*, *--conflict-exit-code* _n_
+	The exit status when no name came. The default is 75.
+
+*--base* _b_, *--stride* _s_
+	The value is _b_ + _s_ x name. One that overflows 64 bits is an error.
+
+*--values* _a_,_b_,_c_
+	The value is the name-th item, and their number is the cap. Repeat an item
+	to share it: *0,1,0,1* puts two jobs on each of two GPUs.
+
+*-e*, *--env* _variable_
+	Also put the value in this variable. May be repeated.
+
+*--pid* _pid_
+	Hold the printed name until this process exits.
+
+*-F*, *--no-fork*
+	Execute the command in place. It inherits one descriptor, of _/dev/shm_,
+	which guards against the pool's removal.
+
+*--label* _text_
+	What *list* shows, up to 127 bytes. The default is the command.
+
+*--walk*
+	Skip the search for the lowest free name, and follow the paper's route.
+	Names are then larger. It has no effect under a cap.
+
+*--wiring* *tight*|*paper*|*grid*
+	The shape of the network, for *plan*, *draw*, or a pool that this call
+	creates. The default is *tight*.
+
+*--json*
+	For *list*, *status* and *plan*. See *OUTPUT*.
+
+*--prometheus*
+	For *status*: gauges in the Prometheus text format.
+
+*--force*
+	For *release*: free a name that another process keeps. If that process
+	lives and uses it, two will now share the name.
+
+*-h*, *--help*, *-V*, *--version*
+	Print help, or the version.
+
+# WHO HOLDS A PRINTED NAME
+
+In *id=$(getname)* the holder is the shell or subshell that reads the name.
+*getname* finds it through _/proc_, and looks past what only relays output: the
+substitution's own subshell, pipelines, functions, helper scripts, and wrappers
+such as *timeout*(1). Where it cannot tell, as under *sudo*(8), it fails; use
+*--pid $$*.
+
+# SIGNALS
+
+A signal sent to *getname* is passed to the command. One from the terminal, or
+from the command itself, is not. The two share a process group, so a signal
+that another process sends to the whole group can reach the command twice;
+*--no-fork* avoids that.
+
+# OUTPUT
+
+Standard output carries only the result. Later versions may add JSON fields.
+
+*list --json*
+	An object with *pool*, *holders* and *waiters*. A holder has *name*; a waiter
+	has *position* and *max*. Both have *pid*, *uid*, *user*, *age* (seconds),
+	*label*, and the booleans *bound*, *foreign* and *unverified*.
+
+*status --json*
+	An object with *scope*, *daemon* and *pools*. A pool has *pool*, and either
+	*error* or *held*, *waiting*, *highest*, *max*, *capacity*, *links*,
+	*splitters*, *memory* (bytes), *wiring* and *daemon*. *highest* and *max*
+	may be null.
+
+*plan --json*
+	An object with *participants*, *wiring*, *stages*, *splitters*, *depth* and
+	*bound*.
+
+# ENVIRONMENT
+
+*GETNAME*, *GETNAME_INDEX*
+	Set for the command: the value, and the bare name.
+
+*GETNAME_POOL*
+	The pool, unless *--pool* is given.
+
+*GETNAME_SCOPE*
+	A set of pools apart from the user's usual one, as for a test or a CI job.
+
+# EXIT STATUS
+
+The command's own, or 128 + _n_ if signal _n_ ended it; 126 if it cannot be
+executed, and 127 if it was not found. Otherwise:
+
+[[ 64
+:[ a mistake on the command line, or no process to hold a printed name
+|  65
+:  the segment is damaged, foreign, or of a newer format
+|  66
+:  no such pool, or the name is not held
+|  69
+:  no such system pool, or the segment was removed while in use
+|  71
+:  out of shared memory, or another system error
+|  74
+:  standard output cannot be written
+|  75
+:  no name came, or the pool to be removed is in use
+|  77
+:  not permitted
+
+# FILES
+
+_/dev/shm/getname.SCOPE.POOL_
+	A pool. The scope is *u* and the user's ID, or *system*, or *GETNAME_SCOPE*.
+	Delete it with *getname remove*, never with *rm*(1).
+
+# EXAMPLES
+
+```
+getname -p gpu --values 2,3 -e CUDA_VISIBLE_DEVICES -- ./train
+getname -p builds --max 4 --timeout 600 -- make
+port=$(getname -p ports --base 8000 --stride 10)
+getname draw | dot -Tsvg >network.svg
+```
+
+# SEE ALSO
+
+*getnamed*(8), *libgetname*(3), *flock*(1)

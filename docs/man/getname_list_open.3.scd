@@ -1,0 +1,57 @@
+getname_list_open(3)
+
+# NAME
+
+getname_list_open, getname_list_next, getname_list_close, getname_entry_name, getname_entry_pid, getname_entry_uid, getname_entry_since, getname_entry_label - see who holds what
+
+# SYNOPSIS
+
+```
+#include <getname.h>
+
+int getname_list_open(struct getname_list **out, const char *pool,
+                      unsigned flags);
+const struct getname_entry *getname_list_next(struct getname_list *list);
+void getname_list_close(struct getname_list *list);
+
+int getname_entry_name(const struct getname_entry *entry);
+pid_t getname_entry_pid(const struct getname_entry *entry);
+uid_t getname_entry_uid(const struct getname_entry *entry);
+uint64_t getname_entry_since(const struct getname_entry *entry);
+const char *getname_entry_label(const struct getname_entry *entry);
+```
+
+# DESCRIPTION
+
+*getname_list_open*() copies a pool's living holders, in order of name, and then
+its waiters, in turn. It only reads, and holds nobody up, so a name that changes
+hands meanwhile may be missed. A pool that nobody has created yet is empty.
+_flags_ is 0 or *GETNAME_SYSTEM*.
+
+*getname_list_next*() returns each entry, and then NULL. Entries last until
+*getname_list_close*(). Of an entry:
+
+_name_
+	The name, or -1 for a waiter.
+
+_pid_
+	The bound process, or else the one with the handle. It is 0 if that has no
+	known PID in the caller's namespace.
+
+_uid_
+	The effective user who opened the handle.
+
+_since_
+	When the handle was opened, or last began or ended a wait, in milliseconds
+	since 1970. An acquire that does not wait reads no clock.
+
+_label_
+	Anybody's bytes. Escape them before showing them.
+
+# RETURN VALUE
+
+*getname_list_open*() returns 0, or an error as *getname_open*(3) does.
+
+# SEE ALSO
+
+*libgetname*(3)

@@ -1,0 +1,235 @@
+"""What the end-to-end tests share: installed programs, a scope for each test, and clean-up."""
+import contextlib
+import ctypes
+import json
+import os
+import pathlib
+import select
+import shutil
+import signal
+import struct
+import subprocess
+import tempfile
+import time
+import unittest
+import uuid
+
+SOURCE = pathlib.Path(os.environ["top_srcdir"])
+STAGE = os.environ["stage"]
+HOLDER = os.environ["top_builddir"] + "/tests/support/holder"
+SHM = pathlib.Path("/dev/shm")
+HANG = 20  # seconds; only a hang takes so long
+HOLD = ["sh", "-c", "echo $GETNAME; read _; exit 0"]  # says its name, and lasts until its input ends
+CLONE_NEWNS = 0x20000
+
+libc = ctypes.CDLL(None, use_errno=True)
+
+
+def until(condition, limit=HANG):
+    """Waits for a change of state that no descriptor reports."""
+    deadline = time.monotonic() + limit
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the awaited state never came"
+        time.sleep(0.002)
+    return result
+
+
+def readable(fd, limit=HANG):
+    poll = select.poll()
+    poll.register(fd, select.POLLIN)
+    return bool(poll.poll(limit * 1000))
+
+
+def line(stream):
+    text = b""
+    while not text.endswith(b"\n"):
+        assert readable(stream), f"no whole line came: {text!r}"
+        byte = os.read(stream.fileno(), 1)
+        assert byte, f"the output ended: {text!r}"
+        text += byte
+    return text[:-1].decode()
+
+
+def state(pid):
+    return pathlib.Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0]
+
+
+def stop(pid):
+    os.kill(pid, signal.SIGSTOP)
+    until(lambda: state(pid) == "T")
+
+
+def await_exit(pid):
+    """For a process that is not our child."""
+    with contextlib.suppress(ProcessLookupError), open(os.pidfd_open(pid)) as pidfd:
+        assert readable(pidfd), f"{pid} never exited"
+
+
+class Process(subprocess.Popen):
+    def line(self):
+        return line(self.stdout)
+
+    def name(self):
+        return int(self.line())
+
+    def logged(self, text):
+        """Reads standard error as far as a line that has this text."""
+        while text not in (found := line(self.stderr)):
+            pass
+        return found
+
+    def finish(self):
+        self.stdin.close()
+        return self.wait(HANG)
+
+    def crash(self):
+        """Kills it, and all that it has started."""
+        os.killpg(self.pid, signal.SIGKILL)
+        self.wait(HANG)
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        self.scope = f"test-{uuid.uuid4().hex[:12]}"
+        self.dir = pathlib.Path(tempfile.mkdtemp())
+        self.addCleanup(shutil.rmtree, self.dir)
+        self.addCleanup(self.delete_pools)
+        self.env = {key: value for key, value in os.environ.items() if not key.startswith("GETNAME")}
+        self.env.update(GETNAME_SCOPE=self.scope, XDG_CONFIG_HOME=str(self.dir), LC_ALL="C")
+        self.env["PATH"] = STAGE + os.environ["bindir"] + ":" + os.environ["PATH"]
+
+    def delete_pools(self):
+        for segment in SHM.glob(f"getname.{self.scope}*"):
+            segment.unlink()
+
+    def needs(self, *programs):
+        for program in programs:
+            if shutil.which(program) is None:
+                self.skipTest(f"{program} is not installed")
+
+    def needs_to_run(self, *argv):
+        self.needs(argv[0])
+        if subprocess.run(argv, capture_output=True).returncode != 0:
+            self.skipTest(f"'{' '.join(argv)}' is not allowed here")
+
+    def needs_plain_build(self, why):
+        if "GETNAME_TEST_LIGHT" in os.environ:
+            self.skipTest(f"under a sanitizer, {why}")
+
+    def private_shm(self, size="64m"):
+        """Moves this test into a mount namespace with a /dev/shm of its own."""
+        self.needs_to_run("unshare", "-m", "true")
+        outside, directory = os.open("/proc/self/ns/mnt", os.O_RDONLY), os.getcwd()
+
+        def leave():
+            assert libc.setns(outside, CLONE_NEWNS) == 0
+            os.close(outside)
+            os.chdir(directory)
+
+        assert libc.unshare(CLONE_NEWNS) == 0
+        self.addCleanup(leave)
+        subprocess.run(["mount", "--make-rprivate", "/"], check=True)
+        subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", SHM], check=True)
+
+    def start(self, *argv, **options):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        defaults = {**pipes, "env": self.env, "cwd": self.dir, "bufsize": 0, "start_new_session": True}
+        process = Process([str(word) for word in argv], **{**defaults, **options})
+        self.addCleanup(self.end, process)
+        return process
+
+    @staticmethod
+    def end(process):
+        if process.returncode is None:
+            process.crash()
+        for stream in filter(None, (process.stdin, process.stdout, process.stderr)):
+            stream.close()
+
+    def call(self, *argv, **options):
+        process = self.start(*argv, **options)
+        out, err = (text.decode() if text else "" for text in process.communicate(timeout=HANG))
+        return subprocess.CompletedProcess(argv, process.returncode, out, err)
+
+    def output(self, *argv, **options):
+        result = self.call(*argv, **options)
+        self.assertEqual((result.returncode, result.stderr), (0, ""))
+        return result.stdout.rstrip("\n")
+
+    def refused(self, status, cause, *argv, **options):
+        """The command must fail so, with one line of explanation and no other output."""
+        result = self.call(*argv, **options)
+        self.assertEqual((result.returncode, result.stdout), (status, ""), result.stderr)
+        self.assertRegex(result.stderr, rf"\Agetnamed?: [^\n]*{cause}[^\n]*\n\Z")
+
+    def next_name(self, *arguments, **options):
+        return int(self.output("getname", *arguments, "--", "sh", "-c", "echo $GETNAME", **options))
+
+    def hold(self, name, *arguments, **options):
+        return self.expect(name, self.start("getname", *arguments, "--", *HOLD, **options))
+
+    def lease(self, name, *arguments):
+        """Holds a name through the library alone."""
+        return self.expect(name, self.start(HOLDER, *arguments))
+
+    def expect(self, name, process):
+        self.assertEqual(process.name(), name)
+        return process
+
+    def listing(self, *arguments, **options):
+        return json.loads(self.output("getname", "list", "--json", *arguments, **options))
+
+    def held(self, *arguments):
+        return [holder["name"] for holder in self.listing(*arguments)["holders"]]
+
+    def status(self, pool="default"):
+        pools = json.loads(self.output("getname", "status", "--json", "-p", pool))["pools"]
+        return pools[0] if pools else {}
+
+    def enqueue(self, *argv):
+        """Starts a command, and waits until it stands in the default pool's queue."""
+        process = self.start(*argv)
+        until(lambda: any(waiter["pid"] == process.pid for waiter in self.listing()["waiters"]))
+        return process
+
+    def configure(self, text):
+        (self.dir / "getname").mkdir(exist_ok=True)
+        (self.dir / "getname/getnamed.conf").write_text(text)
+
+    def daemon(self, *argv, **options):
+        daemon = self.start(*(argv or ["getnamed"]), **options)
+        daemon.logged("ready in scope")
+        return daemon
+
+    def segment(self, pool="default"):
+        return SHM / f"getname.{self.scope}.{pool}"
+
+    def door_open(self, name, pool="default"):
+        """Reads the door itself, so that no client's sweep can be taken for the daemon's."""
+        with open(self.segment(pool), "rb") as segment:
+            (capacity,) = struct.unpack("I", os.pread(segment.fileno(), 4, 16))
+            splitters = (20480 + 256 * capacity + 0xFFFF) & ~0xFFFF
+            return os.pread(segment.fileno(), 8, splitters + 16 * name) == bytes(8)
+
+    def crowd(self, size, *arguments, at_once):
+        """Unrelated holders, as one process group. Returns its leader and their names."""
+        gate, opener = os.pipe()
+        step = os.pipe()
+        pipes = {"GATE": f"/proc/{os.getpid()}/fd/{gate}", "STEP": f"/proc/{os.getpid()}/fd/{step[0]}"}
+        script = """size=$1 pace=$2; shift 2; exec 4<&0
+            for _ in $(seq "$size"); do { read _ <"$GATE"; exec "$@" <&4; } & eval "$pace"; done
+            echo forked; wait"""
+        leader = self.start(
+            "sh", "-c", script, "sh", size, ":" if at_once else 'read _ <"$STEP"', *arguments,
+            stderr=subprocess.STDOUT, env={**self.env, **pipes})
+        names = []
+        if at_once:
+            self.assertEqual(leader.line(), "forked")
+            os.write(opener, b"\n" * size)
+        for _ in range(size):
+            if not at_once:
+                os.write(opener, b"\n")
+            names.append(leader.name())
+            os.write(step[1], b"\n")
+        for fd in (gate, opener, *step):
+            self.addCleanup(os.close, fd)
+        return leader, names

@@ -1,0 +1,104 @@
+# Everything reports in TAP. `make check TESTS=tests/e2e/queue_test.py` runs one part.
+TEST_EXTENSIONS = .sh .py
+tap_driver = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+LOG_DRIVER = $(tap_driver)
+SH_LOG_DRIVER = $(tap_driver)
+PY_LOG_DRIVER = $(tap_driver)
+PY_LOG_COMPILER = python3 -B $(top_srcdir)/tests/e2e/tap.py
+
+# The end-to-end tests use a copy that is installed below the build directory.
+stage = $(abs_top_builddir)/tests/stage
+test_environment = top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)' \
+	stage='$(stage)' bindir='$(bindir)' libdir='$(libdir)' pkgconfigdir='$(pkgconfigdir)'
+AM_TESTS_ENVIRONMENT = export $(test_environment);
+
+program_tests = tests/unit/unit tests/storm.sh $(e2e_tests)
+e2e_tests = \
+	tests/e2e/names_test.py \
+	tests/e2e/run_test.py \
+	tests/e2e/print_test.py \
+	tests/e2e/queue_test.py \
+	tests/e2e/isolation_test.py \
+	tests/e2e/daemon_test.py \
+	tests/e2e/views_test.py \
+	tests/e2e/usage_test.py \
+	tests/e2e/compatibility_test.py \
+	tests/e2e/recipes_test.py
+
+EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/tap.py tests/e2e/pool-v1.hex \
+	tests/tap.sh tests/storm.sh tests/model tests/sched tests/fuzz
+
+tests_cppflags = $(AM_CPPFLAGS) -I$(top_srcdir)/tests/support
+# Warnings are errors only in the product.
+tests_cflags = -std=c11 -pthread -Wall -Wextra
+
+EXTRA_LTLIBRARIES = tests/support/libsupport.la
+CLEANFILES += $(EXTRA_LTLIBRARIES)
+tests_support_libsupport_la_CFLAGS = $(tests_cflags)
+tests_support_libsupport_la_SOURCES = \
+	tests/support/crowd.c tests/support/crowd.h \
+	tests/support/sandbox.c tests/support/sandbox.h
+tests_libraries = tests/support/libsupport.la lib/libinternal.la
+
+if TESTS
+TESTS = $(program_tests) tests/sched/run.sh tests/model/run.sh
+check_PROGRAMS += tests/unit/unit tests/storm tests/support/holder
+check_DATA = stage
+
+tests_unit_unit_CPPFLAGS = $(tests_cppflags) -I$(top_srcdir)/daemon
+tests_unit_unit_CFLAGS = $(tests_cflags) $(CHECK_CFLAGS)
+tests_unit_unit_LDADD = daemon/libconfig.la $(tests_libraries) $(DAEMON_LIBS) $(CHECK_LIBS)
+tests_unit_unit_SOURCES = \
+	tests/unit/adversary.c tests/unit/adversary.h \
+	tests/unit/capped.c \
+	tests/unit/config.c \
+	tests/unit/getname.c \
+	tests/unit/layout.c \
+	tests/unit/listing.c \
+	tests/unit/main.c \
+	tests/unit/network.c \
+	tests/unit/open.c \
+	tests/unit/participant.c \
+	tests/unit/process.c \
+	tests/unit/segment.c \
+	tests/unit/splitter.c \
+	tests/unit/sweep.c \
+	tests/unit/text.c \
+	tests/unit/unit.c tests/unit/unit.h \
+	tests/unit/wiring.c
+
+tests_storm_CPPFLAGS = $(tests_cppflags)
+tests_storm_CFLAGS = $(tests_cflags)
+tests_storm_LDADD = $(tests_libraries)
+
+tests_support_holder_CFLAGS = $(tests_cflags)
+tests_support_holder_LDADD = lib/libinternal.la
+else
+check-local:
+	@echo 'The tests need Check and the daemon; see README.md.' >&2; exit 1
+endif
+
+stage: all
+	$(AM_V_GEN)rm -rf '$(stage)' && $(MAKE) -s install DESTDIR='$(stage)' >/dev/null 2>&1
+
+clean-local:
+	rm -rf '$(stage)'
+
+# Leaves out the scheduler and the models, which do not use what this build has compiled.
+check-programs:
+	$(MAKE) check TESTS='$(program_tests)'
+
+check-model-long:
+	$(test_environment) $(top_srcdir)/tests/model/run.sh long
+
+check-sched-long:
+	$(test_environment) $(top_srcdir)/tests/sched/run.sh long
+
+check-storm-long: all tests/storm
+	$(test_environment) $(top_srcdir)/tests/storm.sh 100000
+
+FUZZ_SECONDS = 30
+check-fuzz:
+	$(test_environment) $(top_srcdir)/tests/fuzz/run.sh $(FUZZ_SECONDS)
+
+.PHONY: stage check-programs check-model-long check-sched-long check-storm-long check-fuzz

@@ -1,0 +1,80 @@
+/* Threads that churn names. This is the suite for ThreadSanitizer. */
+#include <pthread.h>
+
+#include "unit.h"
+
+enum { THREADS = 4, ROUNDS = 20000, CAP = 2, NAMES = 8192 };
+
+/* Plain memory, which only the name guards: a holder must see all that the last one wrote. */
+static long uses[NAMES];
+static bool capped;
+
+static void *churn(void *handle)
+{
+    for (int round = 0; round < ROUNDS; round++) {
+        int name = capped ? getname_acquire_below(handle, CAP, -1) : getname_acquire(handle);
+
+        must(name >= 0 && name < (capped ? CAP : NAMES));
+        uses[name]++;
+        must(getname_release(handle) == 0);
+    }
+    return NULL;
+}
+
+START_TEST(a_name_guards_plain_memory)
+{
+    struct getname *first = unit_open(0);
+    struct segment *segment = &first->participant.segment;
+    pthread_t threads[THREADS];
+    long total = 0;
+
+    capped = _i;
+    ck_assert_int_eq(gn_segment_reach(segment, NAMES), 0);
+    for (int i = 0; i < THREADS; i++) {
+        struct getname *g = unit_open(0);
+
+        /* A sanitizer goes by addresses, and must see the threads meet in one mapping. */
+        g->participant.segment.view = segment->view;
+        g->participant.me.record = &segment->view.records[g->participant.me.index];
+        ck_assert_int_eq(pthread_create(&threads[i], NULL, churn, g), 0);
+    }
+    for (int i = 0; i < THREADS; i++)
+        pthread_join(threads[i], NULL);
+    for (int name = 0; name < NAMES; name++)
+        total += uses[name];
+    ck_assert_int_eq(total, (long)THREADS * ROUNDS);
+}
+END_TEST
+
+static void *open_and_hold(void *name)
+{
+    *(int *)name = getname_acquire(unit_open(0));
+    return NULL;
+}
+
+START_TEST(threads_open_a_handle_each_and_their_names_outlive_them)
+{
+    pthread_t threads[THREADS];
+    int names[THREADS];
+
+    for (int i = 0; i < THREADS; i++)
+        ck_assert_int_eq(pthread_create(&threads[i], NULL, open_and_hold, &names[i]), 0);
+    for (int i = 0; i < THREADS; i++)
+        pthread_join(threads[i], NULL);
+
+    int later = getname_acquire(unit_open(0));
+
+    for (int i = 0; i < THREADS; i++) {
+        ck_assert_int_ge(names[i], 0);
+        ck_assert_int_ne(names[i], later);
+        for (int j = 0; j < i; j++)
+            ck_assert_int_ne(names[i], names[j]);
+    }
+}
+END_TEST
+
+void add_participant_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, a_name_guards_plain_memory, 0, 2);
+    tcase_add_test(tests, threads_open_a_handle_each_and_their_names_outlive_them);
+}
