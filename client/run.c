@@ -11,7 +11,7 @@
 #include "supervise.h"
 #include "take.h"
 
-enum { STATUS_CANNOT_EXECUTE = 126, STATUS_NOT_FOUND = 127 };
+enum { STATUS_CANNOT_EXECUTE = 126, STATUS_NOT_FOUND = 127, CHILD_STACK = 96 * 1024 };
 
 /* One byte more than a label holds, so that the library sees where it cuts a character. */
 static void describe(char label[LABEL_SIZE + 1], char **command)
@@ -37,53 +37,56 @@ static bool export_name(const struct options *options, const struct taken *taken
     return done;
 }
 
-/* Returns only if it fails, with the status that a shell would give. */
-static int execute(char **command)
+struct job {
+    const struct options *options;
+    struct getname *handle;
+};
+
+/*
+ * Binds the name to this process, so that it lasts as long as the command does,
+ * and execs. Until then the lease covers it, even if the wrapper is killed: that
+ * lives in the memory that we share. Returns the status that a shell would give.
+ */
+static int become_command(pid_t pid, const void *context)
 {
+    const struct job *job = context;
+    char **command = job->options->command;
+    struct process process;
+    int error = gn_process_identify(getpid(), &process);
+
+    process.pid = pid;
+    if (error == 0)
+        error = gn_handle_bind(job->handle, &process, BINDING_COMMAND);
+    if (error < 0)
+        return report_pool_error(&job->options->address, error);
     execvp(command[0], command);
-
-    int error = errno;
-
+    error = errno;
     report("cannot run '%s': %s", command[0], strerror(error));
     return error == ENOENT || error == ENOTDIR ? STATUS_NOT_FOUND : STATUS_CANNOT_EXECUTE;
 }
 
-/* Makes the name last as long as the command, whatever becomes of us. */
-static int bind_command(struct getname *handle, pid_t pid)
+static int run_in_place(const struct job *job)
 {
-    struct process process;
-    int error = gn_process_identify(pid, &process);
-
-    return error < 0 ? error : gn_handle_bind(handle, &process, BINDING_COMMAND);
-}
-
-static int run_in_place(const struct options *options, struct getname *handle)
-{
-    int error = bind_command(handle, getpid());
-
-    if (error < 0)
-        return report_pool_error(&options->address, error);
     /* The lease ends at exec. The guard must go on, and only the command is left to keep it. */
-    fcntl(handle->pool.dir_fd, F_SETFD, 0);
-    return execute(options->command);
+    fcntl(job->handle->pool.dir_fd, F_SETFD, 0);
+    return become_command(getpid(), job);
 }
 
-static int run_as_child(const struct options *options, struct getname *handle, int *die_of)
+static int run_as_child(const struct job *job, int *die_of)
 {
-    struct child child;
-    int error = supervise_start(&child, execute, options->command);
+    size_t stack_size = CHILD_STACK;
 
-    if (error < 0) {
-        report("cannot start a process for '%s': %s", options->command[0], strerror(-error));
+    /* To run a script, execvp() copies the arguments' pointers onto the stack. */
+    for (char **word = job->options->command; *word != NULL; word++)
+        stack_size += sizeof(*word);
+
+    pid_t child = supervise_start(become_command, job, stack_size);
+
+    if (child < 0) {
+        report("cannot start a process for '%s': %s", job->options->command[0], strerror(-child));
         return EX_OSERR;
     }
-    error = bind_command(handle, child.pid);
-    supervise_open_gate(&child, error == 0);
-
-    int status = supervise_wait(&child, die_of);
-
-    /* ESRCH: it was killed at the gate, which its status tells. */
-    return error < 0 && error != -ESRCH ? report_pool_error(&options->address, error) : status;
+    return supervise_wait(child, die_of);
 }
 
 int action_run(const struct options *options)
@@ -95,13 +98,14 @@ int action_run(const struct options *options)
     describe(label, options->command);
 
     struct taken taken = take_name(options, label);
+    struct job job = {options, taken.handle};
 
     if (!export_name(options, &taken))
         report("cannot set the environment: %s", strerror(errno));
     else if (options->no_fork)
-        status = run_in_place(options, taken.handle);
+        status = run_in_place(&job);
     else
-        status = run_as_child(options, taken.handle, &die_of);
+        status = run_as_child(&job, &die_of);
     take_undo(&taken);
     if (die_of != 0)
         supervise_raise(die_of);

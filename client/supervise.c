@@ -1,50 +1,55 @@
 #include "supervise.h"
 
 #include <errno.h>
-#include <fcntl.h>
+#include <sched.h>
 #include <signal.h>
+#include <stdbool.h>
+#include <stdlib.h>
 #include <sys/wait.h>
-#include <sysexits.h>
 #include <unistd.h>
 
-enum { STATUS_SIGNALLED = 128 };
+enum { STATUS_SIGNALLED = 128, STACK_ALIGNMENT = 64 };
 
-int supervise_start(struct child *child, int (*body)(char **argv), char **argv)
-{
-    struct sigaction standard = {.sa_handler = SIG_DFL};
+struct launch {
+    child_body *body;
+    const void *context;
+    pid_t pid; /* from the kernel, since getpid() differs if our children get a new namespace */
     struct sigaction inherited_sigchld;
     sigset_t inherited_mask;
-    sigset_t all;
+};
 
-    if (pipe2(child->gate, O_CLOEXEC) < 0)
-        return -errno;
-    sigfillset(&all);
-    sigprocmask(SIG_SETMASK, &all, &inherited_mask);
-    /* While SIGCHLD is ignored, the kernel throws the child's status away. */
-    sigaction(SIGCHLD, &standard, &inherited_sigchld);
-    child->pid = fork();
-    if (child->pid < 0)
-        return -errno;
-    if (child->pid == 0) {
-        char byte;
+static int be_child(void *context)
+{
+    const struct launch *launch = context;
 
-        close(child->gate[1]);
-        if (read(child->gate[0], &byte, 1) != 1)
-            _exit(EX_OSERR);
-        sigaction(SIGCHLD, &inherited_sigchld, NULL);
-        sigprocmask(SIG_SETMASK, &inherited_mask, NULL);
-        _exit(body(argv));
-    }
-    return 0;
+    sigaction(SIGCHLD, &launch->inherited_sigchld, NULL);
+    sigprocmask(SIG_SETMASK, &launch->inherited_mask, NULL);
+    /* An emulator turns this clone into a fork, and tells only the parent. */
+    return launch->body(launch->pid != 0 ? launch->pid : getpid(), launch->context);
 }
 
-void supervise_open_gate(struct child *child, bool proceed)
+pid_t supervise_start(child_body *body, const void *context, size_t stack_size)
 {
-    /* We keep the reading end until now, so this cannot raise SIGPIPE. */
-    if (proceed && write(child->gate[1], "", 1) != 1)
-        kill(child->pid, SIGKILL);
-    close(child->gate[0]);
-    close(child->gate[1]);
+    struct launch launch = {.body = body, .context = context};
+    struct sigaction standard = {.sa_handler = SIG_DFL};
+    size_t size = (stack_size + STACK_ALIGNMENT - 1) / STACK_ALIGNMENT * STACK_ALIGNMENT;
+    char *stack = aligned_alloc(STACK_ALIGNMENT, size);
+    sigset_t all;
+
+    if (stack == NULL)
+        return -ENOMEM;
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, &launch.inherited_mask);
+    /* While SIGCHLD is ignored, the kernel throws the child's status away. */
+    sigaction(SIGCHLD, &standard, &launch.inherited_sigchld);
+
+    pid_t pid = clone(be_child, stack + size,
+                      CLONE_VM | CLONE_VFORK | CLONE_PARENT_SETTID | SIGCHLD, &launch, &launch.pid);
+
+    if (pid < 0)
+        pid = -errno;
+    free(stack);
+    return pid;
 }
 
 void supervise_raise(int signal_number)
@@ -134,9 +139,9 @@ static bool should_stop(const struct watch *watch)
            (watch->stopped_by == SIGTSTP && tcgetpgrp(STDIN_FILENO) == getpgrp());
 }
 
-int supervise_wait(const struct child *child, int *die_of)
+int supervise_wait(pid_t child, int *die_of)
 {
-    struct watch watch = {.pid = child->pid};
+    struct watch watch = {.pid = child};
     bool interrupted = false;
     siginfo_t info;
     sigset_t all;

@@ -8,23 +8,21 @@
 #ifndef GETNAME_CLIENT_SUPERVISE_H
 #define GETNAME_CLIENT_SUPERVISE_H
 
-#include <stdbool.h>
 #include <sys/types.h>
 
-struct child {
-    pid_t pid;
-    int gate[2];
-};
+/* Runs in the child, which is `pid` to us. It execs, or returns an exit status. */
+typedef int child_body(pid_t pid, const void *context);
 
-/* Forks a child that waits at a gate, and then exits with body(argv). Blocks our signals. */
-int supervise_start(struct child *child, int (*body)(char **argv), char **argv);
-/* Lets the child proceed, or makes it exit. It also exits if we die first. */
-void supervise_open_gate(struct child *child, bool proceed);
+/*
+ * Starts a child as posix_spawn() does: it shares our memory, and we sleep,
+ * until it execs. Returns its PID, and leaves our signals blocked.
+ */
+pid_t supervise_start(child_body *body, const void *context, size_t stack_size);
 /*
  * Returns the child's status as a shell gives it. If Ctrl-C ended it, *die_of is
  * SIGINT: a shell abandons its script only if we die of that signal too.
  */
-int supervise_wait(const struct child *child, int *die_of);
+int supervise_wait(pid_t child, int *die_of);
 /* Takes a signal's default action, blocked or not. */
 void supervise_raise(int signal_number);
 

@@ -76,7 +76,7 @@ static const char *lookalike_hint(const char *text)
 {
     for (; *text != '\0'; text++) {
         if (!isascii((unsigned char)*text))
-            return " (it has a character outside ASCII, such as a curly quote or a no-break space)";
+            return " (it has a character outside ASCII, such as a curly quote)";
     }
     return "";
 }

@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define UTF8_MARK "\xef\xbb\xbf"
-
 int textfile_read(const char *path, char **bytes)
 {
     FILE *file = fopen(path, "re");
@@ -67,18 +65,34 @@ static int convert(const char *bytes, size_t size, char *text)
     return converted == (size_t)-1 ? -EILSEQ : (int)(out - text);
 }
 
-static void unify_lines(char *text)
+/* What editors and web pages put into text unseen. No replacement is longer than its original. */
+static const struct {
+    const char *unseen;
+    const char *plain;
+} replacements[] = {
+    {"\xef\xbb\xbf", ""}, /* a byte order mark; files that were joined have several */
+    {"\xc2\xa0", " "},    /* a no-break space */
+    {"\r\n", "\n"},
+    {"\r", "\n"},
+};
+
+static void make_plain(char *text)
 {
+    const size_t count = sizeof(replacements) / sizeof(replacements[0]);
     char *out = text;
 
-    for (const char *in = text; *in != '\0'; in++) {
-        /* Files that were joined have a mark at the start of each. */
-        if (strncmp(in, UTF8_MARK, strlen(UTF8_MARK)) == 0)
-            in += strlen(UTF8_MARK) - 1;
-        else if (*in != '\r')
-            *out++ = *in;
-        else if (in[1] != '\n')
-            *out++ = '\n';
+    for (const char *in = text; *in != '\0';) {
+        size_t i = 0;
+
+        while (i < count &&
+               strncmp(in, replacements[i].unseen, strlen(replacements[i].unseen)) != 0)
+            i++;
+        if (i == count) {
+            *out++ = *in++;
+        } else {
+            out = mempcpy(out, replacements[i].plain, strlen(replacements[i].plain));
+            in += strlen(replacements[i].unseen);
+        }
     }
     *out = '\0';
 }
@@ -95,6 +109,6 @@ int textfile_decode(const char *bytes, size_t size, char **text)
         free(*text);
         return -EILSEQ;
     }
-    unify_lines(*text);
+    make_plain(*text);
     return 0;
 }

@@ -34,7 +34,7 @@ static int deal_doors(struct participant *p, uint32_t limit, uint64_t ticket, ui
         if (error < 0)
             return error;
 
-        uint64_t stamp = shared_load(&view->splitters[s].door);
+        uint64_t stamp = shared_load(&gn_view_splitter(view, s)->door);
 
         *digest = (*digest ^ *digest >> 32 ^ stamp) * UINT64_C(0x9e3779b97f4a7c15);
         if (stamp != 0)
@@ -156,7 +156,7 @@ static int bide(struct participant *p, struct wait *wait, int found,
     const struct view *view = &p->segment.view;
     struct queue_survey survey = gn_queue_survey(view, wait->ticket);
 
-    if (gn_clock_ms() >= wait->notice_at) {
+    if (notice != NULL && gn_clock_ms() >= wait->notice_at) {
         wait->notice_at = INT64_MAX;
         notice->call(notice->context, gn_capped_limit(view, wait->cap), survey.ahead + 1);
     }

@@ -91,9 +91,9 @@ int gn_format_write(int fd, const struct blueprint *blueprint)
         return error;
 
     struct header_start start = first_header(blueprint, &chain);
-    uint64_t splitters = chain.link_end[start.committed - 1];
+    uint32_t splitters = chain.link_end[start.committed - 1];
 
-    error = gn_file_commit(fd, splitters_offset(capacity), splitters * sizeof(struct splitter));
+    error = gn_file_commit(fd, splitters_offset(capacity), splitters_size(splitters));
     if (error == 0)
         error = gn_format_commit_window(fd, capacity, start.window);
     /* The whole header lies in the page that this commits. */

@@ -35,7 +35,7 @@ int gn_format_commit_window(int fd, uint32_t capacity, uint32_t window);
 /* The length of the file when that many splitters are committed. */
 static inline uint64_t gn_format_length(uint32_t capacity, uint32_t splitters)
 {
-    return splitters_offset(capacity) + (uint64_t)splitters * sizeof(struct splitter);
+    return splitters_offset(capacity) + splitters_size(splitters);
 }
 
 #endif

@@ -4,6 +4,9 @@
 #include "card.h"
 #include "handle.h"
 
+/* Inlines all that it can, so that an uncontended call makes no other. */
+#define FAST_PATH __attribute__((flatten))
+
 static inline int usable(const struct getname *g)
 {
     if (g == NULL)
@@ -35,8 +38,8 @@ static inline int keep(struct getname *g, int name)
     return name;
 }
 
-int gn_handle_acquire_below(struct getname *g, uint32_t max, int64_t timeout_ms,
-                            const struct wait_notice *notice)
+FAST_PATH int gn_handle_acquire_below(struct getname *g, uint32_t max, int64_t timeout_ms,
+                                      const struct wait_notice *notice)
 {
     int error = may_acquire(g);
 
@@ -50,7 +53,7 @@ int getname_acquire_below(struct getname *g, int max, int timeout_ms)
     return gn_handle_acquire_below(g, (uint32_t)max, timeout_ms, NULL);
 }
 
-int getname_acquire(struct getname *g)
+FAST_PATH int getname_acquire(struct getname *g)
 {
     int error = may_acquire(g);
 
@@ -64,7 +67,7 @@ int getname_acquire(struct getname *g)
     return keep(g, g->walk ? gn_participant_walk(p) : gn_participant_acquire(p));
 }
 
-int getname_release(struct getname *g)
+FAST_PATH int getname_release(struct getname *g)
 {
     int error = holding(g);
 

@@ -90,6 +90,21 @@ struct splitter {
     uint32_t reserved;
 };
 
+/*
+ * Where a splitter lies. Those who contend take neighbouring names, so each
+ * block of 16 is transposed, which puts neighbours on different cache lines.
+ */
+static inline uint32_t splitter_slot(uint32_t s)
+{
+    return (s & ~15U) | (s & 3) << 2 | (s >> 2 & 3);
+}
+
+/* The room that the first `count` splitters need: whole blocks. */
+static inline uint64_t splitters_size(uint32_t count)
+{
+    return (((uint64_t)count + 15) & ~UINT64_C(15)) * sizeof(struct splitter);
+}
+
 /* A stamp is a record's count of stamps, then its index + 1 in this many bits. */
 enum { STAMP_INDEX_BITS = 17 };
 

@@ -64,7 +64,7 @@ static void move_in(struct participant *p, uint32_t index, int32_t pid, uint64_t
     shared_poke(&record->bound, 0);
     shared_poke(&record->pid, pid);
     shared_poke(&record->pid_ns, pid_ns);
-    gn_tenant_move(&p->me, 0, PLACE_AWAY);
+    gn_tenant_move(p->me, 0, PLACE_AWAY);
 }
 
 int gn_participant_join(struct participant *p, int lease_fd, int32_t pid, uint64_t pid_ns)
@@ -93,7 +93,7 @@ int gn_participant_join(struct participant *p, int lease_fd, int32_t pid, uint64
 
 void gn_participant_part(struct participant *p)
 {
-    gn_tenant_move(&p->me, 0, PLACE_VACANT);
+    gn_tenant_move(p->me, 0, PLACE_VACANT);
 }
 
 int gn_participant_walk(struct participant *p)

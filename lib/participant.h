@@ -30,14 +30,9 @@ uint32_t gn_participant_random(struct participant *p);
 /* The paper's algorithm. Returns the name; -EAGAIN off the end of the chain. */
 int gn_participant_walk(struct participant *p);
 
-/* What follows each time one leaves a splitter: if the door is open now, make that known. */
-static inline void gn_participant_announce(struct participant *p, uint32_t s)
+/* Makes it known that a door is open. One that is left closed is the last leaver's to announce. */
+static inline void gn_participant_announce(const struct view *view, uint32_t s)
 {
-    const struct view *view = &p->segment.view;
-
-    /* If it is closed again, its closer will come through here in turn. */
-    if (!gn_splitter_open(view, s))
-        return;
     gn_probe_reveal(view, s);
     if (gn_queue_busy(view))
         gn_queue_wake(view, s);
@@ -45,10 +40,12 @@ static inline void gn_participant_announce(struct participant *p, uint32_t s)
 
 static inline enum outcome gn_participant_visit(struct participant *p, uint32_t s)
 {
-    enum outcome outcome = gn_splitter_enter(&p->segment.view, &p->me, s);
+    const struct view *view = &p->segment.view;
+    bool open = false;
+    enum outcome outcome = gn_splitter_enter(gn_splitter_visit(view, p->me, s), &open);
 
-    if (outcome != STOP)
-        gn_participant_announce(p, s);
+    if (open)
+        gn_participant_announce(view, s);
     return outcome;
 }
 
@@ -64,8 +61,12 @@ static inline int gn_participant_acquire(struct participant *p)
 
 static inline void gn_participant_release(struct participant *p, uint32_t name)
 {
-    gn_splitter_release(&p->segment.view, &p->me, name);
-    gn_participant_announce(p, name);
+    const struct view *view = &p->segment.view;
+    bool open;
+
+    gn_splitter_release(gn_splitter_visit(view, p->me, name), &open);
+    if (open)
+        gn_participant_announce(view, name);
 }
 
 #endif

@@ -19,25 +19,33 @@ static uint32_t next_block(const struct view *view, uint32_t block, uint32_t blo
 }
 
 /* The first open door from s up to `end`; -EAGAIN if none, or another error. */
-static int first_open(struct segment *segment, uint32_t s, uint32_t end)
+static inline int first_open(struct segment *segment, uint32_t s, uint32_t end)
 {
-    for (; s < end; s++) {
+    while (s < end) {
+        /* Only as far as needed: a free name must not be lost to a link that cannot be had. */
         int error = gn_segment_reach(segment, s);
 
         if (error < 0)
             return error;
-        if (gn_splitter_open(&segment->view, s))
-            return (int)s;
+
+        /* A copy, which the compiler need not read again after each load. */
+        const struct view view = segment->view;
+
+        for (uint32_t stop = end < view.mapped ? end : view.mapped; s < stop; s++) {
+            if (gn_splitter_open(&view, s))
+                return (int)s;
+        }
     }
     return -EAGAIN;
 }
 
 /* Hints that a block is full, and returns what a second look at it finds. */
-static int mark_block(struct segment *segment, const struct tenant *me, uint32_t block)
+__attribute__((cold)) static int mark_block(struct segment *segment, const struct tenant *me,
+                                            uint32_t block)
 {
     uint32_t first = block * HINT_BLOCK;
 
-    gn_tenant_move(me, first, PLACE_AWAY);
+    gn_tenant_move(*me, first, PLACE_AWAY);
     /* Pairs with the fence in gn_splitter_leave(): we see the open door, or they see the hint. */
     shared_or(&segment->view.header->hints[block / 32], 1U << block % 32);
 

@@ -24,7 +24,7 @@ static void *map_range(const struct segment *segment, int fd, uint64_t offset, u
 static void unmap_splitters(struct view *view)
 {
     if (view->splitters != NULL)
-        munmap(view->splitters, view->mapped * sizeof(struct splitter));
+        munmap(view->splitters, (size_t)splitters_size(view->mapped));
 }
 
 /* Checks all that can change under us, and returns the number of committed links. */
@@ -63,9 +63,8 @@ static int map_links(struct segment *segment, uint32_t links)
 {
     struct view *view = &segment->view;
     uint32_t count = segment->chain.link_end[links - 1];
-    struct splitter *splitters =
-        map_range(segment, segment->fd, splitters_offset(segment->format.capacity),
-                  (uint64_t)count * sizeof(struct splitter));
+    struct splitter *splitters = map_range(
+        segment, segment->fd, splitters_offset(segment->format.capacity), splitters_size(count));
 
     if (splitters == NULL)
         return -ENOMEM;
@@ -158,7 +157,7 @@ static int map_through(struct segment *segment, uint32_t s, bool may_commit)
     uint32_t capacity = segment->view.capacity;
     uint64_t start = gn_format_length(capacity, segment->chain.link_end[committed - 1]);
     uint64_t end = gn_format_length(capacity, segment->chain.link_end[wanted - 1]);
-    int error = gn_file_commit(segment->fd, start, end - start);
+    int error = end > start ? gn_file_commit(segment->fd, start, end - start) : 0;
 
     if (error < 0)
         return error;

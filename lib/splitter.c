@@ -1,4 +1,4 @@
-/* The slow half of tidying a splitter; splitter.h argues why it is correct. */
+/* Tidying a splitter; splitter.h argues why it is correct. */
 #include "splitter.h"
 
 static bool inside(const struct view *view, uint32_t index, uint32_t s)
@@ -9,7 +9,7 @@ static bool inside(const struct view *view, uint32_t index, uint32_t s)
 }
 
 /* Whether any record is at splitter s, whose door bore `stamp` just now. */
-bool gn_splitter_occupied(const struct view *view, uint32_t s, uint64_t stamp)
+static bool occupied(const struct view *view, uint32_t s, uint64_t stamp)
 {
     /* Read after the stamp: a record beyond it came later, and found the door closed. */
     uint32_t window = gn_view_window(view);
@@ -19,7 +19,7 @@ bool gn_splitter_occupied(const struct view *view, uint32_t s, uint64_t stamp)
     if (closer < window && inside(view, closer, s))
         return true;
 
-    uint32_t last = shared_load(&view->splitters[s].last);
+    uint32_t last = shared_load(&gn_view_splitter(view, s)->last);
 
     if (last < window && inside(view, last, s))
         return true;
@@ -28,4 +28,15 @@ bool gn_splitter_occupied(const struct view *view, uint32_t s, uint64_t stamp)
             return true;
     }
     return false;
+}
+
+bool gn_splitter_tidy(const struct view *view, uint32_t s)
+{
+    _Atomic uint64_t *door = &gn_view_splitter(view, s)->door;
+    uint64_t stamp = shared_load(door);
+
+    if (stamp == 0)
+        return true;
+    /* A swap that fails leaves in `stamp` what it found. */
+    return !occupied(view, s, stamp) && (shared_swap_if(door, &stamp, 0) || stamp == 0);
 }

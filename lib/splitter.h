@@ -24,75 +24,78 @@
 
 enum outcome { STOP, RIGHT, DOWN };
 
-bool gn_splitter_occupied(const struct view *view, uint32_t s, uint64_t stamp);
+/* A tenant at a splitter. Worked out once, because the compiler would redo it after each load. */
+struct visit {
+    const struct view *view;
+    struct tenant me;
+    struct splitter *splitter;
+    uint32_t s;
+};
+
+static inline struct visit gn_splitter_visit(const struct view *view, struct tenant me, uint32_t s)
+{
+    return (struct visit){view, me, gn_view_splitter(view, s), s};
+}
 
 static inline bool gn_splitter_open(const struct view *view, uint32_t s)
 {
-    return shared_load(&view->splitters[s].door) == 0;
+    return shared_load(&gn_view_splitter(view, s)->door) == 0;
 }
 
-/* Reopens a door that nobody is behind. Anybody may, at any time. */
-static inline void gn_splitter_tidy(const struct view *view, uint32_t s)
-{
-    uint64_t stamp = shared_load(&view->splitters[s].door);
+/* Reopens a door that nobody is behind. Anybody may, at any time. Returns whether it is open. */
+bool gn_splitter_tidy(const struct view *view, uint32_t s);
 
-    if (stamp != 0 && !gn_splitter_occupied(view, s, stamp))
-        shared_swap_if(&view->splitters[s].door, &stamp, 0);
+static inline uint64_t gn_splitter_stamp(struct tenant me)
+{
+    /* Relaxed: the tenant alone writes it, and the store to the door publishes it. */
+    uint64_t count = shared_peek(&me.record->stamps) + 1;
+
+    shared_poke(&me.record->stamps, count);
+    return count << STAMP_INDEX_BITS | (me.index + 1);
 }
 
-static inline void gn_splitter_leave(const struct view *view, const struct tenant *me, uint32_t s)
+/* Sets *open if the door is open afterwards, which the caller must make known. */
+static inline void gn_splitter_leave(struct visit v, bool *open)
 {
-    gn_tenant_move(me, s, PLACE_AWAY);
+    gn_tenant_move(v.me, v.s, PLACE_AWAY);
     /*
      * Pairs with itself: of two that leave, one sees that the other has left.
      * After a release it also pairs with mark_block() and with the fence in
      * gn_queue_look(): they see the open door, or we see the hint or ticket.
      */
     shared_fence(); /* leave */
-    gn_splitter_tidy(view, s);
+    *open = shared_load(&v.splitter->door) == 0 || gn_splitter_tidy(v.view, v.s);
 }
 
-static inline uint64_t gn_splitter_stamp(const struct tenant *me)
+static inline enum outcome gn_splitter_enter(struct visit v, bool *open)
 {
-    /* Relaxed: the tenant alone writes it, and the store to the door publishes it. */
-    uint64_t count = shared_peek(&me->record->stamps) + 1;
-
-    shared_poke(&me->record->stamps, count);
-    return count << STAMP_INDEX_BITS | (me->index + 1);
-}
-
-static inline enum outcome gn_splitter_enter(const struct view *view, const struct tenant *me,
-                                             uint32_t s)
-{
-    struct splitter *splitter = &view->splitters[s];
-
-    if (shared_load(&splitter->door) != 0)
+    if (shared_load(&v.splitter->door) != 0)
         return RIGHT;
-    gn_tenant_move(me, s, PLACE_INSIDE);
-    shared_store(&splitter->last, me->index);
+    gn_tenant_move(v.me, v.s, PLACE_INSIDE);
+    shared_store(&v.splitter->last, v.me.index);
     /* Pairs with the next fence: either we see the other's door, or they see our `last`. */
     shared_fence(); /* last */
-    if (shared_load(&splitter->door) != 0) {
-        gn_splitter_leave(view, me, s);
+    if (shared_load(&v.splitter->door) != 0) {
+        gn_splitter_leave(v, open);
         return RIGHT;
     }
-    shared_store(&splitter->door, gn_splitter_stamp(me));
+    shared_store(&v.splitter->door, gn_splitter_stamp(v.me));
     /* Pairs with the fence above. */
     shared_fence(); /* door */
-    if (shared_load(&splitter->last) != me->index) {
-        gn_splitter_leave(view, me, s);
+    if (shared_load(&v.splitter->last) != v.me.index) {
+        gn_splitter_leave(v, open);
         return DOWN;
     }
-    gn_tenant_move(me, s, PLACE_HOLDING);
+    gn_tenant_move(v.me, v.s, PLACE_HOLDING);
     return STOP;
 }
 
-static inline void gn_splitter_release(const struct view *view, const struct tenant *me, uint32_t s)
+static inline void gn_splitter_release(struct visit v, bool *open)
 {
     /* First, so that no two records ever claim to hold one name. */
-    gn_tenant_move(me, s, PLACE_INSIDE);
-    shared_store(&view->splitters[s].door, 0);
-    gn_splitter_leave(view, me, s);
+    gn_tenant_move(v.me, v.s, PLACE_INSIDE);
+    shared_store(&v.splitter->door, 0);
+    gn_splitter_leave(v, open);
 }
 
 #endif

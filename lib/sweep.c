@@ -57,8 +57,7 @@ static int tally(int total, int swept)
 void gn_sweep_doors(const struct view *view, uint32_t limit)
 {
     for (uint32_t s = 0; s < limit && s < view->mapped; s++) {
-        gn_splitter_tidy(view, s);
-        if (gn_splitter_open(view, s))
+        if (gn_splitter_tidy(view, s))
             gn_probe_reveal(view, s);
     }
 }

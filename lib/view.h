@@ -24,6 +24,11 @@ struct tenant {
     uint32_t tenancy;
 };
 
+static inline struct splitter *gn_view_splitter(const struct view *view, uint32_t s)
+{
+    return &view->splitters[splitter_slot(s)];
+}
+
 /* How many records a scan must read. */
 static inline uint32_t gn_view_window(const struct view *view)
 {
@@ -32,9 +37,9 @@ static inline uint32_t gn_view_window(const struct view *view)
     return window < view->capacity ? window : view->capacity;
 }
 
-static inline void gn_tenant_move(const struct tenant *me, uint32_t s, enum place_state state)
+static inline void gn_tenant_move(struct tenant me, uint32_t s, enum place_state state)
 {
-    shared_store(&me->record->place, place_make(me->tenancy, s, state));
+    shared_store(&me.record->place, place_make(me.tenancy, s, state));
 }
 
 #endif

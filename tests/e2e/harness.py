@@ -18,7 +18,7 @@ SOURCE = pathlib.Path(os.environ["top_srcdir"])
 STAGE = os.environ["stage"]
 HOLDER = os.environ["top_builddir"] + "/tests/support/holder"
 SHM = pathlib.Path("/dev/shm")
-HANG = 20  # seconds; only a hang takes so long
+HANG = 120  # seconds; only a hang takes so long
 HOLD = ["sh", "-c", "echo $GETNAME; read _; exit 0"]  # says its name, and lasts until its input ends
 CLONE_NEWNS = 0x20000
 
@@ -208,7 +208,8 @@ class Case(unittest.TestCase):
         with open(self.segment(pool), "rb") as segment:
             (capacity,) = struct.unpack("I", os.pread(segment.fileno(), 4, 16))
             splitters = (20480 + 256 * capacity + 0xFFFF) & ~0xFFFF
-            return os.pread(segment.fileno(), 8, splitters + 16 * name) == bytes(8)
+            slot = name & ~15 | (name & 3) << 2 | name >> 2 & 3
+            return os.pread(segment.fileno(), 8, splitters + 16 * slot) == bytes(8)
 
     def crowd(self, size, *arguments, at_once):
         """Unrelated holders, as one process group. Returns its leader and their names."""

@@ -16,6 +16,7 @@ class Names(Case):
                 daemon.crash()
 
     def test_a_thousand_one_at_a_time_get_0_to_999(self):
+        self.needs_plain_build("thousands of processes take too long")
         for state in self.each_daemon_state():
             with self.subTest(state):
                 crowd, names = self.crowd(1000, "getname", "-p", state, "--", *HOLD, at_once=False)
@@ -36,6 +37,7 @@ class Names(Case):
                     holder.finish()
 
     def test_a_thousand_at_once_get_distinct_names_below_the_bound(self):
+        self.needs_plain_build("thousands of processes take too long")
         for state in self.each_daemon_state():
             for wiring in ("tight", "paper", "grid"):
                 for walk in ([], ["--walk"]):

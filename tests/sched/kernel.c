@@ -11,7 +11,7 @@
 #include "verdict.h"
 #include "wait.h"
 
-enum { TRACKED_SPLITTERS = 50, TIME_STEP_MS = 2000 };
+enum { TRACKED_SPLITTERS = 48, TIME_STEP_MS = 2000 };
 
 struct task {
     _Atomic uint32_t *futex; /* that it sleeps on */

@@ -48,7 +48,7 @@ void oracle_reset(const struct rules *new_rules, int count)
     memset(threads, 0, sizeof(threads));
     memset(&books, 0, sizeof(books));
     for (uint32_t s = 1; s <= rules.pinned; s++)
-        view.splitters[s].door = UINT64_MAX;
+        gn_view_splitter(&view, s)->door = UINT64_MAX;
 }
 
 void oracle_track(void)

@@ -85,12 +85,12 @@ for pattern in random lockstep burst freeze; do
 done
 
 mutant 'no second look at the door' splitter.h \
-    's/if (shared_load(&splitter->door) != 0) {/if (false) {/' share 'j|a' 'j|a'
+    's/if (shared_load(&v.splitter->door) != 0) {/if (false) {/' share 'j|a' 'j|a'
 mutant 'no look at last' splitter.h \
-    's/if (shared_load(&splitter->last) != me->index)/if (false)/' share \
+    's/if (shared_load(&v.splitter->last) != v.me.index)/if (false)/' share \
     --pattern random --runs 100 ja ja
 mutant 'no stamp' splitter.h \
-    's/return count << STAMP_INDEX_BITS | (me->index + 1)/return 1/' 'share|held name is open' \
+    's/return count << STAMP_INDEX_BITS | (me.index + 1)/return 1/' 'share|held name is open' \
     'j|erer' 'j|ere'
 mutant 'no fence after last' splitter.h '/shared_fence.*last/d' share --buffers 'j|e' 'j|e'
 mutant 'no fence after the door' splitter.h '/shared_fence.*door/d' share --buffers 'j|e' 'j|e'
@@ -108,6 +108,6 @@ mutant 'a newcomer ignores the queue' capped.h 's/= gn_queue_busy(view) ?/= fals
     --cap 1 --fair 'ja|r' 'jq|r' 'j|tr'
 mutant 'the walk leaves each grid at once' network.c 's/route->diagonal + 1 < stage.side/false/' \
     'name .* past the bound' --records 64 --pattern lockstep --threads 8 jw
-mutant 'leaving dawdles' splitter.h 's/^    gn_splitter_tidy(view, s);/for (int i = 0; i < 999; i++)&/' \
+mutant 'leaving dawdles' splitter.h 's/^    .open = shared_load/for (int i = 0; i < 999; i++)&/' \
     'steps are past the bound' --pattern lockstep --threads 4 jw
 finish

@@ -15,6 +15,7 @@ static const struct {
 } spellings[] = {
     {BYTES("[gpu]\nmax = 4\nwiring = paper\n")},
     {BYTES("\xef\xbb\xbf[gpu]\r\nmax=4\r\nwiring=paper")},
+    {BYTES("[gpu]\nmax\xc2\xa0= 4\xc2\xa0\nwiring = paper\n")},
     {BYTES("[gpu]\rmax = 4\rwiring = paper\r")},
     {BYTES("  [ gpu ]  ; why\n\tMAX\t=\t4#four\n    Wiring: PAPER \n\n")},
     {BYTES("[\"gpu\"]\nmax = \"4\"\nwiring = 'paper' ; caf\xe9\n")},
@@ -73,9 +74,7 @@ static const struct {
     {BYTES("[a]\nmax = 0\n"), 2, "whole number"},
     {BYTES("[a]\nmax =\n"), 2, "whole number"},
     {BYTES("[a]\nmax = 4294967297\n"), 2, "whole number"},
-    {BYTES("[a]\nmax =\xc2\xa0"
-           "4\n"),
-     2, "outside ASCII"},
+    {BYTES("[a]\nwiring = \xe2\x80\x9cgrid\xe2\x80\x9d\n"), 2, "outside ASCII"},
     {BYTES("[a]\nmax = 1\nMax = 2\n"), 3, "already set on line 2"},
     {BYTES("[a]\n[a]\n"), 2, "has a section already"},
     {BYTES("[a.b]\n"), 1, "bad pool name"},

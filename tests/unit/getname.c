@@ -23,6 +23,19 @@ START_TEST(the_lowest_free_name_is_next)
 }
 END_TEST
 
+START_TEST(a_link_is_committed_only_for_a_name_in_it)
+{
+    const struct view *view = &unit_open(0)->participant.segment.view;
+    uint32_t links = view->header->committed;
+
+    for (uint32_t name = 0; name < view->mapped; name++)
+        unit_hold((int)name);
+    ck_assert_uint_eq(view->header->committed, links);
+    unit_hold((int)view->mapped);
+    ck_assert_uint_eq(view->header->committed, links + 1);
+}
+END_TEST
+
 START_TEST(walkers_follow_the_right_wires)
 {
     static const int names[] = {0, 1, 2, 4, 5, 7, 10, 14};
@@ -157,6 +170,7 @@ END_TEST
 void add_getname_tests(TCase *tests)
 {
     tcase_add_test(tests, the_lowest_free_name_is_next);
+    tcase_add_test(tests, a_link_is_committed_only_for_a_name_in_it);
     tcase_add_test(tests, walkers_follow_the_right_wires);
     tcase_add_test(tests, misuse_is_an_error);
     tcase_add_test(tests, acquire_and_release_make_no_system_call);

@@ -55,7 +55,9 @@ START_TEST(encodings_stay)
 
     ck_assert_uint_eq(place_make(7, 5, PLACE_HOLDING), 0x700000017);
     ck_assert_uint_eq(place_make(1, 0, PLACE_INSIDE), 0x100000002);
-    ck_assert_uint_eq(gn_splitter_stamp(&(struct tenant){&record, 4, 1}), 0x60005);
+    ck_assert_uint_eq(gn_splitter_stamp((struct tenant){&record, 4, 1}), 0x60005);
+    ck_assert_uint_eq(splitter_slot(1), 4);
+    ck_assert_uint_eq(splitter_slot(38), 41);
     ck_assert_int_eq(HINT_BLOCK, 16);
     ck_assert_int_eq(DAEMON_LOCK_BYTE, 65536);
     ck_assert_int_eq(BINDING_COMMAND * 100 + BINDING_CALLER * 10 + BINDING_OTHER, 123);

@@ -173,8 +173,10 @@ START_TEST(remove_never_takes_a_pool_from_under_a_user)
     struct address address = sandbox_address(NULL);
     pid_t remover = sandbox_fork();
 
-    while (remover == 0)
-        gn_remove(&address);
+    if (remover == 0) {
+        for (;;)
+            gn_remove(&address);
+    }
     for (int round = 0; round < 200; round++) {
         struct getname *g;
         int error = getname_open(&g, NULL, 0);

@@ -111,7 +111,7 @@ START_TEST(running_off_the_chain_is_a_clean_error)
     struct getname *g = unit_open(0);
     const struct view *view = &g->participant.segment.view;
 
-    memset(view->splitters, 0xff, view->mapped * sizeof(struct splitter));
+    memset(view->splitters, 0xff, (size_t)splitters_size(view->mapped));
     ck_assert_int_eq(getname_acquire(g), -EAGAIN);
     /* Nobody is behind those doors, which a call with a cap finds out. */
     ck_assert_int_eq(getname_acquire_below(g, 1, 0), 0);

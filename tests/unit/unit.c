@@ -66,9 +66,10 @@ pid_t unit_sleeper(void)
 {
     pid_t pid = sandbox_fork();
 
-    while (pid == 0)
+    if (pid != 0)
+        return pid;
+    for (;;)
         pause();
-    return pid;
 }
 
 int unit_reap(pid_t pid)
