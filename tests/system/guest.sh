@@ -1,0 +1,38 @@
+# shellcheck shell=sh
+# What the scripts that run inside the container share.
+# shellcheck source=tests/tap.sh
+. "${top_srcdir:?}/tests/tap.sh"
+
+# eventually COMMAND...: waits for a change of state that nothing reports.
+eventually() {
+    for _ in $(seq 600); do
+        "$@" && return
+        sleep 0.05
+    done
+    return 1
+}
+
+as() {
+    who=$1
+    shift
+    setpriv --reuid "$who" --regid "$who" --init-groups "$@"
+}
+
+# next_is NAME USER [OPTION...]: that user's next name from a system pool.
+next_is() {
+    expected=$1 who=$2
+    shift 2
+    [ "$(as "$who" getname --system "$@" -- printenv GETNAME)" = "$expected" ]
+}
+
+holders_are() {
+    [ "$(getname --system list | sed '1d; s/ .*//' | xargs)" = "$*" ]
+}
+
+served() {
+    getname --system status | grep -q '^default .* yes$'
+}
+
+property() {
+    systemctl show --value -p "$2" "$1"
+}

@@ -1,0 +1,92 @@
+#!/bin/sh
+# shellcheck disable=SC2317 # The functions are called through check.
+# shellcheck source=tests/system/guest.sh
+. "${top_srcdir:?}/tests/system/guest.sh"
+config=/usr/local/etc/getname/getnamed.conf
+
+starts() {
+    systemd-sysusers && systemctl start getnamed && served &&
+        [ "$(stat -c %U /dev/shm/getname.system.default)" = getname ] && next_is 0 outsider
+}
+
+is_sandboxed() {
+    systemd-analyze security --threshold=20 getnamed | tail -n 1 | grep -o 'getnamed.service: [0-9.]*' &&
+        systemd-analyze security --threshold=20 getnamed >/dev/null
+}
+
+said() {
+    journalctl -o cat -u "$1" | grep -q "$2"
+}
+
+workers_get_ids() {
+    cp /usr/local/share/doc/getname/examples/getname-worker@.service /etc/systemd/system &&
+        systemctl start getname-worker@red && eventually said getname-worker@red '^worker 0$' &&
+        systemctl start getname-worker@green && eventually said getname-worker@green '^worker 1$'
+}
+
+# Reads splitter 0's door itself, since a client would do its own sweeping.
+door_0_open() {
+    [ "$(od -An -tx8 -j 4259840 -N 8 /dev/shm/getname.system.default | xargs)" = 0000000000000000 ]
+}
+
+reclaims() {
+    ! door_0_open && systemctl stop getname-worker@red && eventually door_0_open && holders_are 1
+}
+
+restarted() {
+    [ "$(property getnamed NRestarts)" = "$1" ] && systemctl -q is-active getnamed
+}
+
+survives_sigkill() {
+    kill -KILL "$(property getnamed MainPID)" && eventually restarted 1 && served && holders_are 1
+}
+
+reloads() {
+    printf '[default]\n[gpu]\ngroup = gpu\nmax = 2\n' >"$config" && systemctl reload getnamed &&
+        eventually next_is 0 member -p gpu && ! next_is 0 outsider -p gpu 2>/dev/null
+}
+
+refuses_a_bad_file() {
+    cp "$config" "$scratch/good" && echo 'max = lots' >>"$config" && ! systemctl reload getnamed 2>/dev/null &&
+        eventually said getnamed 'getnamed.conf:5:' && cp "$scratch/good" "$config" && restarted 1
+}
+
+watchdog_restarts_it() {
+    mkdir /etc/systemd/system/getnamed.service.d &&
+        printf '[Service]\nWatchdogSec=1\nWatchdogSignal=SIGKILL\n' \
+            >/etc/systemd/system/getnamed.service.d/quick.conf &&
+        systemctl daemon-reload && systemctl restart getnamed &&
+        kill -STOP "$(property getnamed MainPID)" && eventually said getnamed 'Watchdog timeout' &&
+        eventually served
+}
+
+stopping_keeps_pools() {
+    systemctl stop getnamed && [ "$(property getnamed Result)" = success ] && holders_are 1 &&
+        next_is 0 outsider
+}
+
+user_unit_works() {
+    uid=$(id -u member)
+    mkdir -p /etc/systemd/system/user@.service.d &&
+        printf '[Service]\nEnvironment=XDG_RUNTIME_DIR=/run/user/%%i\n' \
+            >/etc/systemd/system/user@.service.d/no-pam.conf &&
+        systemctl daemon-reload && systemctl start "user@$uid" &&
+        as member env XDG_RUNTIME_DIR="/run/user/$uid" systemctl --user start getnamed &&
+        as member getname status | grep -q '^default .* yes$'
+}
+
+groupadd gpu
+useradd -m -G gpu member
+useradd outsider
+mkdir -p "${config%/*}"
+check 'the service starts under its own account, and a user gets a name' starts
+check 'the sandbox rates 2.0 or better:' is_sandboxed
+check 'example workers get their IDs' workers_get_ids
+check 'from its sandbox, the daemon reclaims a name' reclaims
+check 'it is restarted after SIGKILL, with names held' survives_sigkill
+check 'a reload creates a pool for a group' reloads
+check 'a reload of a bad file fails, and the daemon stays' refuses_a_bad_file
+check 'the watchdog restarts a daemon that hangs' watchdog_restarts_it
+check 'stopping it keeps the pools' stopping_keeps_pools
+check 'the user unit works' user_unit_works
+finish
