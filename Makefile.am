@@ -12,16 +12,19 @@ check_PROGRAMS =
 EXTRA_PROGRAMS =
 noinst_LTLIBRARIES =
 CLEANFILES = $(EXTRA_PROGRAMS)
-EXTRA_DIST = README.md
+EXTRA_DIST = .clang-format .clang-tidy .ci/run scripts \
+	debian/changelog debian/control debian/copyright debian/getname.install \
+	debian/libgetname-dev.install debian/libgetname1.install debian/libgetname1.symbols \
+	debian/rules debian/source/format
 
 # Fills in a template's paths at build time, when the prefix is final.
 substitute = $(MKDIR_P) $(@D) && $(SED) \
-	-e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g' \
-	-e 's|@docdir[@]|$(docdir)|g'
+	-e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g'
 
 include lib/local.mk
 include client/local.mk
 include daemon/local.mk
 include systemd/local.mk
+include docs/local.mk
 include tests/local.mk
 include tests/bench/local.mk

@@ -194,6 +194,7 @@ _Static_assert(sizeof(struct header) == RECORDS_OFFSET, "header");
 _Static_assert(sizeof(struct splitter) == 16, "splitter");
 _Static_assert(sizeof(struct record) == 64, "record");
 _Static_assert(sizeof(struct card) == 192, "card");
+_Static_assert(HINT_BLOCK == 16, "a hint covers one transposed block");
 _Static_assert(CAPACITY_MAX < 1 << STAMP_INDEX_BITS, "a stamp holds any record's index");
 
 #endif

@@ -18,57 +18,54 @@ static uint32_t next_block(const struct view *view, uint32_t block, uint32_t blo
     return blocks;
 }
 
-/* The first open door from s up to `end`; -EAGAIN if none, or another error. */
-static inline int first_open(struct segment *segment, uint32_t s, uint32_t end)
+/* The first open door of a block that is mapped, as blocks are in whole; -EAGAIN if none. */
+static inline int first_open(const struct view *view, uint32_t block)
 {
-    while (s < end) {
-        /* Only as far as needed: a free name must not be lost to a link that cannot be had. */
-        int error = gn_segment_reach(segment, s);
+    const struct splitter *splitters = gn_view_splitter(view, block * HINT_BLOCK);
 
-        if (error < 0)
-            return error;
-
-        /* A copy, which the compiler need not read again after each load. */
-        const struct view view = segment->view;
-
-        for (uint32_t stop = end < view.mapped ? end : view.mapped; s < stop; s++) {
-            if (gn_splitter_open(&view, s))
-                return (int)s;
-        }
+#pragma GCC unroll 16
+    for (uint32_t i = 0; i < HINT_BLOCK; i++) {
+        if (shared_load(&splitters[splitter_slot(i)].door) == 0)
+            return (int)(block * HINT_BLOCK + i);
     }
     return -EAGAIN;
 }
 
 /* Hints that a block is full, and returns what a second look at it finds. */
-__attribute__((cold)) static int mark_block(struct segment *segment, const struct tenant *me,
+__attribute__((cold)) static int mark_block(const struct view *view, struct tenant me,
                                             uint32_t block)
 {
-    uint32_t first = block * HINT_BLOCK;
-
-    gn_tenant_move(*me, first, PLACE_AWAY);
+    gn_tenant_move(me, block * HINT_BLOCK, PLACE_AWAY);
     /* Pairs with the fence in gn_splitter_leave(): we see the open door, or they see the hint. */
-    shared_or(&segment->view.header->hints[block / 32], 1U << block % 32);
+    shared_or(&view->header->hints[block / 32], 1U << block % 32);
 
-    int s = first_open(segment, first, first + HINT_BLOCK);
+    int s = first_open(view, block);
 
-    if (s != -EAGAIN)
-        gn_probe_reveal(&segment->view, first);
+    if (s >= 0)
+        gn_probe_reveal(view, block * HINT_BLOCK);
     return s;
 }
 
 int gn_probe_search(struct segment *segment, const struct tenant *me, uint32_t limit)
 {
+    const struct view *view = &segment->view;
     uint32_t blocks = (limit + HINT_BLOCK - 1) / HINT_BLOCK;
+    int s = -EAGAIN;
 
-    for (uint32_t block = 0; (block = next_block(&segment->view, block, blocks)) < blocks;
-         block++) {
-        uint32_t end = (block + 1) * HINT_BLOCK;
-        int s = first_open(segment, block * HINT_BLOCK, end < limit ? end : limit);
+    for (uint32_t block = 0; s < 0 && (block = next_block(view, block, blocks)) < blocks; block++) {
+        int error = gn_segment_reach(segment, block * HINT_BLOCK);
 
-        if (s == -EAGAIN && end <= limit)
-            s = mark_block(segment, me, block);
-        if (s != -EAGAIN)
-            return s;
+        if (error < 0)
+            return error;
+        s = first_open(view, block);
+        if (s < 0 && (block + 1) * HINT_BLOCK <= limit)
+            s = mark_block(view, *me, block);
     }
-    return -EAGAIN;
+    if (s < 0 || (uint32_t)s >= limit)
+        return -EAGAIN;
+
+    /* The end of a block may belong to a link that is yet to be committed. */
+    int error = gn_segment_reach(segment, (uint32_t)s);
+
+    return error < 0 ? error : s;
 }

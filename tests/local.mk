@@ -26,7 +26,7 @@ e2e_tests = \
 	tests/e2e/recipes_test.py
 
 EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/tap.py tests/e2e/pool-v1.hex \
-	tests/tap.sh tests/storm.sh tests/model tests/sched tests/fuzz
+	tests/tap.sh tests/storm.sh tests/model tests/sched tests/fuzz tests/system tests/libgetname.abi
 
 tests_cppflags = $(AM_CPPFLAGS) -I$(top_srcdir)/tests/support
 # Warnings are errors only in the product.
@@ -101,4 +101,26 @@ FUZZ_SECONDS = 30
 check-fuzz:
 	$(test_environment) $(top_srcdir)/tests/fuzz/run.sh $(FUZZ_SECONDS)
 
-.PHONY: stage check-programs check-model-long check-sched-long check-storm-long check-fuzz
+check-systemd: dist
+	$(test_environment) $(top_srcdir)/tests/system/units.sh $(distdir).tar.gz
+
+check-packages: dist
+	$(test_environment) $(top_srcdir)/tests/system/packages.sh $(distdir).tar.gz
+
+# The baseline is that of a 64-bit build. Functions may be added, and nothing else may change.
+dump_abi = abidw --header-file $(top_srcdir)/lib/getname.h --drop-private-types \
+	--exported-interfaces-only --no-architecture --no-corpus-path --no-comp-dir-path \
+	--no-show-locs --short-locs --no-elf-needed lib/.libs/libgetname.so
+
+check-abi: lib/libgetname.la
+	$(dump_abi) >tests/current.abi
+	grep -q '<function-decl' tests/current.abi # or there is no debug information to compare
+	abidiff --no-added-syms $(top_srcdir)/tests/libgetname.abi tests/current.abi
+
+update-abi: check-abi
+	cp tests/current.abi $(top_srcdir)/tests/libgetname.abi
+
+CLEANFILES += tests/current.abi
+
+.PHONY: stage check-programs check-model-long check-sched-long check-storm-long check-fuzz \
+	check-systemd check-packages check-abi update-abi

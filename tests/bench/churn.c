@@ -8,12 +8,12 @@
 #include "measure.h"
 #include "sandbox.h"
 
-enum { ROUNDS = 15, ROUND_NS = 40000000, BATCH = 256, SAMPLES = 200000 };
+enum { ROUNDS = 41, ROUND_NS = 20000000, BATCH = 64, SAMPLES = 1000, CONTENDERS_MAX = 8 };
 
 static struct {
     _Atomic int arrived;
-    double means[2][ROUNDS];
-    double singles[2][SAMPLES];
+    double rates[CONTENDERS_MAX][ROUNDS][2];
+    double singles[CONTENDERS_MAX][ROUNDS][2][SAMPLES];
 } * board;
 
 static void pin(int side)
@@ -36,41 +36,56 @@ static void pair(const struct contender *contender, void *handle)
 }
 
 /* Whoever is ahead goes on churning, so that the other is never measured alone. */
-static void meet(int meeting, const struct contender *contender, void *handle)
+static void meet(const struct contender *contender, void *handle)
 {
-    for (board->arrived++; board->arrived < 2 * meeting;)
+    static int meetings;
+
+    meetings++;
+    for (board->arrived++; board->arrived < 2 * meetings;)
         pair(contender, handle);
 }
 
-static _Noreturn void churn(int side, const struct contender *contender)
+/* Returns the pairs made in a nanosecond, and then times some one by one. */
+static double churn(const struct contender *contender, double singles[SAMPLES])
 {
     void *handle = contender->open();
+    double pairs = 0;
 
-    pin(side);
-    meet(1, contender, handle);
-    for (int round = 0; round < ROUNDS; round++) {
-        double start = now_ns();
-        long pairs = 0;
+    meet(contender, handle);
 
-        for (; now_ns() - start < ROUND_NS; pairs += BATCH) {
-            for (int i = 0; i < BATCH; i++)
-                pair(contender, handle);
-        }
-        board->means[side][round] = (now_ns() - start) / (double)pairs;
+    double start = now_ns();
+
+    while (now_ns() - start < ROUND_NS) {
+        for (int i = 0; i < BATCH; i++)
+            pair(contender, handle);
+        pairs += BATCH;
     }
-    meet(2, contender, handle);
+
+    double rate = pairs / (now_ns() - start);
+
+    meet(contender, handle);
     for (int i = 0; i < SAMPLES; i++) {
-        double start = now_ns();
-
+        start = now_ns();
         pair(contender, handle);
-        board->singles[side][i] = now_ns() - start;
+        singles[i] = now_ns() - start;
     }
-    meet(3, contender, handle);
+    meet(contender, handle);
     contender->close(handle);
+    return rate;
+}
+
+/* The contenders take turns, since the cost of sharing a line drifts as a host moves its cores. */
+static _Noreturn void play(int side, const struct contender *const *contenders, int count)
+{
+    pin(side);
+    for (int round = 0; round < ROUNDS; round++) {
+        for (int i = 0; i < count; i++)
+            board->rates[i][round][side] = churn(contenders[i], board->singles[i][round][side]);
+    }
     _exit(0);
 }
 
-void bench_churn(const struct contender *contender)
+void bench_churn(const struct contender *const *contenders, int count)
 {
     pid_t sides[2];
     int status;
@@ -80,17 +95,19 @@ void bench_churn(const struct contender *contender)
     for (int side = 0; side < 2; side++) {
         sides[side] = sandbox_fork();
         if (sides[side] == 0)
-            churn(side, contender);
+            play(side, contenders, count);
     }
     for (int side = 0; side < 2; side++)
         must(waitpid(sides[side], &status, 0) == sides[side] && status == 0);
+    for (int i = 0; i < count; i++) {
+        double means[ROUNDS];
 
-    /* From the two rates together, since one side may get more turns than the other. */
-    double means[ROUNDS];
-
-    for (int round = 0; round < ROUNDS; round++)
-        means[round] = 2 / (1 / board->means[0][round] + 1 / board->means[1][round]);
-    emit("churn", contender->name, 0, quantile(means, ROUNDS, 0.5));
-    emit("churn-p99.9", contender->name, 0, quantile((double *)board->singles, 2 * SAMPLES, 0.999));
+        /* From the two rates together, since one side may get more turns than the other. */
+        for (int round = 0; round < ROUNDS; round++)
+            means[round] = 2 / (board->rates[i][round][0] + board->rates[i][round][1]);
+        emit("churn", contenders[i]->name, 0, quantile(means, ROUNDS, 0.5));
+        emit("churn-p99.9", contenders[i]->name, 0,
+             quantile((double *)board->singles[i], ROUNDS * 2 * SAMPLES, 0.999));
+    }
     munmap(board, sizeof(*board));
 }

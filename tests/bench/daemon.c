@@ -70,6 +70,7 @@ static pid_t start_waiter(int name, int channel)
 void bench_handover(pid_t daemon, int holders)
 {
     double delays[HANDOVERS];
+    double exits[HANDOVERS];
     double costs[HANDOVERS];
     int channel[2];
 
@@ -89,6 +90,8 @@ void bench_handover(pid_t daemon, int holders)
         double killed = now_ns();
 
         kill(victim.pids[0], SIGKILL);
+        must(waitid(P_PID, (id_t)victim.pids[0], &(siginfo_t){0}, WEXITED | WNOWAIT) == 0);
+        exits[i] = now_ns() - killed;
         must(read(channel[0], &served, sizeof(served)) == sizeof(served));
         delays[i] = served - killed;
         await_rest(daemon);
@@ -98,6 +101,7 @@ void bench_handover(pid_t daemon, int holders)
         await_rest(daemon);
     }
     emit("handover", "getname", holders, quantile(delays, HANDOVERS, 0.5));
+    emit("exit", "getname", holders, quantile(exits, HANDOVERS, 0.5));
     emit("death-cpu", "getname", holders, quantile(costs, HANDOVERS, 0.5));
     close(channel[0]);
     close(channel[1]);

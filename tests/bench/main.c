@@ -43,7 +43,7 @@ static void visits(const struct work *work, long times)
 static void list_walks(const struct work *work, long times)
 {
     while (times-- > 0)
-        must(gn_file_locked(*(int *)work->handle, 2 * CAPACITY_MAX, 1) == 0);
+        must(gn_file_locked(*(int *)work->handle, DAEMON_LOCK_BYTE + 1, 1) == 0);
 }
 
 static void bench_pairs(int holders)
@@ -100,8 +100,7 @@ static void bench_all(const char *getname, const char *getnamed, int most)
     pid_t daemon = sandbox_start_daemon(getnamed);
     struct crowd crowd = {0};
 
-    for (int i = 0; i < CONTENDERS; i++)
-        bench_churn(contenders[i]);
+    bench_churn(contenders, CONTENDERS);
     bench_commands(getname);
     for (size_t i = 0; i < sizeof(sizes) / sizeof(sizes[0]) && sizes[i] <= most; i++) {
         add_holders(&crowd, sizes[i]);

@@ -23,7 +23,7 @@ struct work {
 void race(const char *measure, const struct work *works, int count);
 
 /* The benchmarks. */
-void bench_churn(const struct contender *contender);
+void bench_churn(const struct contender *const *contenders, int count);
 void bench_commands(const char *getname);
 void bench_compactness(void);
 void bench_handover(pid_t daemon, int holders);

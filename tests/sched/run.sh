@@ -100,7 +100,7 @@ mutant 'no fence before a look' queue.c '/shared_fence.*look/d' 'lost wake-up' \
     --buffers --cap 1 'ja|rar' 'jq|r'
 mutant 'no fence on leaving the queue' queue.c '/shared_fence.*dequeue/d' 'queue is empty' \
     --buffers --cap 1 'ja|' 'j|i' 'j|i'
-mutant 'no second look at a block' probe.c 's/= first_open(segment, first, .*/= -EAGAIN;/' hint \
+mutant 'no second look at a block' probe.c 's/int s = first_open.*/int s = -EAGAIN;/' hint \
     --pinned 15 'ja|r' 'j|a'
 mutant 'full after one pass' capped.c 's/first == second/true/;s/if (found_none(s))/if (false)/' \
     'false full' --cap 2 'ja|rwrw' 'j|t'

@@ -1,0 +1,45 @@
+# Draws costs.svg and compactness.svg from bench.tsv.
+series(measure, subject) = \
+    sprintf("< awk '$1 == \"%s\" && $2 == \"%s\" && $3 > 0 {print $3, $4}' bench.tsv", measure, subject)
+
+set terminal svg size 960,400 font "sans-serif,12" background "white"
+set logscale xy
+set grid linecolor "gray80"
+set style data linespoints
+set xlabel "holders"
+set key below horizontal maxcols 3 samplen 2 Left reverse
+set linetype 1 linecolor "#d55e00" linewidth 3 pointtype 7 pointsize 0.5
+set linetype 2 linecolor "#0072b2" linewidth 1.5 pointtype 5 pointsize 0.4
+set linetype 3 linecolor "#009e73" linewidth 1.5 pointtype 9 pointsize 0.5
+set linetype 4 linecolor "#000000" linewidth 1.5 pointtype 13 pointsize 0.5
+set linetype 5 linecolor "#cc79a7" linewidth 1.5 pointtype 11 pointsize 0.5
+
+set output "costs.svg"
+set multiplot layout 1,2
+set bmargin 7.5
+set yrange [1:2e8]
+set ytics ("1 ns" 1, "10 ns" 10, "100 ns" 100, "1 µs" 1e3, "10 µs" 1e4, "100 µs" 1e5, \
+           "1 ms" 1e6, "10 ms" 1e7, "100 ms" 1e8)
+set title "acquire + release"
+plot for [who in "getname bitmap mutex flock redis"] series("pair", who) title who
+set title "open + acquire + close"
+plot series("visit", "getname") title "getname", \
+     series("visit", "no-daemon") title "no daemon" linetype 1 linewidth 1.5 dashtype 2, \
+     series("visit", "flock") title "flock" linetype 4, \
+     series("visit", "lock-list") title "one lock list walk" linetype 3
+unset multiplot
+
+set output "compactness.svg"
+set multiplot layout 1,2
+set yrange [5:5e6]
+set ytics autofreq format "10^{%T}"
+set ylabel "highest name"
+do for [way in "probe walk"] {
+    set title way eq "probe" ? "tight wiring, with the probe" : "tight wiring, walk only"
+    plot series("one-at-a-time", "tight-".way) title "one at a time", \
+         series("at-once", "tight-".way) title "at once", \
+         series("lockstep", "tight-".way) title "in lockstep", \
+         for [i = 1:3] series("bound", word("tight paper grid", i)."-".way) \
+             title "bound, ".word("tight paper grid", i) with lines linetype 4 dashtype i
+}
+unset multiplot
