@@ -35,8 +35,10 @@ install_packages() {
 # build NAME [CONFIGURE-OPTION...]: builds in build/NAME, and stays there.
 build() {
     say "Building in build/$1"
-    [ -f "$source/configure" ] || (cd "$source" && autoreconf --install 2>&1 | sed '/install\|copying\|putting/d')
-    mkdir -p "$source/build/$1"
+    mkdir -p "$source/build/$1" "$source/build-aux/m4"
+    if [ ! -f "$source/configure" ]; then
+        said=$(autoreconf --install "$source" 2>&1) || { echo "$said" >&2 && exit 1; }
+    fi
     cd "$source/build/$1" || exit
     shift
     "$source/configure" --quiet "$@"

@@ -104,7 +104,7 @@ mutant 'no second look at a block' probe.c 's/int s = first_open.*/int s = -EAGA
     --pinned 15 'ja|r' 'j|a'
 mutant 'full after one pass' capped.c 's/first == second/true/;s/if (found_none(s))/if (false)/' \
     'false full' --cap 2 'ja|rwrw' 'j|t'
-mutant 'a newcomer ignores the queue' capped.h 's/= gn_queue_busy(view) ?/= false ?/' jumped \
+mutant 'a newcomer ignores the queue' capped.h 's/gn_queue_busy(view)/false/' jumped \
     --cap 1 --fair 'ja|r' 'jq|r' 'j|tr'
 mutant 'the walk leaves each grid at once' network.c 's/route->diagonal + 1 < stage.side/false/' \
     'name .* past the bound' --records 64 --pattern lockstep --threads 8 jw
