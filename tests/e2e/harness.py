@@ -24,6 +24,12 @@ CLONE_NEWNS = 0x20000
 
 libc = ctypes.CDLL(None, use_errno=True)
 
+# Whoever runs the tests may ignore or block signals, and our children would inherit that.
+signal.pthread_sigmask(signal.SIG_SETMASK, [])
+for number in (signal.SIGHUP, signal.SIGQUIT, signal.SIGTERM, signal.SIGTSTP, signal.SIGTTIN, signal.SIGTTOU):
+    signal.signal(number, signal.SIG_DFL)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 def until(condition, limit=HANG):
     """Waits for a change of state that no descriptor reports."""

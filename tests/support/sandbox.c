@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
@@ -22,7 +23,12 @@ void sandbox_abort(const char *file, int line, const char *condition)
 
 void sandbox_enter(void)
 {
-    snprintf(scope.name, sizeof(scope.name), "test-%d-%lld", getpid(), (long long)time(NULL));
+    if (scope.name[0] == '\0')
+        snprintf(scope.name, sizeof(scope.name), "test-%lld", (long long)time(NULL));
+
+    size_t length = strlen(scope.name);
+
+    snprintf(scope.name + length, sizeof(scope.name) - length, "-%d", getpid());
     must(setenv("GETNAME_SCOPE", scope.name, 1) == 0);
 }
 
@@ -45,13 +51,15 @@ const char *sandbox_path(const char *pool)
 
 void sandbox_clear(void)
 {
-    struct address *pools;
-    int count = gn_address_list(&scope, &pools);
+    char pattern[PATH_MAX];
+    glob_t found;
 
-    must(count >= 0);
-    for (int i = 0; i < count; i++)
-        unlink(sandbox_path(pools[i].pool));
-    free(pools);
+    snprintf(pattern, sizeof(pattern), SHM_DIRECTORY "/getname.%s[.-]*", scope.name);
+    if (glob(pattern, 0, NULL, &found) != 0)
+        return;
+    for (size_t i = 0; i < found.gl_pathc; i++)
+        unlink(found.gl_pathv[i]);
+    globfree(&found);
 }
 
 pid_t sandbox_fork(void)

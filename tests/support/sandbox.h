@@ -6,9 +6,9 @@
 
 #include "address.h"
 
-/* Sets GETNAME_SCOPE to a scope that nobody else has. */
+/* Sets GETNAME_SCOPE to a scope that nobody else has. Called again, it goes one level deeper. */
 void sandbox_enter(void);
-/* Deletes every pool of that scope. */
+/* Deletes every pool of that scope, and of those below it. */
 void sandbox_clear(void);
 struct address sandbox_address(const char *pool);
 /* Valid until the next call. */

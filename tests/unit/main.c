@@ -20,6 +20,12 @@ static const struct {
     {"text", add_text_tests},         {"wiring", add_wiring_tests},
 };
 
+static void enter_clean_scope(void)
+{
+    sandbox_clear();
+    sandbox_enter();
+}
+
 /* Returns whether it failed. */
 static bool report(int number, TestResult *result)
 {
@@ -46,7 +52,8 @@ int main(void)
         TCase *tests = tcase_create(suites[i].name);
 
         tcase_set_timeout(tests, HANG_SECONDS);
-        tcase_add_checked_fixture(tests, sandbox_clear, NULL);
+        /* A scope for each test, since the children of the last one may still be dying. */
+        tcase_add_checked_fixture(tests, enter_clean_scope, NULL);
         suites[i].add_tests(tests);
         suite_add_tcase(suite, tests);
     }
