@@ -14,6 +14,7 @@ bin_PROGRAMS += daemon/getnamed
 daemon_getnamed_CFLAGS = $(AM_CFLAGS) $(DAEMON_CFLAGS) $(SYSTEMD_CFLAGS)
 daemon_getnamed_LDADD = daemon/libconfig.la lib/libinternal.la $(DAEMON_LIBS) $(SYSTEMD_LIBS)
 daemon_getnamed_SOURCES = \
+	daemon/entry.c daemon/entry.h \
 	daemon/fault.c daemon/fault.h \
 	daemon/followers.c daemon/followers.h \
 	daemon/main.c \

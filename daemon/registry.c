@@ -1,136 +1,25 @@
 #include "registry.h"
 
-#include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
-#include "getname.h"
+#include "entry.h"
 #include "log.h"
-#include "watch.h"
 
-enum { TICK_MS = 10000, RETRY_MS = 200 };
-
-/* A pool that is served, or set aside. One that is unlinked is served for as long as it is used. */
-struct entry {
-    struct registry *registry;
-    struct address address;
-    struct watch *watch; /* NULL while set aside */
-    int wd;
-    unsigned news;
-    int error;              /* why it is set aside, as last logged */
-    uint64_t damaged_inode; /* of a segment that failed in service, and is not tried again */
-    bool wanted;            /* scratch, for reconcile() */
-    LIST_ENTRY(entry) link;
-};
+enum { TICK_MS = 10000 };
 
 static void on_retry(uv_timer_t *timer);
 
-static void retry_later(struct registry *registry, uint64_t ms)
+void registry_retry(struct registry *registry, uint64_t ms)
 {
     uv_timer_start(&registry->retry, on_retry, ms, 0);
 }
 
-static void stop_watching(struct entry *entry)
-{
-    if (entry->watch == NULL)
-        return;
-    monitor_remove(&entry->registry->monitor, entry->wd);
-    watch_stop(entry->watch);
-    entry->watch = NULL;
-}
-
 static void forget(struct entry *entry)
 {
-    stop_watching(entry);
+    entry_stop(entry);
     LIST_REMOVE(entry, link);
     free(entry);
-}
-
-static void set_aside(struct entry *entry, int error)
-{
-    if (error != entry->error) {
-        log_line(LOG_ERR, "pool '%s' is set aside: %s", entry->address.pool,
-                 error == -EACCES ? "no permission to open it, or to give it its group"
-                                  : getname_strerror(error));
-    }
-    entry->error = error;
-}
-
-/* Only reconcile() frees entries, so that a watch may end while we go through them. */
-static void on_watch_end(struct watch *watch)
-{
-    struct entry *entry = watch->owner;
-
-    if (watch->error < 0)
-        set_aside(entry, watch->error);
-    if (watch->error == -EUCLEAN)
-        entry->damaged_inode = watch->segment.inode;
-    stop_watching(entry);
-    retry_later(entry->registry, watch->error < 0 ? RETRY_MS : 0);
-}
-
-static void apply_settings(struct entry *entry)
-{
-    const char *name = entry->address.pool;
-    const struct pool_settings *settings = config_find(entry->registry->config, name);
-    struct watch *watch = entry->watch;
-
-    watch->ceiling = settings != NULL ? settings->blueprint.ceiling : 0;
-    if (settings != NULL) {
-        const struct format *format = &watch->segment.format;
-        int error = gn_create_permit(watch->pool.fd, settings);
-
-        if (error < 0)
-            log_line(LOG_ERR, "pool '%s': cannot set group and mode: %s", name, strerror(-error));
-        if (format->capacity != settings->blueprint.capacity ||
-            format->wiring != settings->blueprint.wiring) {
-            log_line(LOG_WARNING,
-                     "pool '%s' keeps capacity %u and wiring %s until 'getname remove' deletes it",
-                     name, format->capacity, gn_wiring_name(format->wiring));
-        }
-    }
-    watch_tell(watch, NEWS_CEILING);
-}
-
-static void segment_path(char *path, size_t size, const struct address *address)
-{
-    snprintf(path, size, SHM_DIRECTORY "/%s", address->file);
-}
-
-static void begin_watching(struct entry *entry, const struct pool_settings *settings)
-{
-    struct registry *registry = entry->registry;
-    char path[sizeof(SHM_DIRECTORY "/") + sizeof(entry->address.file)];
-    struct stat status;
-
-    segment_path(path, sizeof(path), &entry->address);
-    if (entry->damaged_inode != 0 && lstat(path, &status) == 0 &&
-        status.st_ino == entry->damaged_inode)
-        return;
-
-    int error = watch_start(&entry->watch, registry->loop, &entry->address, settings);
-
-    if (error == -ENOENT || error == -ESTALE)
-        return; /* It has just gone, and an event will say so. */
-    if (error < 0) {
-        set_aside(entry, error);
-        /* No event tells when the old users have gone, or memory has come free. */
-        if (error == -EIDRM || error == -ENOSPC)
-            retry_later(registry, RETRY_MS);
-        return;
-    }
-    entry->error = 0;
-    entry->damaged_inode = 0;
-    entry->watch->owner = entry;
-    entry->watch->on_end = on_watch_end;
-    entry->wd = monitor_add(&registry->monitor, path,
-                            IN_ATTRIB | IN_MODIFY | IN_CLOSE_WRITE | IN_DONT_FOLLOW);
-    if (entry->wd < 0)
-        retry_later(registry, RETRY_MS);
-    log_line(LOG_INFO, "serving pool '%s'", entry->address.pool);
-    apply_settings(entry);
 }
 
 static bool unlinked(const struct entry *entry)
@@ -154,22 +43,8 @@ static void serve(struct registry *registry, const struct address *address,
         LIST_INSERT_HEAD(&registry->entries, entry, link);
     }
     if (entry->watch == NULL && !entry->wanted)
-        begin_watching(entry, settings);
+        entry_start(entry, settings);
     entry->wanted = true;
-}
-
-static void notice_removal(struct entry *entry)
-{
-    struct watch *watch = entry->watch;
-
-    if (watch == NULL || watch->unlinked || gn_pool_linked(&watch->pool, &watch->segment))
-        return;
-    watch->unlinked = true;
-    watch_tell(watch, NEWS_LOST);
-    if (entry->watch == NULL)
-        log_line(LOG_INFO, "pool '%s' was removed", entry->address.pool);
-    else
-        log_line(LOG_WARNING, "pool '%s' was removed while in use", entry->address.pool);
 }
 
 static void serve_configured(struct registry *registry, bool starting)
@@ -197,7 +72,7 @@ static void reconcile(struct registry *registry, bool starting)
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL;
          entry = LIST_NEXT(entry, link)) {
         entry->wanted = false;
-        notice_removal(entry);
+        entry_notice_removal(entry);
     }
     serve_configured(registry, starting);
 
@@ -276,7 +151,7 @@ static void on_retry(uv_timer_t *timer)
     }
     tell_all(registry, 0);
     if (deaf)
-        retry_later(registry, RETRY_MS);
+        registry_retry(registry, RETRY_MS);
 }
 
 void registry_start(struct registry *registry, uv_loop_t *loop, const struct scope *scope,
@@ -303,7 +178,7 @@ void registry_start(struct registry *registry, uv_loop_t *loop, const struct sco
     registry->directory_wd = result;
     if (result < 0) {
         log_line(LOG_WARNING, "no inotify (%s): polling instead", strerror(-result));
-        retry_later(registry, RETRY_MS);
+        registry_retry(registry, RETRY_MS);
     }
     reconcile(registry, true);
 }
@@ -315,7 +190,7 @@ void registry_reconfigure(struct registry *registry)
         entry->error = 0;
         entry->damaged_inode = 0;
         if (entry->watch != NULL)
-            apply_settings(entry);
+            entry_apply_settings(entry);
     }
     reconcile(registry, true);
 }

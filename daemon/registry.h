@@ -7,6 +7,8 @@
 #include "config.h"
 #include "monitor.h"
 
+enum { RETRY_MS = 200 };
+
 struct entry;
 
 struct registry {
@@ -26,6 +28,8 @@ void registry_start(struct registry *registry, uv_loop_t *loop, const struct sco
                     const struct config *config);
 /* Applies the configuration afresh, and gives damaged pools another chance. */
 void registry_reconfigure(struct registry *registry);
+/* Looks at the pools again after that long, for a change that no event will report. */
+void registry_retry(struct registry *registry, uint64_t ms);
 void registry_stop(struct registry *registry);
 
 #endif

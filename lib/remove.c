@@ -12,44 +12,35 @@
 #include "wait.h"
 
 /* How long the daemon gets to notice that the pool is idle, and drop its guard. */
-enum { GUARD_TRIES = 200, GUARD_TRY_MS = 5 };
-
-static bool has_tenants(const struct view *view)
-{
-    uint32_t window = gn_view_window(view);
-
-    for (uint32_t i = 0; i < window; i++) {
-        if (place_state(shared_load(&view->records[i].place)) != PLACE_VACANT)
-            return true;
-    }
-    return false;
-}
+enum { GUARD_TRIES = 100, GUARD_TRY_MS = 10 };
 
 /* With the leases excluded, whoever survives a sweep is a bound process. */
+static int sweep_until_survivor(struct segment *segment)
+{
+    uint32_t window = gn_view_window(&segment->view);
+
+    for (uint32_t i = 0; i < window; i++) {
+        int swept = gn_sweep_record(segment, i);
+
+        if (swept < 0)
+            return swept;
+        if (place_state(shared_load(&segment->view.records[i].place)) != PLACE_VACANT)
+            return -EBUSY;
+    }
+    return 0;
+}
+
 static int refuse_bound_names(const struct pool *pool)
 {
     struct segment segment;
-    int result = gn_segment_map(&segment, pool->fd, pool->fd, true);
+    int error = gn_segment_map(&segment, pool->fd, pool->fd, true);
 
-    if (result == 0) {
-        result = gn_sweep_all(&segment);
-        if (result >= 0)
-            result = has_tenants(&segment.view) ? -EBUSY : 0;
+    if (error == 0) {
+        error = sweep_until_survivor(&segment);
         gn_doorbell_ring(&segment);
         gn_segment_unmap(&segment, false);
     }
-    return result == -EUCLEAN || result == -EPROTO ? 0 : result;
-}
-
-/* A guard that outlived the segment would keep its successor from being made. */
-static int await_guards(const struct pool *pool)
-{
-    for (int attempt = 0; attempt < GUARD_TRIES; attempt++) {
-        if (!gn_guard_any(pool->dir_fd, &pool->address))
-            return 0;
-        gn_sleep_ms(GUARD_TRY_MS);
-    }
-    return -EBUSY;
+    return error == -EUCLEAN || error == -EPROTO ? 0 : error;
 }
 
 static int unlink_segment(const struct pool *pool)
@@ -65,7 +56,8 @@ static int unlink_segment(const struct pool *pool)
     return 0;
 }
 
-int gn_remove(const struct address *address)
+/* -EAGAIN if only a guard is in the way: one that outlived the segment would bar its successor. */
+static int try_remove(const struct address *address)
 {
     struct pool pool;
     int error = gn_pool_open(&pool, address, O_RDWR, NULL);
@@ -75,9 +67,20 @@ int gn_remove(const struct address *address)
     if (error == 0)
         error = refuse_bound_names(&pool);
     if (error == 0)
-        error = await_guards(&pool);
-    if (error == 0)
-        error = unlink_segment(&pool);
+        error = gn_guard_any(pool.dir_fd, address) ? -EAGAIN : unlink_segment(&pool);
     gn_pool_close(&pool);
     return error;
+}
+
+int gn_remove(const struct address *address)
+{
+    /* Between tries we hold nothing, so that a removal that fails turns no newcomer away. */
+    for (int attempt = 0; attempt < GUARD_TRIES; attempt++) {
+        int error = try_remove(address);
+
+        if (error != -EAGAIN)
+            return error;
+        gn_sleep_ms(GUARD_TRY_MS);
+    }
+    return -EBUSY;
 }
