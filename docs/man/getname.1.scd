@@ -173,7 +173,7 @@ The command's own, or 128 + _n_ if signal _n_ ended it; 126 if it cannot be
 executed, and 127 if it was not found. Otherwise:
 
 [[ 64
-:[ a mistake on the command line, or no process to hold a printed name
+:< a mistake on the command line, or no process to hold a printed name
 |  65
 :  the segment is damaged, foreign, or of a newer format
 |  66

@@ -19,7 +19,7 @@ holders never share a name, and a dead holder's name comes back. The library
 needs libc alone. It never prints, exits, forks or handles signals.
 
 [[ *getname_open*(3)
-:[ join and leave a pool
+:< join and leave a pool
 |  *getname_acquire*(3)
 :  take a name, wait for one, give it back
 |  *getname_bind*(3)
