@@ -41,7 +41,7 @@ AS_IF([test -z "$SCDOC"], [AC_MSG_WARN([scdoc was not found: no manual pages])])
 AM_CONDITIONAL([MANUAL], [test -n "$SCDOC"])
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes],
-  [AC_MSG_WARN([Check was not found: `make check' will refuse to run])])
+  [AC_MSG_NOTICE([Check was not found: `make check' will refuse to run])])
 AM_CONDITIONAL([TESTS], [test "x$have_check" = xyes && test "x$enable_daemon" != xno])
 AC_REQUIRE_AUX_FILE([tap-driver.sh])
 
