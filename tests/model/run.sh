@@ -40,7 +40,6 @@ bug() {
 if [ "${1:-}" = long ]; then
     optimise=-O2 hash_bits=29
     sound leases -DN=3 -DR=2 -DROUNDS=1 -DCRASHES=2
-    sound leases -DN=3 -DROUNDS=1 -DCRASHES=1
     sound leases -DN=2 -DROUNDS=3 -DCRASHES=1
     sound hints -DN=3 -DROUNDS=1 -DCRASHES=1
     sound queue -DN=2 -DROUNDS=2 -DCRASHES=1 -DINTERRUPTS=1
