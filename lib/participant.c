@@ -2,6 +2,8 @@
 
 #include "lease.h"
 
+enum { RECORDS_PER_PAGE = 4096 / sizeof(struct record) };
+
 uint32_t gn_participant_random(struct participant *p)
 {
     p->random = p->random * 1664525 + 1013904223;
@@ -36,12 +38,17 @@ static int lease_in_window(struct participant *p, int lease_fd, uint32_t window)
     while (span < window)
         span *= 2;
 
-    /* An odd stride visits all of a power of two, and does not cluster as a stride of 1 does. */
+    /*
+     * An odd stride visits all of a power of two, and does not cluster as a stride
+     * of 1 does. One page is searched before the next, since each costs a fault.
+     */
     uint32_t start = gn_participant_random(p);
     uint32_t stride = gn_participant_random(p) | 1;
 
     for (uint32_t step = 0; step < span; step++) {
-        uint32_t index = (start + step * stride) & (span - 1);
+        uint32_t page = start / RECORDS_PER_PAGE + step / RECORDS_PER_PAGE * stride;
+        uint32_t slot = (start + step * stride) % RECORDS_PER_PAGE;
+        uint32_t index = (page * RECORDS_PER_PAGE + slot) & (span - 1);
         int error = index < window ? lease_record(&p->segment.view, lease_fd, index) : -EAGAIN;
 
         if (error != -EAGAIN)

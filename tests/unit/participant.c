@@ -1,4 +1,4 @@
-/* Threads that churn names. This is the suite for ThreadSanitizer. */
+/* Finding a record, and threads that churn names. This is the suite for ThreadSanitizer. */
 #include <pthread.h>
 
 #include "unit.h"
@@ -73,8 +73,26 @@ START_TEST(threads_open_a_handle_each_and_their_names_outlive_them)
 }
 END_TEST
 
+START_TEST(the_last_vacant_record_is_found_on_whatever_page)
+{
+    enum { CAPACITY = 200 }; /* three pages of records, and part of a fourth */
+    struct getname *handles[CAPACITY];
+
+    unit_create((struct blueprint){.capacity = CAPACITY, .wiring = WIRING_TIGHT});
+    for (int i = 0; i < CAPACITY; i++)
+        handles[i] = unit_open(0);
+    for (int i = 0; i < CAPACITY; i++) {
+        uint32_t index = handles[i]->participant.me.index;
+
+        getname_close(handles[i]);
+        ck_assert_uint_eq(unit_open(0)->participant.me.index, index);
+    }
+}
+END_TEST
+
 void add_participant_tests(TCase *tests)
 {
+    tcase_add_test(tests, the_last_vacant_record_is_found_on_whatever_page);
     tcase_add_loop_test(tests, a_name_guards_plain_memory, 0, 2);
     tcase_add_test(tests, threads_open_a_handle_each_and_their_names_outlive_them);
 }
