@@ -3,6 +3,7 @@
 
 source=$(cd "$(dirname "$0")/.." && pwd)
 jobs=$(nproc)
+# shellcheck disable=SC2034 # For the scripts that read this one.
 build_packages='gcc libc6-dev make autoconf automake libtool pkg-config libuv1-dev libinih-dev
     libsystemd-dev scdoc'
 

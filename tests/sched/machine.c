@@ -57,10 +57,11 @@ void machine_yield(void)
 
     if (current < 0)
         return;
-    threads[current].resume = &resume; // NOLINT(clang-analyzer-core.StackAddressEscape)
+    threads[current].resume = &resume;
+    // NOLINTNEXTLINE(clang-analyzer-core.StackAddressEscape): followed only while suspended here
     if (_setjmp(resume) == 0)
         suspend();
-} // NOLINT(clang-analyzer-core.StackAddressEscape): a running thread's `resume` is never followed
+}
 
 static uint64_t read_word(const void *word, size_t size)
 {

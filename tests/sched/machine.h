@@ -27,7 +27,7 @@ void machine_trap(void);
 int machine_self(void);
 
 /* For the caller. Each thread runs body(its index) as far as its first yield. */
-void machine_start(int threads, void (*body)(int thread), bool store_buffers);
+void machine_start(int count, void (*body)(int thread), bool store_buffers);
 bool machine_running(int thread);
 void machine_step(int thread);
 uint64_t machine_steps(int thread);

@@ -17,7 +17,7 @@ struct rules {
     uint32_t pinned;
 };
 
-void oracle_reset(const struct rules *rules, int threads);
+void oracle_reset(const struct rules *new_rules, int count);
 void oracle_track(void);
 
 void oracle_acquiring(int thread, bool capped);
