@@ -40,7 +40,7 @@ static int lease_in_window(struct participant *p, int lease_fd, uint32_t window)
 
     /*
      * An odd stride visits all of a power of two, and does not cluster as a stride
-     * of 1 does. One page is searched before the next, since each costs a fault.
+     * of 1 does. One page is searched before the next, to touch few of them.
      */
     uint32_t start = gn_participant_random(p);
     uint32_t stride = gn_participant_random(p) | 1;
