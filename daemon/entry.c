@@ -106,7 +106,7 @@ void entry_notice_removal(struct entry *entry)
 {
     struct watch *watch = entry->watch;
 
-    if (watch == NULL || watch->unlinked || gn_pool_linked(&watch->pool, &watch->segment))
+    if (watch == NULL || watch->unlinked || gn_pool_linked(&watch->pool))
         return;
     watch->unlinked = true;
     watch_tell(watch, NEWS_LOST);

@@ -117,7 +117,7 @@ static bool affordable(int fd)
 static int open_pidfd(const struct follower *follower)
 {
     const struct segment *segment = follower->set->segment;
-    const struct record *record = &segment->view.records[follower->index];
+    const struct record *record = gn_view_record(&segment->view, follower->index);
     struct sighting bound;
     struct self self;
 
@@ -169,7 +169,7 @@ int followers_examine(struct followers *set, uint64_t budget_ns)
 
 static int sync_record(struct followers *set, uint32_t index, uint64_t place)
 {
-    const struct record *record = &set->segment->view.records[index];
+    const struct record *record = gn_view_record(&set->segment->view, index);
     struct follower *old = set->of_record[index];
     bool vacant = place_state(place) == PLACE_VACANT;
     struct follower now = {
@@ -211,7 +211,7 @@ int followers_sync(struct followers *set)
         return -EUCLEAN;
     set->window = window;
     for (uint32_t i = 0; i < window; i++) {
-        uint64_t place = shared_load(&view->records[i].place);
+        uint64_t place = shared_load(&gn_view_record(view, i)->place);
         int error = sync_record(set, i, place);
 
         if (error < 0)

@@ -53,9 +53,9 @@ static void adjust_guard(struct watch *watch)
     bool wanted = watch->followers.count != 0;
 
     if (wanted && !watch->guarded)
-        wanted = gn_guard_take(pool->dir_fd, &pool->address, watch->segment.inode) == 0;
+        wanted = gn_guard_take(pool->dir_fd, &pool->address, pool->inode) == 0;
     else if (!wanted && watch->guarded)
-        gn_guard_drop(pool->dir_fd, &pool->address, watch->segment.inode);
+        gn_guard_drop(pool->dir_fd, &pool->address, pool->inode);
     watch->guarded = wanted;
 }
 

@@ -5,7 +5,7 @@
 void gn_binding_set(const struct view *view, const struct tenant *me, const struct process *process,
                     enum binding binding)
 {
-    struct card *card = &view->cards[me->index];
+    struct card *card = gn_view_card(view, me->index);
 
     /* Relaxed: nobody heeds these until `bound` is set. */
     shared_poke(&card->binding, binding);
@@ -18,8 +18,8 @@ void gn_binding_set(const struct view *view, const struct tenant *me, const stru
 
 enum binding gn_binding_get(const struct view *view, uint32_t index, struct process *process)
 {
-    const struct record *record = &view->records[index];
-    const struct card *card = &view->cards[index];
+    const struct record *record = gn_view_record(view, index);
+    const struct card *card = gn_view_card(view, index);
     int32_t bound = shared_load(&record->bound);
 
     if (bound <= 0 || place_state(shared_load(&record->place)) != PLACE_HOLDING)
@@ -41,7 +41,7 @@ enum binding gn_binding_get(const struct view *view, uint32_t index, struct proc
 enum process_verdict gn_binding_judge(const struct segment *segment, uint32_t index,
                                       struct sighting *sighting)
 {
-    _Atomic int32_t *host_pid = &segment->view.cards[index].host_pid;
+    _Atomic int32_t *host_pid = &gn_view_card(&segment->view, index)->host_pid;
     struct sighting seen = {.pidfd = -1};
     enum process_verdict verdict = PROCESS_DEAD;
     struct process process;

@@ -30,5 +30,5 @@ void gn_card_get_label(const struct card *card, char text[LABEL_SIZE])
 
 void gn_card_touch(const struct view *view, const struct tenant *me)
 {
-    shared_poke(&view->cards[me->index].since, (uint64_t)gn_realtime_ms());
+    shared_poke(&gn_view_card(view, me->index)->since, (uint64_t)gn_realtime_ms());
 }

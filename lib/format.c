@@ -9,8 +9,17 @@
 
 enum {
     FIRST_WINDOW = 8,
-    FIRST_SPLITTERS = 256, /* a page of them costs no more than one */
-    TABLE_OFFSET = offsetof(struct header, stage),
+    /* Those that share the header's page, and so cost nothing. */
+    FIRST_SPLITTERS = (4096 - sizeof(struct header)) / sizeof(struct splitter),
+    TABLE_OFFSET = offsetof(struct preface, stage),
+};
+
+/* The first words of struct header, for read() and write(). */
+struct header_start {
+    uint32_t seal;
+    uint32_t ceiling;
+    uint32_t window;
+    uint32_t committed;
 };
 
 _Static_assert(offsetof(struct header_start, committed) == offsetof(struct header, committed),
@@ -39,41 +48,56 @@ int gn_format_commit_window(int fd, uint32_t capacity, uint32_t window)
     if (window == 0)
         return -EUCLEAN;
 
-    int error = gn_file_commit(fd, RECORDS_OFFSET, (uint64_t)window * sizeof(struct record));
+    size_t depth = tier_depth(window - 1);
 
-    if (error < 0)
-        return error;
-    return gn_file_commit(fd, cards_offset(capacity), (uint64_t)window * sizeof(struct card));
+    return gn_file_commit(fd, header_offset(capacity) - depth, depth);
 }
 
-static struct header_start first_header(const struct blueprint *blueprint,
-                                        const struct chain *chain)
+static int write_at(int fd, const void *bytes, size_t size, uint64_t offset)
 {
-    struct header_start start = {
-        .format = {.magic = FORMAT_MAGIC,
-                   .version = FORMAT_VERSION,
-                   .capacity = blueprint->capacity,
-                   .wiring = blueprint->wiring,
-                   .links = chain->links,
-                   .stages = gn_chain_stages(chain)},
-        .seal = SEAL_NEW,
-        .ceiling = blueprint->ceiling,
-        .window = blueprint->capacity < FIRST_WINDOW ? blueprint->capacity : FIRST_WINDOW,
-        .committed = gn_chain_link_of(chain, FIRST_SPLITTERS),
-    };
-
-    memcpy(start.format.link_stages, chain->link_stages, sizeof(chain->link_stages));
-    start.format.checksum = gn_format_checksum(&start.format, chain->stage);
-    return start;
-}
-
-static int write_at(int fd, const void *bytes, size_t size, off_t offset)
-{
-    ssize_t written = pwrite(fd, bytes, size, offset);
+    ssize_t written = pwrite(fd, bytes, size, (off_t)offset);
 
     if (written < 0)
         return -errno;
     return (size_t)written == size ? 0 : -ENOSPC;
+}
+
+static int write_preface(int fd, const struct blueprint *blueprint, const struct chain *chain)
+{
+    struct format format = {
+        .magic = FORMAT_MAGIC,
+        .version = FORMAT_VERSION,
+        .capacity = blueprint->capacity,
+        .wiring = blueprint->wiring,
+        .links = chain->links,
+        .stages = gn_chain_stages(chain),
+    };
+
+    memcpy(format.link_stages, chain->link_stages, sizeof(chain->link_stages));
+    format.checksum = gn_format_checksum(&format, chain->stage);
+
+    int error = write_at(fd, &format, sizeof(format), 0);
+
+    if (error < 0)
+        return error;
+    return write_at(fd, chain->stage, format.stages * sizeof(struct stage), TABLE_OFFSET);
+}
+
+/* Commits the header, and the first window and links on either side of it. */
+static int write_header(int fd, const struct blueprint *blueprint, const struct chain *chain)
+{
+    uint32_t capacity = blueprint->capacity;
+    struct header_start start = {
+        .seal = SEAL_NEW,
+        .ceiling = blueprint->ceiling,
+        .window = capacity < FIRST_WINDOW ? capacity : FIRST_WINDOW,
+        .committed = gn_chain_link_of(chain, FIRST_SPLITTERS),
+    };
+    uint64_t first = header_offset(capacity) - tier_depth(start.window - 1);
+    uint64_t end = gn_format_length(capacity, chain->link_end[start.committed - 1]);
+    int error = gn_file_commit(fd, first, end - first);
+
+    return error < 0 ? error : write_at(fd, &start, sizeof(start), header_offset(capacity));
 }
 
 int gn_format_write(int fd, const struct blueprint *blueprint)
@@ -89,18 +113,10 @@ int gn_format_write(int fd, const struct blueprint *blueprint)
 
     if (error < 0)
         return error;
-
-    struct header_start start = first_header(blueprint, &chain);
-    uint32_t splitters = chain.link_end[start.committed - 1];
-
-    error = gn_file_commit(fd, splitters_offset(capacity), splitters_size(splitters));
+    /* The header first: gn_file_commit() turns a file size limit into an error. */
+    error = write_header(fd, blueprint, &chain);
     if (error == 0)
-        error = gn_format_commit_window(fd, capacity, start.window);
-    /* The whole header lies in the page that this commits. */
-    if (error == 0)
-        error = write_at(fd, &start, sizeof(start), 0);
-    if (error == 0)
-        error = write_at(fd, chain.stage, start.format.stages * sizeof(struct stage), TABLE_OFFSET);
+        error = write_preface(fd, blueprint, &chain);
     gn_chain_free(&chain);
     return error;
 }
@@ -139,10 +155,15 @@ int gn_format_read(int fd, struct format *format, struct chain *chain)
     return read_chain(fd, format, chain);
 }
 
-bool gn_format_plausible(const struct header_start *start)
+int gn_format_read_header(int fd, const struct format *format)
 {
-    return (start->seal == SEAL_NEW || start->seal == SEAL_OPEN) &&
-           start->ceiling <= CAPACITY_MAX && start->window != 0 &&
-           start->window <= start->format.capacity && start->committed != 0 &&
-           start->committed <= start->format.links;
+    off_t offset = (off_t)header_offset(format->capacity);
+    struct header_start start;
+
+    if (pread(fd, &start, sizeof(start), offset) != (ssize_t)sizeof(start) ||
+        (start.seal != SEAL_NEW && start.seal != SEAL_OPEN) || start.ceiling > CAPACITY_MAX ||
+        start.window == 0 || start.window > format->capacity || start.committed == 0 ||
+        start.committed > format->links)
+        return -EUCLEAN;
+    return (int)start.committed;
 }

@@ -1,4 +1,4 @@
-/* Writing a new segment, and reading the fixed part of an old one. Neither maps it. */
+/* Writing a new segment, and checking an old one. Neither maps it. */
 #ifndef GETNAME_FORMAT_H
 #define GETNAME_FORMAT_H
 
@@ -13,21 +13,12 @@ struct blueprint {
     enum wiring wiring;
 };
 
-/* The first bytes of struct header, for read() and write(). */
-struct header_start {
-    struct format format;
-    uint32_t seal;
-    uint32_t ceiling;
-    uint32_t window;
-    uint32_t committed;
-};
-
 /* Turns an empty file into a segment. */
 int gn_format_write(int fd, const struct blueprint *blueprint);
 /* -EPROTO for no segment of ours, -EPROTONOSUPPORT for a newer one, -EUCLEAN for damage. */
 int gn_format_read(int fd, struct format *format, struct chain *chain);
-/* Whether the words that change are in the ranges that the format allows. */
-bool gn_format_plausible(const struct header_start *start);
+/* Checks that the header's words are in range, and returns the number of committed links. */
+int gn_format_read_header(int fd, const struct format *format);
 uint32_t gn_format_checksum(const struct format *format, const struct stage *table);
 
 int gn_format_commit_window(int fd, uint32_t capacity, uint32_t window);
@@ -35,7 +26,7 @@ int gn_format_commit_window(int fd, uint32_t capacity, uint32_t window);
 /* The length of the file when that many splitters are committed. */
 static inline uint64_t gn_format_length(uint32_t capacity, uint32_t splitters)
 {
-    return splitters_offset(capacity) + splitters_size(splitters);
+    return header_offset(capacity) + sizeof(struct header) + splitters_size(splitters);
 }
 
 #endif

@@ -31,7 +31,7 @@ int gn_handle_bind(struct getname *g, const struct process *process, enum bindin
 
 static inline struct card *gn_handle_card(const struct getname *g)
 {
-    return &g->participant.segment.view.cards[g->participant.me.index];
+    return gn_view_card(&g->participant.segment.view, g->participant.me.index);
 }
 
 #endif

@@ -1,14 +1,19 @@
 /*
  * The segment, format version 1.
  *
- *     0                      header, then the stage table
- *     RECORDS_OFFSET         a record for each participant
- *     cards_offset()         a card for each participant
- *     splitters_offset()     splitters, to the end of the last committed link
+ *     0                      the preface: format and stage table
+ *       ...                  a hole
+ *                            tiers of records and cards, growing downwards
+ *     header_offset()        the header
+ *                            splitters, to the end of the last committed link
  *
- * Zeroed memory is a vacant record and an open splitter. Only the header, the
- * window of records and cards, and the committed links are backed by memory;
- * the rest is a hole that nobody touches.
+ * Both kinds of growth start from the header. So whatever the capacity, what
+ * is in use lies together at the end of the file, and a participant needs one
+ * mapping, a few pages of it, and seldom a page table of its own.
+ *
+ * Zeroed memory is a vacant record and an open splitter. Only the preface, the
+ * tiers of the window, the header and the committed links are backed by memory;
+ * nobody touches the rest.
  *
  * Released pools must go on opening: a change here needs a new FORMAT_VERSION
  * and a migration. 32-bit and 64-bit programs see the same offsets.
@@ -30,7 +35,7 @@ enum {
     SPLITTERS_MAX = 1 << 30,
     HINT_BLOCK = 16, /* splitters that share one hint bit */
     LABEL_SIZE = 128,
-    RECORDS_OFFSET = 20480,
+    FIRST_TIER = 16, /* participants in it; they fill a page */
     /* OFD locks: byte i is the lease on record i; this byte says "a daemon serves me". */
     DAEMON_LOCK_BYTE = CAPACITY_MAX,
 };
@@ -47,7 +52,6 @@ struct stage {
     uint32_t tree;
 };
 
-/* Written by the creator and never again. */
 struct format {
     char magic[8];
     uint32_t version;
@@ -59,9 +63,13 @@ struct format {
     uint32_t link_stages[LINKS_MAX]; /* stages up to the end of the link for 2^i */
 };
 
-struct header {
+/* Written by the creator and never again. Clients read a copy. */
+struct preface {
     struct format format;
+    struct stage stage[STAGES_MAX];
+};
 
+struct header {
     /* Read by every acquire, and seldom written. */
     _Atomic uint32_t seal;
     _Atomic uint32_t ceiling;   /* a cap for every client, or 0 */
@@ -78,9 +86,7 @@ struct header {
     uint8_t reserved2[52];
 
     _Atomic uint32_t hints[CAPACITY_MAX / HINT_BLOCK / 32]; /* set: a block of closed doors */
-    uint8_t reserved3[256];
-
-    struct stage stage[STAGES_MAX];
+    uint8_t reserved3[384];
 };
 
 /* The paper's two registers. */
@@ -174,23 +180,49 @@ struct card {
     _Atomic uint64_t label[LABEL_SIZE / 8]; /* bytes, padded with NUL */
 };
 
-static inline uint64_t cards_offset(uint32_t capacity)
+/*
+ * Each tier after the first doubles the number of participants. It holds its
+ * records and then its cards, so that a scan of records reads nothing else.
+ * This is the index just past a participant's tier.
+ */
+static inline uint32_t tier_end(uint32_t index)
 {
-    return RECORDS_OFFSET + (uint64_t)capacity * sizeof(struct record);
+    return 2U << (31 - __builtin_clz(index | (FIRST_TIER - 1)));
 }
 
-/* Splitters are mapped apart, so they start on a page even where pages are 64 KiB. */
-static inline uint64_t splitters_offset(uint32_t capacity)
+static inline uint32_t tier_start(uint32_t index)
 {
-    uint64_t end = cards_offset(capacity) + (uint64_t)capacity * sizeof(struct card);
+    return index < FIRST_TIER ? 0 : tier_end(index) / 2;
+}
+
+/* How far below the header a participant's tier begins. */
+static inline size_t tier_depth(uint32_t index)
+{
+    return tier_end(index) * (sizeof(struct record) + sizeof(struct card));
+}
+
+static inline size_t record_depth(uint32_t index)
+{
+    return tier_depth(index) - (index - tier_start(index)) * sizeof(struct record);
+}
+
+static inline size_t card_depth(uint32_t index)
+{
+    return tier_depth(index) - (tier_end(index) - tier_start(index)) * sizeof(struct record) -
+           (index - tier_start(index)) * sizeof(struct card);
+}
+
+/* A mapping may start at the header, so it is on a page even where pages are 64 KiB. */
+static inline uint64_t header_offset(uint32_t capacity)
+{
+    uint64_t end = sizeof(struct preface) + tier_depth(capacity - 1);
 
     return (end + 0xffff) & ~(uint64_t)0xffff;
 }
 
 _Static_assert(sizeof(struct format) == 128, "format");
-_Static_assert(offsetof(struct header, rung) == 192, "housekeeping has its own line");
-_Static_assert(offsetof(struct header, stage) == 1024, "stage table");
-_Static_assert(sizeof(struct header) == RECORDS_OFFSET, "header");
+_Static_assert(offsetof(struct header, rung) == 64, "housekeeping has its own line");
+_Static_assert(sizeof(struct header) == 1024, "header");
 _Static_assert(sizeof(struct splitter) == 16, "splitter");
 _Static_assert(sizeof(struct record) == 64, "record");
 _Static_assert(sizeof(struct card) == 192, "card");

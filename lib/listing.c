@@ -13,7 +13,7 @@
 static bool identify_tenant(const struct segment *segment, uint32_t index, uint64_t own_pid_ns,
                             struct getname_entry *entry)
 {
-    const struct record *record = &segment->view.records[index];
+    const struct record *record = gn_view_record(&segment->view, index);
     bool leased = gn_lease_held(segment->fd, index);
     struct sighting sighting;
     struct process process;
@@ -34,8 +34,8 @@ static bool identify_tenant(const struct segment *segment, uint32_t index, uint6
 static bool read_entry(const struct segment *segment, uint32_t index, uint64_t own_pid_ns,
                        struct getname_entry *entry)
 {
-    const struct record *record = &segment->view.records[index];
-    const struct card *card = &segment->view.cards[index];
+    const struct record *record = gn_view_record(&segment->view, index);
+    const struct card *card = gn_view_card(&segment->view, index);
     uint64_t place = shared_load(&record->place);
 
     *entry = (struct getname_entry){.name = -1};

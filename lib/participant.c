@@ -17,13 +17,13 @@ static bool vacant(const struct record *record)
 
 static int lease_record(const struct view *view, int lease_fd, uint32_t index)
 {
-    if (index >= view->capacity || !vacant(&view->records[index]))
+    if (index >= view->capacity || !vacant(gn_view_record(view, index)))
         return -EAGAIN;
 
     int error = gn_lease_take(lease_fd, index);
 
     /* A tenant may have come and gone since we looked, leaving a bound name or a mess. */
-    if (error == 0 && !vacant(&view->records[index])) {
+    if (error == 0 && !vacant(gn_view_record(view, index))) {
         gn_lease_drop(lease_fd, index);
         return -EAGAIN;
     }
@@ -59,7 +59,7 @@ static int lease_in_window(struct participant *p, int lease_fd, uint32_t window)
 
 static void move_in(struct participant *p, uint32_t index, int32_t pid, uint64_t pid_ns)
 {
-    struct record *record = &p->segment.view.records[index];
+    struct record *record = gn_view_record(&p->segment.view, index);
 
     p->me = (struct tenant){
         .record = record,

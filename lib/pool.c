@@ -7,12 +7,12 @@
 #include "guard.h"
 #include "trust.h"
 
-static int open_trusted(const struct pool *pool, int access)
+static int open_trusted(struct pool *pool, int access)
 {
     const struct address *address = &pool->address;
     /* Never O_CREAT: under fs.protected_regular it fails on another user's file. */
     int fd = gn_file_open(pool->dir_fd, address->file, access | O_NOFOLLOW | O_NONBLOCK);
-    struct stat status;
+    struct stat status = {0};
     int error = 0;
 
     if (fd >= 0)
@@ -21,6 +21,7 @@ static int open_trusted(const struct pool *pool, int access)
         error = gn_trust(&address->scope, &status); /* says more than EACCES or ELOOP would */
     if (error < 0)
         gn_file_close(&fd);
+    pool->inode = status.st_ino;
     return error < 0 ? error : fd;
 }
 
@@ -54,12 +55,11 @@ int gn_pool_open(struct pool *pool, const struct address *address, int access,
 int gn_pool_reopen(const struct pool *pool)
 {
     int fd = gn_file_open(pool->dir_fd, pool->address.file, O_RDWR | O_NOFOLLOW | O_NONBLOCK);
-    struct stat first;
-    struct stat second;
+    struct stat status;
 
     if (fd < 0)
         return fd == -ENOENT ? -ESTALE : fd;
-    if (fstat(pool->fd, &first) < 0 || fstat(fd, &second) < 0 || first.st_ino != second.st_ino) {
+    if (fstat(fd, &status) < 0 || status.st_ino != pool->inode) {
         close(fd);
         return -ESTALE;
     }
@@ -78,12 +78,12 @@ int gn_pool_visit(struct pool *pool, struct segment *segment, const struct addre
     return error;
 }
 
-bool gn_pool_linked(const struct pool *pool, const struct segment *segment)
+bool gn_pool_linked(const struct pool *pool)
 {
     struct stat status;
 
     return fstatat(pool->dir_fd, pool->address.file, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
-           status.st_ino == segment->inode;
+           status.st_ino == pool->inode;
 }
 
 /*
@@ -94,14 +94,14 @@ bool gn_pool_linked(const struct pool *pool, const struct segment *segment)
 int gn_pool_guard(const struct pool *pool, const struct segment *segment)
 {
     _Atomic uint32_t *seal = &segment->view.header->seal;
-    int error = gn_guard_take(pool->dir_fd, &pool->address, segment->inode);
+    int error = gn_guard_take(pool->dir_fd, &pool->address, pool->inode);
 
     if (error < 0)
         return error;
-    if (!gn_pool_linked(pool, segment))
+    if (!gn_pool_linked(pool))
         return -ESTALE;
     if (shared_load(seal) == SEAL_NEW) {
-        if (gn_guard_namesake(pool->dir_fd, &pool->address, segment->inode))
+        if (gn_guard_namesake(pool->dir_fd, &pool->address, pool->inode))
             return -EIDRM;
         shared_store(seal, SEAL_OPEN);
     }

@@ -9,6 +9,7 @@ struct pool {
     struct address address;
     int dir_fd; /* carries the guard */
     int fd;
+    uint64_t inode;
 };
 
 /* Opens the segment, O_RDONLY or O_RDWR. A missing one is created if `settings` is not NULL. */
@@ -20,7 +21,7 @@ int gn_pool_reopen(const struct pool *pool);
 int gn_pool_visit(struct pool *pool, struct segment *segment, const struct address *address,
                   int access);
 /* Whether the pool's name still leads to this segment. */
-bool gn_pool_linked(const struct pool *pool, const struct segment *segment);
+bool gn_pool_linked(const struct pool *pool);
 /*
  * Takes the guard, after which names may be given. -ESTALE if the segment has
  * been removed, and -EIDRM if a removed namesake is still in use.

@@ -64,7 +64,7 @@ static bool next_admitted(const struct view *view, uint32_t s, uint64_t before,
     struct waiter first = {.ticket = before};
 
     for (uint32_t i = 0; i < window; i++) {
-        struct record *record = &view->records[i];
+        struct record *record = gn_view_record(view, i);
 
         if (waiting_cap(record) <= s)
             continue;
@@ -137,7 +137,7 @@ struct queue_survey gn_queue_survey(const struct view *view, uint64_t ticket)
     uint32_t window = gn_view_window(view);
 
     for (uint32_t i = 0; i < window; i++) {
-        const struct record *record = &view->records[i];
+        const struct record *record = gn_view_record(view, i);
         uint32_t cap = waiting_cap(record);
 
         if (cap == 0)

@@ -24,7 +24,7 @@ static int sweep_until_survivor(struct segment *segment)
 
         if (swept < 0)
             return swept;
-        if (place_state(shared_load(&segment->view.records[i].place)) != PLACE_VACANT)
+        if (place_state(shared_load(&gn_view_record(&segment->view, i)->place)) != PLACE_VACANT)
             return -EBUSY;
     }
     return 0;

@@ -9,116 +9,114 @@
 #include "file.h"
 #include "format.h"
 
-static void *map_range(const struct segment *segment, int fd, uint64_t offset, uint64_t length)
+static void unmap(struct extent *extent)
 {
-    int protection = segment->writable ? PROT_READ | PROT_WRITE : PROT_READ;
-
-    if (length != (size_t)length)
-        return NULL;
-
-    void *memory = mmap(NULL, (size_t)length, protection, MAP_SHARED, fd, (off_t)offset);
-
-    return memory == MAP_FAILED ? NULL : memory;
+    if (extent->start != NULL)
+        munmap(extent->start, extent->length);
+    *extent = (struct extent){0};
 }
 
-static void unmap_splitters(struct view *view)
+/* Maps the file from `offset` to the end of the first `links` links, for the view to use. */
+static int map_links(struct segment *segment, struct extent *extent, int fd, uint64_t offset,
+                     uint32_t links)
 {
-    if (view->splitters != NULL)
-        munmap(view->splitters, (size_t)splitters_size(view->mapped));
+    int protection = segment->writable ? PROT_READ | PROT_WRITE : PROT_READ;
+    uint32_t capacity = segment->format.capacity;
+    uint32_t count = segment->chain.link_end[links - 1];
+    uint64_t length = gn_format_length(capacity, count) - offset;
+
+    if (length != (size_t)length)
+        return -ENOMEM;
+
+    char *start = mmap(NULL, (size_t)length, protection, MAP_SHARED, fd, (off_t)offset);
+
+    if (start == MAP_FAILED)
+        return -ENOMEM;
+    unmap(extent);
+    *extent = (struct extent){start, (size_t)length};
+    segment->view.splitters = (struct splitter *)(start + length - splitters_size(count));
+    segment->view.mapped = count;
+    return 0;
+}
+
+/* Returns the number of committed links, having checked that the file holds them. */
+static int committed_links(const struct segment *segment, struct stat *status)
+{
+    /* In this order: the file grows before the header says so. */
+    int links = gn_format_read_header(segment->fd, &segment->format);
+
+    if (links < 0 || fstat(segment->fd, status) < 0)
+        return -EUCLEAN;
+
+    uint32_t splitters = segment->chain.link_end[links - 1];
+
+    if (splitters < segment->view.mapped ||
+        (uint64_t)status->st_size < gn_format_length(segment->format.capacity, splitters))
+        return -EUCLEAN;
+    return links;
 }
 
 /* Checks all that can change under us, and returns the number of committed links. */
-static int committed_links(const struct segment *segment)
+static int recheck(const struct segment *segment)
 {
-    struct header_start start;
+    struct format format;
     struct stat status;
+    int links = committed_links(segment, &status);
 
-    /* In this order: the file grows before the header says so. */
-    if (pread(segment->fd, &start, sizeof(start), 0) != (ssize_t)sizeof(start) ||
-        fstat(segment->fd, &status) < 0)
-        return -EUCLEAN;
     /* Another inode means that the program closed our descriptor and reused its number. */
-    if (status.st_dev != segment->device || status.st_ino != segment->inode)
+    if (links < 0 || status.st_dev != segment->device || status.st_ino != segment->inode)
         return -EUCLEAN;
-    if (memcmp(&start.format, &segment->format, sizeof(start.format)) != 0 ||
-        !gn_format_plausible(&start))
+    if (pread(segment->fd, &format, sizeof(format), 0) != (ssize_t)sizeof(format) ||
+        memcmp(&format, &segment->format, sizeof(format)) != 0)
         return -EUCLEAN;
-
-    uint32_t splitters = segment->chain.link_end[start.committed - 1];
-
-    if (splitters < segment->view.mapped ||
-        (uint64_t)status.st_size < gn_format_length(start.format.capacity, splitters))
-        return -EUCLEAN;
-    return (int)start.committed;
+    return links;
 }
 
 int gn_segment_check(const struct segment *segment)
 {
-    int links = committed_links(segment);
+    int links = recheck(segment);
 
     return links < 0 ? links : 0;
 }
 
-static int map_links(struct segment *segment, uint32_t links)
+static int map_anchor(struct segment *segment, int anchor_fd)
 {
-    struct view *view = &segment->view;
-    uint32_t count = segment->chain.link_end[links - 1];
-    struct splitter *splitters = map_range(
-        segment, segment->fd, splitters_offset(segment->format.capacity), splitters_size(count));
-
-    if (splitters == NULL)
-        return -ENOMEM;
-    unmap_splitters(view);
-    view->splitters = splitters;
-    view->mapped = count;
-    return 0;
-}
-
-static int map_records(struct segment *segment, int anchor_fd)
-{
+    struct extent *anchor = &segment->anchor;
     uint32_t capacity = segment->format.capacity;
-    char *base = map_range(segment, anchor_fd, 0, splitters_offset(capacity));
+    struct stat status;
+    int links = committed_links(segment, &status);
+    int error = links < 0 ? links : map_links(segment, anchor, anchor_fd, 0, (uint32_t)links);
 
-    if (base == NULL)
-        return -ENOMEM;
-    segment->view.header = (struct header *)base;
-    segment->view.records = (struct record *)(base + RECORDS_OFFSET);
-    segment->view.cards = (struct card *)(base + cards_offset(capacity));
+    if (error < 0)
+        return error;
+    segment->device = status.st_dev;
+    segment->inode = status.st_ino;
+    segment->view.header = (struct header *)(anchor->start + header_offset(capacity));
     segment->view.capacity = capacity;
-    return madvise(base, (size_t)splitters_offset(capacity), MADV_DONTFORK) < 0 ? -errno : 0;
+    return madvise(anchor->start, anchor->length, MADV_DONTFORK) < 0 ? -errno : 0;
 }
 
 int gn_segment_map(struct segment *segment, int fd, int anchor_fd, bool writable)
 {
-    struct stat status;
+    *segment = (struct segment){.fd = fd, .writable = writable};
 
-    if (fstat(anchor_fd, &status) < 0)
-        return -errno;
-    *segment = (struct segment){
-        .fd = fd, .writable = writable, .device = status.st_dev, .inode = status.st_ino};
+    int error = gn_format_read(fd, &segment->format, &segment->chain);
 
-    int result = gn_format_read(fd, &segment->format, &segment->chain);
-
-    if (result == 0)
-        result = committed_links(segment);
-    if (result > 0)
-        result = map_links(segment, (uint32_t)result);
-    if (result == 0)
-        result = map_records(segment, anchor_fd);
-    if (result < 0)
+    if (error == 0)
+        error = map_anchor(segment, anchor_fd);
+    if (error < 0)
         gn_segment_unmap(segment, false);
-    return result;
+    return error;
 }
 
 void gn_segment_unmap(struct segment *segment, bool inherited)
 {
-    struct view *view = &segment->view;
-
-    unmap_splitters(view);
     /* A child never had this mapping, and may have put something else in its place. */
-    if (view->header != NULL && !inherited)
-        munmap(view->header, (size_t)splitters_offset(view->capacity));
-    *view = (struct view){0};
+    if (inherited)
+        segment->anchor = (struct extent){0};
+    unmap(&segment->anchor);
+    unmap(&segment->grown);
+    segment->view = (struct view){0};
     gn_chain_free(&segment->chain);
 }
 
@@ -142,15 +140,22 @@ int gn_segment_widen(struct segment *segment, uint32_t window)
     return error;
 }
 
+static int map_grown(struct segment *segment, uint32_t links)
+{
+    uint64_t offset = header_offset(segment->format.capacity);
+
+    return map_links(segment, &segment->grown, segment->fd, offset, links);
+}
+
 static int map_through(struct segment *segment, uint32_t s, bool may_commit)
 {
     uint32_t wanted = gn_chain_link_of(&segment->chain, s) + 1;
-    int committed = committed_links(segment);
+    int committed = recheck(segment);
 
     if (committed < 0)
         return committed;
     if (wanted <= (uint32_t)committed)
-        return map_links(segment, (uint32_t)committed);
+        return map_grown(segment, (uint32_t)committed);
     if (!may_commit || wanted > segment->chain.links)
         return -EUCLEAN;
 
@@ -162,7 +167,7 @@ static int map_through(struct segment *segment, uint32_t s, bool may_commit)
     if (error < 0)
         return error;
     raise_to(&segment->view.header->committed, wanted);
-    return map_links(segment, wanted);
+    return map_grown(segment, wanted);
 }
 
 int gn_segment_extend(struct segment *segment, uint32_t s)

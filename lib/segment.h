@@ -10,18 +10,26 @@
 #include "network.h"
 #include "view.h"
 
+/* One mapping of the file. */
+struct extent {
+    char *start;
+    size_t length;
+};
+
 struct segment {
     struct view view;
     struct chain chain;
     struct format format;
-    int fd; /* borrowed; for growing the file and testing leases */
+    struct extent anchor; /* the file as it was at first; it never moves */
+    struct extent grown;  /* from the header on, once there are more links than that */
+    int fd;               /* borrowed; for growing the file and testing leases */
     bool writable;
     uint64_t device;
     uint64_t inode;
 };
 
 /*
- * Maps the header, records and cards through `anchor_fd`, which may be `fd`.
+ * Maps the file through `anchor_fd`, which may be `fd`.
  * That mapping keeps the descriptor's locks alive, and no child inherits it.
  */
 int gn_segment_map(struct segment *segment, int fd, int anchor_fd, bool writable);

@@ -11,7 +11,7 @@ enum { SOME_LIST_STEPS = 256 * 256 };
 int gn_sweep_evict(struct segment *segment, uint32_t index, uint32_t tenancy)
 {
     const struct view *view = &segment->view;
-    struct record *record = &view->records[index];
+    struct record *record = gn_view_record(view, index);
     uint64_t place = shared_load(&record->place);
     uint32_t s = place_splitter(place);
     uint64_t away = place_make(tenancy, s, PLACE_AWAY);
@@ -45,7 +45,7 @@ static int sweep_tenant(struct segment *segment, uint32_t index, uint64_t place)
 
 int gn_sweep_record(struct segment *segment, uint32_t index)
 {
-    return sweep_tenant(segment, index, shared_load(&segment->view.records[index].place));
+    return sweep_tenant(segment, index, shared_load(&gn_view_record(&segment->view, index)->place));
 }
 
 /* Adds one record's result to a total, in which the first error sticks. */
@@ -79,7 +79,7 @@ int gn_sweep_blockers(struct segment *segment, uint32_t limit)
     uint32_t window = gn_view_window(&segment->view);
 
     for (uint32_t i = 0; i < window && total >= 0; i++) {
-        const struct record *record = &segment->view.records[i];
+        const struct record *record = gn_view_record(&segment->view, i);
         uint64_t place = shared_load(&record->place);
 
         if (place_state(place) != PLACE_VACANT && blocks(record, place, limit))
@@ -118,7 +118,7 @@ int gn_sweep_some(struct segment *segment, uint64_t own_pid_ns)
     int total = 0;
 
     for (uint32_t i = 0; i < window; i++)
-        tenants += place_state(shared_peek(&view->records[i].place)) != PLACE_VACANT;
+        tenants += place_state(shared_peek(&gn_view_record(view, i)->place)) != PLACE_VACANT;
     if (tenants == 0)
         return 0;
 
@@ -128,11 +128,11 @@ int gn_sweep_some(struct segment *segment, uint64_t own_pid_ns)
 
     for (uint32_t step = 0; step < window && total >= 0; step++) {
         uint32_t i = (start + step) % window;
-        uint64_t place = shared_load(&view->records[i].place);
+        uint64_t place = shared_load(&gn_view_record(view, i)->place);
 
         if (place_state(place) == PLACE_VACANT)
             continue;
-        if (budget > 0 || pid_gone(&view->records[i], own_pid_ns))
+        if (budget > 0 || pid_gone(gn_view_record(view, i), own_pid_ns))
             total = tally(total, sweep_tenant(segment, i, place));
         if (budget > 0 && --budget == 0)
             shared_poke(&view->header->sweep_cursor, i + 1);

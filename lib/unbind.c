@@ -20,7 +20,7 @@ static int unbind_record(struct segment *segment, uint32_t index, uint32_t tenan
     struct bound_name bound = {
         .binding = gn_binding_get(&segment->view, index, &process),
         .pid = sighting.pid,
-        .uid = shared_load(&segment->view.cards[index].uid),
+        .uid = shared_load(&gn_view_card(&segment->view, index)->uid),
     };
     int result = consent(&bound, context);
 
@@ -42,7 +42,7 @@ int gn_unbind(const struct address *address, uint32_t name, unbind_consent *cons
         return result;
     result = -ENOENT;
     for (uint32_t i = 0; i < gn_view_window(&segment.view); i++) {
-        uint64_t place = shared_load(&segment.view.records[i].place);
+        uint64_t place = shared_load(&gn_view_record(&segment.view, i)->place);
 
         if (place_state(place) == PLACE_HOLDING && place_splitter(place) == name) {
             result = unbind_record(&segment, i, place_tenancy(place), consent, context);

@@ -9,9 +9,7 @@
 
 /* The bounds are private copies, so damage to the pool cannot move them. */
 struct view {
-    struct header *header;
-    struct record *records;
-    struct card *cards;
+    struct header *header;      /* with the records and cards below it */
     struct splitter *splitters; /* moves when a link is mapped */
     uint32_t capacity;          /* records and cards */
     uint32_t mapped;            /* splitters */
@@ -23,6 +21,16 @@ struct tenant {
     uint32_t index;
     uint32_t tenancy;
 };
+
+static inline struct record *gn_view_record(const struct view *view, uint32_t index)
+{
+    return (struct record *)((char *)view->header - record_depth(index));
+}
+
+static inline struct card *gn_view_card(const struct view *view, uint32_t index)
+{
+    return (struct card *)((char *)view->header - card_depth(index));
+}
 
 static inline struct splitter *gn_view_splitter(const struct view *view, uint32_t s)
 {

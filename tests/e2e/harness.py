@@ -213,7 +213,8 @@ class Case(unittest.TestCase):
         """Reads the door itself, so that no client's sweep can be taken for the daemon's."""
         with open(self.segment(pool), "rb") as segment:
             (capacity,) = struct.unpack("I", os.pread(segment.fileno(), 4, 16))
-            splitters = (20480 + 256 * capacity + 0xFFFF) & ~0xFFFF
+            tiers = 256 * max(16, 1 << (capacity - 1).bit_length())
+            splitters = ((19584 + tiers + 0xFFFF) & ~0xFFFF) + 1024
             slot = name & ~15 | (name & 3) << 2 | name >> 2 & 3
             return os.pread(segment.fileno(), 8, splitters + 16 * slot) == bytes(8)
 

@@ -39,24 +39,21 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 /* Lets the damage past the checksum, as somebody who meant it would. */
 static void forge_checksum(int fd)
 {
-    static struct header header;
+    static struct preface preface;
 
-    must(pread(fd, &header, sizeof(header), 0) == sizeof(header));
-    if (header.format.stages <= STAGES_MAX) {
-        header.format.checksum = gn_format_checksum(&header.format, header.stage);
-        must(pwrite(fd, &header.format, sizeof(header.format), 0) == sizeof(header.format));
+    must(pread(fd, &preface, sizeof(preface), 0) == sizeof(preface));
+    if (preface.format.stages <= STAGES_MAX) {
+        preface.format.checksum = gn_format_checksum(&preface.format, preface.stage);
+        must(pwrite(fd, &preface.format, sizeof(preface.format), 0) == sizeof(preface.format));
     }
 }
 
 static void damage(int fd, const uint8_t *data, size_t size)
 {
+    const uint64_t header = header_offset(CAPACITY);
     const uint64_t regions[REGIONS] = {
-        0,
-        offsetof(struct header, seal),
-        offsetof(struct header, stage),
-        RECORDS_OFFSET,
-        cards_offset(CAPACITY),
-        splitters_offset(CAPACITY),
+        0,      offsetof(struct preface, stage), header - record_depth(0), header - card_depth(0),
+        header, header + sizeof(struct header),
     };
     struct patch patch;
 

@@ -21,8 +21,11 @@ struct task {
     uint32_t interruptible;
 };
 
-static struct header header;
-static struct record records[THREADS_MAX + 1];
+/* As in a segment, with tiers enough for more than THREADS_MAX participants. */
+static struct {
+    char tiers[(sizeof(struct record) + sizeof(struct card)) * 2 * THREADS_MAX];
+    struct header header;
+} pool;
 static struct splitter *splitters;
 static struct chain chain;
 static uint32_t pool_capacity;
@@ -35,16 +38,19 @@ static int64_t now_ms;
 
 void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window)
 {
+    size_t depth = tier_depth(capacity - 1);
+
     gn_chain_free(&chain);
     free(splitters);
     require(gn_wiring_chain(wiring, 2 * capacity, &chain) == 0, "no such chain");
     splitters = calloc(gn_chain_size(&chain) + TRACKED_SPLITTERS, sizeof(*splitters));
     require(splitters != NULL, "out of memory");
-    memset(&header, 0, sizeof(header));
-    memset(records, 0, sizeof(records));
+    require(depth <= sizeof(pool.tiers), "the capacity is too large");
+    memset(pool.tiers + sizeof(pool.tiers) - depth, 0, depth);
+    memset(&pool.header, 0, sizeof(pool.header));
     memset(tasks, 0, sizeof(tasks));
     memset(lessee, 0, sizeof(lessee));
-    header.window = window;
+    pool.header.window = window;
     pool_capacity = capacity;
     committed = chain.link_end[0];
     tracked = false;
@@ -53,29 +59,30 @@ void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window)
 
 void kernel_track(int threads, bool queue, bool hints)
 {
-    size_t window = header.window;
+    size_t window = pool.header.window;
 
+    require(window <= FIRST_TIER, "only the first tier of records can be tracked");
     tracked = true;
-    machine_track(&header.seal, offsetof(struct header, hints[2]) - offsetof(struct header, seal));
-    machine_track(records, window * sizeof(*records));
+    machine_track(&pool.header, offsetof(struct header, hints[2]));
+    machine_track((char *)&pool.header - record_depth(0), window * sizeof(struct record));
     machine_track(splitters, TRACKED_SPLITTERS * sizeof(*splitters));
     machine_track(tasks, (size_t)threads * sizeof(*tasks));
     machine_track(lessee, window * sizeof(*lessee));
     machine_track(&now_ms, sizeof(now_ms));
-    machine_constant(&header.window);
-    machine_constant(&header.ceiling);
+    machine_constant(&pool.header.window);
+    machine_constant(&pool.header.ceiling);
     if (!queue) {
-        machine_constant(&header.tickets);
-        machine_constant(&header.quiet);
+        machine_constant(&pool.header.tickets);
+        machine_constant(&pool.header.quiet);
     }
     if (!hints)
-        machine_constant(&header.hints[0]);
+        machine_constant(&pool.header.hints[0]);
 }
 
 struct segment kernel_map(int thread)
 {
     return (struct segment){
-        .view = {&header, records, NULL, splitters, pool_capacity, committed},
+        .view = {&pool.header, splitters, pool_capacity, committed},
         .chain = chain,
         .fd = thread,
     };
@@ -99,8 +106,8 @@ int gn_segment_widen(struct segment *segment, uint32_t window)
     (void)segment;
     machine_trap();
     require(!tracked, "the window outgrew the tracked state");
-    if (header.window < wider)
-        header.window = wider;
+    if (pool.header.window < wider)
+        pool.header.window = wider;
     return 0;
 }
 
@@ -208,15 +215,17 @@ int gn_futex_wait(_Atomic uint32_t *word, int64_t timeout_ms)
 bool gn_futex_wake(_Atomic uint32_t *word)
 {
     machine_trap();
-
     /* Only a record's lessee sleeps on its word. */
-    uint32_t owner = lessee[((char *)word - (char *)records) / (ptrdiff_t)sizeof(*records)];
+    for (uint32_t i = 0; i < pool.header.window; i++) {
+        struct task *task = lessee[i] != 0 ? &tasks[lessee[i] - 1] : NULL;
 
-    if (owner == 0 || tasks[owner - 1].futex != word)
-        return false;
-    tasks[owner - 1].futex = NULL;
-    tasks[owner - 1].woken_with = 0;
-    return true;
+        if (task != NULL && task->futex == word) {
+            task->futex = NULL;
+            task->woken_with = 0;
+            return true;
+        }
+    }
+    return false;
 }
 
 void kernel_set_interruptible(int thread, bool interruptible)

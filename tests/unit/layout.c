@@ -1,4 +1,6 @@
 /* Pins format version 1. If this fails, released pools would no longer open. */
+#include <string.h>
+
 #include "unit.h"
 
 #define AT(type, member, offset) ck_assert_uint_eq(offsetof(struct type, member), offset)
@@ -12,17 +14,17 @@ START_TEST(the_header_stays)
     AT(format, links, 24);
     AT(format, stages, 28);
     AT(format, link_stages, 32);
-    AT(header, seal, 128);
-    AT(header, ceiling, 132);
-    AT(header, window, 136);
-    AT(header, committed, 140);
-    AT(header, tickets, 144);
-    AT(header, quiet, 152);
-    AT(header, rung, 192);
-    AT(header, patrols, 196);
-    AT(header, sweep_cursor, 200);
-    AT(header, hints, 256);
-    AT(header, stage, 1024);
+    AT(preface, stage, 128);
+    AT(header, seal, 0);
+    AT(header, ceiling, 4);
+    AT(header, window, 8);
+    AT(header, committed, 12);
+    AT(header, tickets, 16);
+    AT(header, quiet, 24);
+    AT(header, rung, 64);
+    AT(header, patrols, 68);
+    AT(header, sweep_cursor, 72);
+    AT(header, hints, 128);
     AT(stage, tree, 4);
 }
 END_TEST
@@ -44,8 +46,49 @@ START_TEST(records_cards_and_splitters_stay)
     AT(card, host_pid, 40);
     AT(card, label, 64);
     AT(splitter, last, 8);
-    ck_assert_uint_eq(cards_offset(16384), 1069056);
-    ck_assert_uint_eq(splitters_offset(16384), 4259840);
+}
+END_TEST
+
+START_TEST(the_parts_stay_where_they_are)
+{
+    ck_assert_uint_eq(sizeof(struct preface), 19584);
+    ck_assert_uint_eq(header_offset(1), 65536);
+    ck_assert_uint_eq(header_offset(128), 65536);
+    ck_assert_uint_eq(header_offset(129), 131072);
+    ck_assert_uint_eq(header_offset(16384), 4259840);
+    ck_assert_uint_eq(gn_format_length(16384, 17), 4259840 + 1024 + 512);
+    ck_assert_uint_eq(record_depth(0), 4096);
+    ck_assert_uint_eq(card_depth(0), 3072);
+    ck_assert_uint_eq(record_depth(17), 8128);
+    ck_assert_uint_eq(card_depth(17), 6976);
+    ck_assert_uint_eq(record_depth(1000), 230912);
+    ck_assert_uint_eq(card_depth(1000), 135680);
+}
+END_TEST
+
+/* Takes the cache lines that begin `depth` bytes below the header, none of which may be taken. */
+static bool take_lines(bool *taken, size_t depth, size_t size)
+{
+    for (size_t line = (depth - size) / 64; line < depth / 64; line++) {
+        if (taken[line])
+            return false;
+        taken[line] = true;
+    }
+    return true;
+}
+
+START_TEST(records_and_cards_lie_apart_and_within_their_tier)
+{
+    static bool taken[CAPACITY_MAX * 4];
+    uint32_t i = 0;
+
+    while (i < CAPACITY_MAX && record_depth(i) <= tier_depth(i) && card_depth(i) <= tier_depth(i) &&
+           tier_depth(i) + sizeof(struct preface) <= header_offset(i + 1) &&
+           take_lines(taken, record_depth(i), sizeof(struct record)) &&
+           take_lines(taken, card_depth(i), sizeof(struct card)))
+        i++;
+    ck_assert_uint_eq(i, CAPACITY_MAX);
+    ck_assert_ptr_null(memchr(taken, false, sizeof(taken)));
 }
 END_TEST
 
@@ -69,5 +112,7 @@ void add_layout_tests(TCase *tests)
 {
     tcase_add_test(tests, the_header_stays);
     tcase_add_test(tests, records_cards_and_splitters_stay);
+    tcase_add_test(tests, the_parts_stay_where_they_are);
+    tcase_add_test(tests, records_and_cards_lie_apart_and_within_their_tier);
     tcase_add_test(tests, encodings_stay);
 }

@@ -182,7 +182,7 @@ START_TEST(remove_never_takes_a_pool_from_under_a_user)
         int error = getname_open(&g, NULL, 0);
 
         ck_assert(error == 0 || error == -EBUSY);
-        ck_assert(error < 0 || gn_pool_linked(&g->pool, &g->participant.segment));
+        ck_assert(error < 0 || gn_pool_linked(&g->pool));
         getname_close(g);
     }
     sandbox_kill(remover);

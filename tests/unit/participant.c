@@ -35,7 +35,7 @@ START_TEST(a_name_guards_plain_memory)
 
         /* A sanitizer goes by addresses, and must see the threads meet in one mapping. */
         g->participant.segment.view = segment->view;
-        g->participant.me.record = &segment->view.records[g->participant.me.index];
+        g->participant.me.record = gn_view_record(&segment->view, g->participant.me.index);
         ck_assert_int_eq(pthread_create(&threads[i], NULL, churn, g), 0);
     }
     for (int i = 0; i < THREADS; i++)

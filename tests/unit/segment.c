@@ -6,7 +6,10 @@
 
 #include "unit.h"
 
-#define WORD(member) offsetof(struct header, member)
+enum { HEADER_OFFSET = 4259840 }; /* at the default capacity */
+
+#define PREFACE(member) offsetof(struct preface, member)
+#define HEADER(member) (HEADER_OFFSET + offsetof(struct header, member))
 
 static void overwrite(uint64_t offset, uint32_t value)
 {
@@ -21,21 +24,21 @@ static const struct {
     uint32_t value;
     int error;
 } damages[] = {
-    {WORD(format.magic), 0, -EPROTO},
-    {WORD(format.version), 2, -EPROTONOSUPPORT},
-    {WORD(format.version), 0, -EUCLEAN},
-    {WORD(format.capacity), 100, -EUCLEAN},
-    {WORD(format.capacity), UINT32_MAX, -EUCLEAN},
-    {WORD(format.links), 1000, -EUCLEAN},
-    {WORD(format.stages), UINT32_MAX, -EUCLEAN},
-    {WORD(format.link_stages[2]), 0, -EUCLEAN},
-    {WORD(seal), 1, -EUCLEAN},
-    {WORD(ceiling), UINT32_MAX, -EUCLEAN},
-    {WORD(window), 0, -EUCLEAN},
-    {WORD(window), UINT32_MAX, -EUCLEAN},
-    {WORD(committed), 0, -EUCLEAN},
-    {WORD(committed), 12, -EUCLEAN},
-    {WORD(committed), 1000, -EUCLEAN},
+    {PREFACE(format.magic), 0, -EPROTO},
+    {PREFACE(format.version), 2, -EPROTONOSUPPORT},
+    {PREFACE(format.version), 0, -EUCLEAN},
+    {PREFACE(format.capacity), 100, -EUCLEAN},
+    {PREFACE(format.capacity), UINT32_MAX, -EUCLEAN},
+    {PREFACE(format.links), 1000, -EUCLEAN},
+    {PREFACE(format.stages), UINT32_MAX, -EUCLEAN},
+    {PREFACE(format.link_stages[2]), 0, -EUCLEAN},
+    {HEADER(seal), 1, -EUCLEAN},
+    {HEADER(ceiling), UINT32_MAX, -EUCLEAN},
+    {HEADER(window), 0, -EUCLEAN},
+    {HEADER(window), UINT32_MAX, -EUCLEAN},
+    {HEADER(committed), 0, -EUCLEAN},
+    {HEADER(committed), 12, -EUCLEAN},
+    {HEADER(committed), 1000, -EUCLEAN},
 };
 
 START_TEST(a_bad_header_is_refused_by_newcomers_and_noticed_by_users)
@@ -56,7 +59,7 @@ START_TEST(a_changed_stage_is_caught_by_the_checksum)
     struct getname *g;
 
     unit_open(0);
-    overwrite(WORD(stage[40].side), 3);
+    overwrite(PREFACE(stage[40].side), 3);
     ck_assert_int_eq(getname_open(&g, NULL, 0), -EUCLEAN);
 }
 END_TEST
@@ -66,7 +69,7 @@ START_TEST(a_record_that_points_off_the_chain_is_damage)
     struct getname *g;
 
     getname_close(unit_open(0));
-    overwrite(RECORDS_OFFSET, UINT32_MAX);
+    overwrite(HEADER_OFFSET - record_depth(0), UINT32_MAX);
     ck_assert_int_eq(getname_open(&g, NULL, 0), -EUCLEAN);
 }
 END_TEST
@@ -83,7 +86,7 @@ END_TEST
 
 START_TEST(a_truncated_segment_is_refused_and_can_be_closed)
 {
-    static const off_t lengths[] = {4259840, 20000, 130, 12};
+    static const off_t lengths[] = {HEADER_OFFSET + 1024, HEADER_OFFSET + 8, 20000, 130, 12};
     struct getname *holder = unit_hold(0);
     struct getname *g;
 
@@ -125,7 +128,7 @@ void add_segment_tests(TCase *tests)
     tcase_add_test(tests, a_changed_stage_is_caught_by_the_checksum);
     tcase_add_test(tests, a_record_that_points_off_the_chain_is_damage);
     tcase_add_test(tests, a_holder_whose_record_was_wiped_leaves_the_door_alone);
-    tcase_add_loop_test(tests, a_truncated_segment_is_refused_and_can_be_closed, 0, 4);
+    tcase_add_loop_test(tests, a_truncated_segment_is_refused_and_can_be_closed, 0, 5);
     tcase_add_test_raise_signal(tests, truncation_under_a_live_handle_is_sigbus, SIGBUS);
     tcase_add_test(tests, running_off_the_chain_is_a_clean_error);
 }
