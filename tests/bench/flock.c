@@ -31,7 +31,7 @@ static int try_slot(int slot)
 
 void flock_take(int slot)
 {
-    must(try_slot(slot) >= 0);
+    must(flock(open(files[slot], O_RDONLY | O_CLOEXEC), LOCK_EX) == 0);
 }
 
 static void *open_handle(void)

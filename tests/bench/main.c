@@ -1,5 +1,6 @@
 /* bench GETNAME GETNAMED [MOST-HOLDERS]: measures, in the current directory; report.py reads it. */
 #include <dlfcn.h>
+#include <error.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,8 +25,14 @@ static void pairs(const struct work *work, long times)
     void *handle = work->handle;
     int lowest = work->holders;
 
-    while (times-- > 0)
-        must(acquire(handle) == lowest && release(handle) == 0);
+    while (times-- > 0) {
+        int slot = acquire(handle);
+
+        /* A reader of /proc can keep a closed file, and so its flock, alive for a moment. */
+        if (slot != lowest && (slot < lowest || work->contender != &flock_contender))
+            error(1, 0, "%s gave slot %d beside %d holders", work->subject, slot, lowest);
+        must(release(handle) == 0);
+    }
 }
 
 static void visits(const struct work *work, long times)
