@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "file.h"
+#include "os/file.h"
 
 enum { PATH_SIZE = 48, COMMAND_LINE_SIZE = 16384 };
 

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "procfs.h"
+#include "os/procfs.h"
 
 struct ancestor {
     int32_t pid;

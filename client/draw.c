@@ -6,8 +6,8 @@
 
 #include "actions.h"
 #include "listing.h"
+#include "os/text.h"
 #include "report.h"
-#include "text.h"
 
 enum {
     DRAW_MAX = 256, /* participants; Graphviz gives up well before that */

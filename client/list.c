@@ -5,10 +5,10 @@
 
 #include "actions.h"
 #include "listing.h"
+#include "os/text.h"
+#include "os/wait.h"
 #include "report.h"
 #include "table.h"
-#include "text.h"
-#include "wait.h"
 
 enum { USER_SIZE = 33 };
 

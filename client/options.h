@@ -2,9 +2,9 @@
 #ifndef GETNAME_CLIENT_OPTIONS_H
 #define GETNAME_CLIENT_OPTIONS_H
 
-#include "address.h"
 #include "mapping.h"
-#include "wiring.h"
+#include "network/wiring.h"
+#include "pool/address.h"
 
 enum action {
     ACTION_PRINT,

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "ancestor.h"
-#include "wait.h"
+#include "os/wait.h"
 
 enum { SETTLE_MS = 200 };
 

@@ -5,7 +5,7 @@
 
 #include "actions.h"
 #include "ancestor.h"
-#include "file.h"
+#include "os/file.h"
 #include "owner.h"
 #include "report.h"
 #include "take.h"

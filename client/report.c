@@ -8,7 +8,7 @@
 #include <sysexits.h>
 
 #include "getname.h"
-#include "text.h"
+#include "os/text.h"
 
 __attribute__((format(printf, 1, 0))) static void report_list(const char *format, va_list arguments)
 {

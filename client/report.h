@@ -2,7 +2,7 @@
 #ifndef GETNAME_CLIENT_REPORT_H
 #define GETNAME_CLIENT_REPORT_H
 
-#include "address.h"
+#include "pool/address.h"
 
 __attribute__((format(printf, 1, 2))) void report(const char *format, ...);
 __attribute__((format(printf, 2, 3))) _Noreturn void fail(int status, const char *format, ...);

@@ -6,9 +6,9 @@
 #include <sysexits.h>
 
 #include "actions.h"
-#include "file.h"
-#include "guard.h"
 #include "listing.h"
+#include "os/file.h"
+#include "pool/guard.h"
 #include "report.h"
 #include "table.h"
 

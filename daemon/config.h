@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "create.h"
+#include "pool/create.h"
 
 struct pool_config {
     struct address address;

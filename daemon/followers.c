@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "binding.h"
-#include "file.h"
 #include "log.h"
-#include "self.h"
-#include "sweep.h"
+#include "os/file.h"
+#include "os/self.h"
+#include "pool/binding.h"
+#include "protocol/sweep.h"
 
 /* Never spent on following: opening a pool, and judging a process, need some. */
 enum { SPARE_DESCRIPTORS = 16 };

@@ -11,7 +11,7 @@
 #include <sys/queue.h>
 #include <uv.h>
 
-#include "segment.h"
+#include "pool/segment.h"
 
 struct follower;
 

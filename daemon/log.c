@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "text.h"
+#include "os/text.h"
 
 /* The variable is inherited, so it counts only if it names our own standard error. */
 static bool logging_to_journal(void)

@@ -7,8 +7,8 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "file.h"
 #include "log.h"
+#include "os/file.h"
 #include "service.h"
 
 struct arguments {

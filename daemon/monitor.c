@@ -4,7 +4,7 @@
 #include <stdalign.h>
 #include <unistd.h>
 
-#include "file.h"
+#include "os/file.h"
 
 /* After a batch, events gather for this long. Clients then pay for no wake-up. */
 enum { PAUSE_MS = 2, READS_PER_BATCH = 64 };

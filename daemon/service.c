@@ -6,10 +6,10 @@
 #include <sys/resource.h>
 #include <sysexits.h>
 
-#include "file.h"
-#include "guard.h"
 #include "log.h"
 #include "notify.h"
+#include "os/file.h"
+#include "pool/guard.h"
 #include "registry.h"
 
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};

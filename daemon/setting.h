@@ -2,7 +2,7 @@
 #ifndef GETNAME_DAEMON_SETTING_H
 #define GETNAME_DAEMON_SETTING_H
 
-#include "create.h"
+#include "pool/create.h"
 
 enum setting {
     SETTING_MAX,

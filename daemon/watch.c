@@ -3,13 +3,13 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "doorbell.h"
 #include "fault.h"
 #include "getname.h"
-#include "guard.h"
 #include "log.h"
-#include "queue.h"
-#include "sweep.h"
+#include "pool/doorbell.h"
+#include "pool/guard.h"
+#include "protocol/queue.h"
+#include "protocol/sweep.h"
 
 enum {
     NS_PER_MS = 1000000,

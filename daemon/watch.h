@@ -3,7 +3,7 @@
 #define GETNAME_DAEMON_WATCH_H
 
 #include "followers.h"
-#include "pool.h"
+#include "pool/pool.h"
 
 /* What there is to react to; any combination. */
 enum {

@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <string.h>
 
-#include "address.h"
 #include "getname.h"
+#include "pool/address.h"
 
 const char *getname_strerror(int error)
 {

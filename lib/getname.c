@@ -1,8 +1,8 @@
 /* The public calls on an open handle. */
 #include <limits.h>
 
-#include "card.h"
 #include "handle.h"
+#include "pool/card.h"
 
 /* Inlines all that it can, so that an uncontended call makes no other. */
 #define FAST_PATH __attribute__((flatten))

@@ -2,11 +2,11 @@
 #ifndef GETNAME_HANDLE_H
 #define GETNAME_HANDLE_H
 
-#include "binding.h"
-#include "capped.h"
 #include "getname.h"
-#include "pool.h"
-#include "self.h"
+#include "os/self.h"
+#include "pool/binding.h"
+#include "pool/pool.h"
+#include "protocol/capped.h"
 
 enum { NO_NAME = -1 };
 

@@ -3,11 +3,11 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "card.h"
-#include "doorbell.h"
-#include "file.h"
 #include "handle.h"
-#include "lease.h"
+#include "os/file.h"
+#include "pool/card.h"
+#include "pool/doorbell.h"
+#include "pool/lease.h"
 
 /* Fills in who the tenant is. False if it is dead. */
 static bool identify_tenant(const struct segment *segment, uint32_t index, uint64_t own_pid_ns,

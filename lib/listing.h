@@ -2,9 +2,9 @@
 #ifndef GETNAME_LISTING_H
 #define GETNAME_LISTING_H
 
-#include "address.h"
 #include "getname.h"
-#include "layout.h"
+#include "network/layout.h"
+#include "pool/address.h"
 
 struct getname_entry {
     int name;        /* -1 for a waiter */

@@ -2,41 +2,18 @@
 noinst_LTLIBRARIES += lib/libinternal.la lib/libtext.la
 lib_libinternal_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
 lib_libinternal_la_SOURCES = \
-	lib/address.c lib/address.h \
-	lib/binding.c lib/binding.h \
-	lib/capped.c lib/capped.h \
-	lib/card.c lib/card.h \
-	lib/create.c lib/create.h \
-	lib/doorbell.c lib/doorbell.h \
 	lib/error.c \
-	lib/file.c lib/file.h \
-	lib/format.c lib/format.h \
 	lib/getname.c \
-	lib/guard.c lib/guard.h \
 	lib/handle.h \
-	lib/layout.h \
-	lib/lease.c lib/lease.h \
 	lib/listing.c lib/listing.h \
-	lib/network.c lib/network.h \
 	lib/open.c \
-	lib/participant.c lib/participant.h \
-	lib/pool.c lib/pool.h \
-	lib/probe.c lib/probe.h \
-	lib/process.c lib/process.h \
-	lib/procfs.c lib/procfs.h \
-	lib/queue.c lib/queue.h \
 	lib/remove.c lib/remove.h \
-	lib/segment.c lib/segment.h \
-	lib/self.c lib/self.h \
-	lib/shared.h \
-	lib/splitter.c lib/splitter.h \
-	lib/sweep.c lib/sweep.h \
-	lib/trust.c lib/trust.h \
-	lib/unbind.c lib/unbind.h \
-	lib/view.h \
-	lib/wait.c lib/wait.h \
-	lib/wiring.c lib/wiring.h
-lib_libtext_la_SOURCES = lib/text.c lib/text.h
+	lib/unbind.c lib/unbind.h
+include lib/os/local.mk
+include lib/network/local.mk
+include lib/pool/local.mk
+include lib/protocol/local.mk
+lib_libtext_la_SOURCES = lib/os/text.c lib/os/text.h
 
 lib_LTLIBRARIES = lib/libgetname.la
 lib_libgetname_la_SOURCES =

@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "card.h"
-#include "doorbell.h"
-#include "file.h"
 #include "handle.h"
-#include "sweep.h"
-#include "wait.h"
+#include "os/file.h"
+#include "os/wait.h"
+#include "pool/card.h"
+#include "pool/doorbell.h"
+#include "protocol/sweep.h"
 
 enum {
     /* So small a pool is swept at every open: that is cheap, and beats even the daemon. */

@@ -3,13 +3,13 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "doorbell.h"
-#include "file.h"
-#include "guard.h"
-#include "lease.h"
-#include "pool.h"
-#include "sweep.h"
-#include "wait.h"
+#include "os/file.h"
+#include "os/wait.h"
+#include "pool/doorbell.h"
+#include "pool/guard.h"
+#include "pool/lease.h"
+#include "pool/pool.h"
+#include "protocol/sweep.h"
 
 /* How long the daemon gets to notice that the pool is idle, and drop its guard. */
 enum { GUARD_TRIES = 100, GUARD_TRY_MS = 10 };

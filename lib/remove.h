@@ -1,7 +1,7 @@
 #ifndef GETNAME_REMOVE_H
 #define GETNAME_REMOVE_H
 
-#include "address.h"
+#include "pool/address.h"
 
 /*
  * Deletes a pool that nobody uses, even a damaged one; -EBUSY if somebody does.

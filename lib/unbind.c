@@ -1,9 +1,9 @@
 #include "unbind.h"
 
-#include "file.h"
 #include "handle.h"
-#include "lease.h"
-#include "sweep.h"
+#include "os/file.h"
+#include "pool/lease.h"
+#include "protocol/sweep.h"
 
 static int unbind_record(struct segment *segment, uint32_t index, uint32_t tenancy,
                          unbind_consent *consent, const void *context)

@@ -2,8 +2,8 @@
 #ifndef GETNAME_UNBIND_H
 #define GETNAME_UNBIND_H
 
-#include "address.h"
-#include "binding.h"
+#include "pool/address.h"
+#include "pool/binding.h"
 
 struct bound_name {
     enum binding binding;

@@ -45,27 +45,27 @@ TESTS = $(program_tests) tests/sched/run.sh tests/model/run.sh
 check_PROGRAMS += tests/unit/unit tests/storm tests/support/holder
 check_DATA = stage
 
-tests_unit_unit_CPPFLAGS = $(tests_cppflags) -I$(top_srcdir)/daemon
+tests_unit_unit_CPPFLAGS = $(tests_cppflags) -I$(top_srcdir)/daemon -I$(top_srcdir)/tests/unit
 tests_unit_unit_CFLAGS = $(tests_cflags) $(CHECK_CFLAGS)
 tests_unit_unit_LDADD = daemon/libconfig.la $(tests_libraries) $(DAEMON_LIBS) $(CHECK_LIBS)
 tests_unit_unit_SOURCES = \
-	tests/unit/adversary.c tests/unit/adversary.h \
-	tests/unit/capped.c \
+	tests/unit/network/adversary.c tests/unit/network/adversary.h \
+	tests/unit/protocol/capped.c \
 	tests/unit/config.c \
 	tests/unit/getname.c \
-	tests/unit/layout.c \
+	tests/unit/network/layout.c \
 	tests/unit/listing.c \
 	tests/unit/main.c \
-	tests/unit/network.c \
+	tests/unit/network/network.c \
 	tests/unit/open.c \
-	tests/unit/participant.c \
-	tests/unit/process.c \
-	tests/unit/segment.c \
-	tests/unit/splitter.c \
-	tests/unit/sweep.c \
-	tests/unit/text.c \
+	tests/unit/protocol/participant.c \
+	tests/unit/os/process.c \
+	tests/unit/pool/segment.c \
+	tests/unit/network/splitter.c \
+	tests/unit/protocol/sweep.c \
+	tests/unit/os/text.c \
 	tests/unit/unit.c tests/unit/unit.h \
-	tests/unit/wiring.c
+	tests/unit/network/wiring.c
 
 tests_storm_CPPFLAGS = $(tests_cppflags)
 tests_storm_CFLAGS = $(tests_cflags)

@@ -5,7 +5,7 @@
 
 #include "crowd.h"
 #include "measure.h"
-#include "pool.h"
+#include "pool/pool.h"
 #include "sandbox.h"
 
 static unsigned flags;

@@ -9,9 +9,9 @@
 #include <unistd.h>
 
 #include "crowd.h"
-#include "file.h"
 #include "measure.h"
-#include "procfs.h"
+#include "os/file.h"
+#include "os/procfs.h"
 #include "sandbox.h"
 
 enum { HANDOVERS = 15, IDLE_SECONDS = 30, REST_US = 30000, REST_CPU_NS = 100000 };

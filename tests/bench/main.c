@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include "crowd.h"
-#include "file.h"
-#include "layout.h"
 #include "measure.h"
+#include "network/layout.h"
+#include "os/file.h"
 #include "sandbox.h"
 
 static const struct contender *const contenders[] = {

@@ -52,7 +52,7 @@ class Compatibility(Case):
         self.needs("i686-linux-gnu-gcc")
         narrow = self.dir / "holder32"
         self.output("i686-linux-gnu-gcc", "-std=c11", "-O1", "-static", "-Wno-psabi", "-D_GNU_SOURCE", "-D_FILE_OFFSET_BITS=64",
-                    f"-I{SOURCE}/lib", "-o", narrow, SOURCE / "tests/support/holder.c", *SOURCE.glob("lib/*.c"))
+                    f"-I{SOURCE}/lib", "-o", narrow, SOURCE / "tests/support/holder.c", *SOURCE.glob("lib/**/*.c"))
         try:
             creator = self.expect(0, self.start(narrow))
         except OSError:

@@ -1,7 +1,7 @@
 /* Any bytes are either refused with a cause, or give settings from which a pool can be made. */
 #include "config.h"
+#include "os/text.h"
 #include "sandbox.h"
-#include "text.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -13,7 +13,7 @@ fuzz() {
     clang -std=c11 -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
         -D_GNU_SOURCE -DSYSCONFDIR='""' -I"$top_srcdir/lib" -I"$top_srcdir/daemon" \
         -I"$top_srcdir/tests/support" -o "$scratch/fuzzer" "$top_srcdir/tests/fuzz/$name.c" \
-        "$top_srcdir/tests/support/sandbox.c" "$top_srcdir"/lib/*.c "$@" &&
+        "$top_srcdir/tests/support/sandbox.c" "$top_srcdir"/lib/*.c "$top_srcdir"/lib/*/*.c "$@" &&
         "$scratch/fuzzer" -seed=1 -max_len=600 -timeout=20 -max_total_time="$seconds" "$scratch/$name"
 }
 

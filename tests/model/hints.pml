@@ -1,4 +1,4 @@
-/* Hints, as in lib/probe.c, for a block of one door: no hint may hide an open door for good. */
+/* Hints, as in lib/protocol/probe.c, for a block of one door: no hint may hide an open door for good. */
 bit hint;
 
 #define REVEAL  if :: hint && BUG != 11 -> hint = 0 :: else fi

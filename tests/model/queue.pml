@@ -1,5 +1,5 @@
 /*
- * The queue, as in lib/queue.c and lib/capped.c, for one name. Everybody who
+ * The queue, as in lib/protocol/queue.c and lib/protocol/capped.c, for one name. Everybody who
  * gets the name releases it, so anybody left asleep has lost a wake-up. A
  * sleeper's timer may run out once for each crash, and only if nothing else moves.
  */

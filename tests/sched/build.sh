@@ -11,7 +11,8 @@ flags="-std=c11 -g -D_GNU_SOURCE -DGETNAME_SCHEDULED -I$lib -I$sched"
 
 mkdir "$lib"
 trap 'rm -rf "$lib"' EXIT
-cp "$top_srcdir"/lib/*.[ch] "$lib"
+cp -R "$top_srcdir/lib/." "$lib"
+chmod -R u+w "$lib"
 if [ $# -gt 1 ]; then
     rm -f "$lib/$2"
     sed "$3" "$top_srcdir/lib/$2" >"$lib/$2"
@@ -25,7 +26,8 @@ set --
 for name in explore kernel main oracle sample scenario verdict; do
     set -- "$@" "$sched/$name.c"
 done
-for name in capped network participant probe queue splitter sweep wiring; do
+for name in network/network network/splitter network/wiring \
+    protocol/capped protocol/participant protocol/probe protocol/queue protocol/sweep; do
     set -- "$@" "$lib/$name.c"
 done
 # shellcheck disable=SC2086 # $flags is a list.

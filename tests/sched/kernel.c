@@ -4,12 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "binding.h"
-#include "card.h"
-#include "doorbell.h"
-#include "lease.h"
+#include "os/wait.h"
+#include "pool/binding.h"
+#include "pool/card.h"
+#include "pool/doorbell.h"
+#include "pool/lease.h"
 #include "verdict.h"
-#include "wait.h"
 
 enum { TRACKED_SPLITTERS = 48, TIME_STEP_MS = 2000 };
 

@@ -2,8 +2,8 @@
 #ifndef GETNAME_TESTS_KERNEL_H
 #define GETNAME_TESTS_KERNEL_H
 
-#include "segment.h"
-#include "wiring.h"
+#include "network/wiring.h"
+#include "pool/segment.h"
 
 /* Makes an empty pool. Its window starts at `window` records. */
 void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window);

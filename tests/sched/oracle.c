@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "kernel.h"
-#include "participant.h"
-#include "sweep.h"
+#include "protocol/participant.h"
+#include "protocol/sweep.h"
 #include "verdict.h"
 
 enum {

@@ -2,7 +2,7 @@
 #ifndef GETNAME_TESTS_ORACLE_H
 #define GETNAME_TESTS_ORACLE_H
 
-#include "wiring.h"
+#include "network/wiring.h"
 
 /* The result of entering one splitter without stopping there. */
 enum { TURNED_AWAY = -1 };

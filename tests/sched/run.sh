@@ -84,30 +84,30 @@ for pattern in random lockstep burst freeze; do
     sound "$@" --threads 12 --cap 2 --runs 300 --deaths 3 jqrqr jtrtr jir jar
 done
 
-mutant 'no second look at the door' splitter.h \
+mutant 'no second look at the door' network/splitter.h \
     's/if (shared_load(&v.splitter->door) != 0) {/if (false) {/' share 'j|a' 'j|a'
-mutant 'no look at last' splitter.h \
+mutant 'no look at last' network/splitter.h \
     's/if (shared_load(&v.splitter->last) != v.me.index)/if (false)/' share \
     --pattern random --runs 100 ja ja
-mutant 'no stamp' splitter.h \
+mutant 'no stamp' network/splitter.h \
     's/return count << STAMP_INDEX_BITS | (me.index + 1)/return 1/' 'share|held name is open' \
     'j|erer' 'j|ere'
-mutant 'no fence after last' splitter.h '/shared_fence.*last/d' share --buffers 'j|e' 'j|e'
-mutant 'no fence after the door' splitter.h '/shared_fence.*door/d' share --buffers 'j|e' 'j|e'
-mutant 'no fence on leaving' splitter.h '/shared_fence.*leave/d' 'closed door' \
+mutant 'no fence after last' network/splitter.h '/shared_fence.*last/d' share --buffers 'j|e' 'j|e'
+mutant 'no fence after the door' network/splitter.h '/shared_fence.*door/d' share --buffers 'j|e' 'j|e'
+mutant 'no fence on leaving' network/splitter.h '/shared_fence.*leave/d' 'closed door' \
     --buffers 'j|er' 'j|er'
-mutant 'no fence before a look' queue.c '/shared_fence.*look/d' 'lost wake-up' \
+mutant 'no fence before a look' protocol/queue.c '/shared_fence.*look/d' 'lost wake-up' \
     --buffers --cap 1 'ja|rar' 'jq|r'
-mutant 'no fence on leaving the queue' queue.c '/shared_fence.*dequeue/d' 'queue is empty' \
+mutant 'no fence on leaving the queue' protocol/queue.c '/shared_fence.*dequeue/d' 'queue is empty' \
     --buffers --cap 1 'ja|' 'j|i' 'j|i'
-mutant 'no second look at a block' probe.c 's/int s = first_open.*/int s = -EAGAIN;/' hint \
+mutant 'no second look at a block' protocol/probe.c 's/int s = first_open.*/int s = -EAGAIN;/' hint \
     --pinned 15 'ja|r' 'j|a'
-mutant 'full after one pass' capped.c 's/first == second/true/;s/if (found_none(s))/if (false)/' \
+mutant 'full after one pass' protocol/capped.c 's/first == second/true/;s/if (found_none(s))/if (false)/' \
     'false full' --cap 2 'ja|rwrw' 'j|t'
-mutant 'a newcomer ignores the queue' capped.h 's/gn_queue_busy(view)/false/' jumped \
+mutant 'a newcomer ignores the queue' protocol/capped.h 's/gn_queue_busy(view)/false/' jumped \
     --cap 1 --fair 'ja|r' 'jq|r' 'j|tr'
-mutant 'the walk leaves each grid at once' network.c 's/route->diagonal + 1 < stage.side/false/' \
+mutant 'the walk leaves each grid at once' network/network.c 's/route->diagonal + 1 < stage.side/false/' \
     'name .* past the bound' --records 64 --pattern lockstep --threads 8 jw
-mutant 'leaving dawdles' splitter.h 's/^    .open = shared_load/for (int i = 0; i < 999; i++)&/' \
+mutant 'leaving dawdles' network/splitter.h 's/^    .open = shared_load/for (int i = 0; i < 999; i++)&/' \
     'steps are past the bound' --pattern lockstep --threads 4 jw
 finish

@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "capped.h"
 #include "kernel.h"
-#include "sweep.h"
+#include "protocol/capped.h"
+#include "protocol/sweep.h"
 #include "verdict.h"
 
 static const struct scenario *scenario;

@@ -1,4 +1,5 @@
-/* Stands in for the body of lib/shared.h, so that each access is one step of the machine. */
+/* Stands in for the body of lib/network/shared.h, so that each access is one step of the machine.
+ */
 #ifndef GETNAME_TESTS_SCHEDULED_H
 #define GETNAME_TESTS_SCHEDULED_H
 

@@ -4,7 +4,7 @@
 
 #include <sys/types.h>
 
-#include "address.h"
+#include "pool/address.h"
 
 /* Sets GETNAME_SCOPE to a scope that nobody else has. Called again, it goes one level deeper. */
 void sandbox_enter(void);

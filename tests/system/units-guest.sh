@@ -25,7 +25,7 @@ workers_get_ids() {
 }
 
 # Reads splitter 0's door itself, since a client would do its own sweeping.
-# tests/unit/layout.c pins where it lies: just after the header.
+# tests/unit/network/layout.c pins where it lies: just after the header.
 door_0_open() {
     [ "$(od -An -tx8 -j 4260864 -N 8 /dev/shm/getname.system.default | xargs)" = 0000000000000000 ]
 }

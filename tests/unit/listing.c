@@ -1,8 +1,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "os/wait.h"
 #include "unit.h"
-#include "wait.h"
 
 START_TEST(a_listing_has_the_living_holders_and_then_the_waiters)
 {

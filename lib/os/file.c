@@ -1,0 +1,79 @@
+#include "os/file.h"
+
+#include <errno.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+_Static_assert(sizeof(off_t) == 8, "build with _FILE_OFFSET_BITS=64");
+
+int gn_file_open(int dir_fd, const char *path, int flags)
+{
+    int fd = openat(dir_fd, path, flags | O_CLOEXEC | O_NOCTTY, 0600);
+
+    if (fd < 0)
+        return -errno;
+    if (fd > STDERR_FILENO)
+        return fd;
+
+    int lifted = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+
+    if (lifted < 0)
+        lifted = -errno;
+    close(fd);
+    return lifted;
+}
+
+void gn_file_close(int *fd)
+{
+    if (*fd >= 0)
+        close(*fd);
+    *fd = -1;
+}
+
+int gn_file_read(const char *path, char *text, size_t size)
+{
+    int fd = gn_file_open(AT_FDCWD, path, O_RDONLY);
+
+    if (fd < 0)
+        return fd;
+
+    ssize_t length = read(fd, text, size - 1);
+    int result = length < 0 ? -errno : (int)length;
+
+    text[length < 0 ? 0 : length] = '\0';
+    close(fd);
+    return result;
+}
+
+int gn_file_commit(int fd, uint64_t offset, uint64_t length)
+{
+    struct rlimit limit;
+    int error;
+
+    /* The kernel's way of saying so is SIGXFSZ, which would kill the caller. */
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && offset + length > limit.rlim_cur)
+        return -EFBIG;
+    do
+        error = posix_fallocate(fd, (off_t)offset, (off_t)length);
+    while (error == EINTR);
+    return -error;
+}
+
+int gn_file_lock(int fd, short type, int64_t start, int64_t length)
+{
+    struct flock lock = {.l_type = type, .l_whence = SEEK_SET, .l_start = start, .l_len = length};
+
+    return fcntl(fd, F_OFD_SETLK, &lock) < 0 ? -errno : 0;
+}
+
+int64_t gn_file_locked(int fd, int64_t start, int64_t length)
+{
+    struct flock lock = {
+        .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = start, .l_len = length};
+
+    if (fcntl(fd, F_OFD_GETLK, &lock) < 0)
+        return -errno;
+    if (lock.l_type == F_UNLCK)
+        return 0;
+    return lock.l_len == 0 ? INT64_MAX : lock.l_len;
+}

@@ -1,0 +1,6 @@
+lib_libinternal_la_SOURCES += \
+	lib/os/file.c lib/os/file.h \
+	lib/os/process.c lib/os/process.h \
+	lib/os/procfs.c lib/os/procfs.h \
+	lib/os/self.c lib/os/self.h \
+	lib/os/wait.c lib/os/wait.h

@@ -1,0 +1,72 @@
+#include "os/self.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* What must not pass to a child. The kernel zeroes this page on fork, however that is called. */
+static struct forgotten {
+    _Atomic uint64_t epoch;
+    _Atomic uint64_t pid_ns;
+} * forgotten;
+
+/* Does pass to a child, whose epoch therefore differs from every ancestor's. */
+static _Atomic uint64_t epochs;
+
+static void forget(void)
+{
+    forgotten->epoch = 0;
+    forgotten->pid_ns = 0;
+}
+
+static void set_up(void)
+{
+    void *page =
+        mmap(NULL, sizeof(*forgotten), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+    if (page == MAP_FAILED)
+        return;
+    forgotten = page;
+    madvise(page, sizeof(*forgotten), MADV_WIPEONFORK);
+    /* For emulators and old kernels, which ignore that advice. */
+    pthread_atfork(NULL, NULL, forget);
+}
+
+uint64_t gn_self_namespace(const char *kind)
+{
+    char path[32];
+    char link[48] = "";
+
+    snprintf(path, sizeof(path), "/proc/self/ns/%s", kind);
+    if (readlink(path, link, sizeof(link) - 1) < 0)
+        return 0;
+
+    const char *bracket = strchr(link, '['); /* as in "pid:[4026531836]" */
+
+    return bracket != NULL ? strtoull(bracket + 1, NULL, 10) : 0;
+}
+
+int gn_self(struct self *self)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    uint64_t unset = 0;
+
+    pthread_once(&once, set_up);
+    if (forgotten == NULL)
+        return -ENOMEM;
+    if (forgotten->epoch == 0) {
+        forgotten->pid_ns = gn_self_namespace("pid");
+        atomic_compare_exchange_strong(&forgotten->epoch, &unset, ++epochs);
+    }
+    *self = (struct self){
+        .current = &forgotten->epoch,
+        .epoch = forgotten->epoch,
+        .pid_ns = forgotten->pid_ns,
+        .pid = getpid(),
+    };
+    return 0;
+}

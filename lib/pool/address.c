@@ -1,0 +1,68 @@
+#include "pool/address.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+bool gn_address_word_valid(const char *word)
+{
+    size_t length =
+        strspn(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-");
+
+    return length >= 1 && length <= WORD_MAX && word[length] == '\0';
+}
+
+int gn_scope_choose(struct scope *scope, bool system)
+{
+    const char *name = system ? "system" : secure_getenv("GETNAME_SCOPE");
+
+    if (name == NULL || name[0] == '\0')
+        snprintf(scope->name, sizeof(scope->name), "u%u", (unsigned)geteuid());
+    else if (gn_address_word_valid(name))
+        snprintf(scope->name, sizeof(scope->name), "%s", name);
+    else
+        return -EINVAL;
+    scope->system = strcmp(scope->name, "system") == 0;
+    return 0;
+}
+
+int gn_address_make(struct address *address, const struct scope *scope, const char *pool)
+{
+    if (pool == NULL)
+        pool = DEFAULT_POOL;
+    if (!gn_address_word_valid(pool))
+        return -EINVAL;
+    address->scope = *scope;
+    snprintf(address->pool, sizeof(address->pool), "%s", pool);
+    snprintf(address->file, sizeof(address->file), "getname.%s.%s", scope->name, pool);
+    return 0;
+}
+
+bool gn_address_parse(struct address *address, const struct scope *scope, const char *file)
+{
+    const char *dot = strrchr(file, '.');
+
+    return dot != NULL && gn_address_make(address, scope, dot + 1) == 0 &&
+           strcmp(address->file, file) == 0;
+}
+
+int gn_address_list(const struct scope *scope, struct address **addresses)
+{
+    struct dirent **entries;
+    int files = scandir(SHM_DIRECTORY, &entries, NULL, alphasort);
+    int pools = 0;
+
+    if (files < 0)
+        return -errno;
+    *addresses = calloc((size_t)files + 1, sizeof(**addresses));
+    for (int i = 0; i < files; i++) {
+        if (*addresses != NULL && gn_address_parse(*addresses + pools, scope, entries[i]->d_name))
+            pools++;
+        free(entries[i]);
+    }
+    free(entries);
+    return *addresses != NULL ? pools : -ENOMEM;
+}

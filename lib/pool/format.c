@@ -1,0 +1,169 @@
+#include "pool/format.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "os/file.h"
+
+enum {
+    FIRST_WINDOW = 8,
+    /* Those that share the header's page, and so cost nothing. */
+    FIRST_SPLITTERS = (4096 - sizeof(struct header)) / sizeof(struct splitter),
+    TABLE_OFFSET = offsetof(struct preface, stage),
+};
+
+/* The first words of struct header, for read() and write(). */
+struct header_start {
+    uint32_t seal;
+    uint32_t ceiling;
+    uint32_t window;
+    uint32_t committed;
+};
+
+_Static_assert(offsetof(struct header_start, committed) == offsetof(struct header, committed),
+               "struct header_start mirrors struct header");
+
+/* FNV-1a, by words. It is there to catch accidents. */
+static uint32_t mix(uint32_t sum, uint32_t word)
+{
+    return (sum ^ word) * 16777619;
+}
+
+uint32_t gn_format_checksum(const struct format *format, const struct stage *table)
+{
+    uint32_t sum = mix(mix(2166136261, format->capacity), format->wiring);
+
+    sum = mix(mix(sum, format->links), format->stages);
+    for (uint32_t i = 0; i < LINKS_MAX; i++)
+        sum = mix(sum, format->link_stages[i]);
+    for (uint32_t i = 0; i < format->stages; i++)
+        sum = mix(sum, table[i].side ^ table[i].tree << 16 ^ table[i].tree >> 16);
+    return sum;
+}
+
+int gn_format_commit_window(int fd, uint32_t capacity, uint32_t window)
+{
+    if (window == 0)
+        return -EUCLEAN;
+
+    size_t depth = tier_depth(window - 1);
+
+    return gn_file_commit(fd, header_offset(capacity) - depth, depth);
+}
+
+static int write_at(int fd, const void *bytes, size_t size, uint64_t offset)
+{
+    ssize_t written = pwrite(fd, bytes, size, (off_t)offset);
+
+    if (written < 0)
+        return -errno;
+    return (size_t)written == size ? 0 : -ENOSPC;
+}
+
+static int write_preface(int fd, const struct blueprint *blueprint, const struct chain *chain)
+{
+    struct format format = {
+        .magic = FORMAT_MAGIC,
+        .version = FORMAT_VERSION,
+        .capacity = blueprint->capacity,
+        .wiring = blueprint->wiring,
+        .links = chain->links,
+        .stages = gn_chain_stages(chain),
+    };
+
+    memcpy(format.link_stages, chain->link_stages, sizeof(chain->link_stages));
+    format.checksum = gn_format_checksum(&format, chain->stage);
+
+    int error = write_at(fd, &format, sizeof(format), 0);
+
+    if (error < 0)
+        return error;
+    return write_at(fd, chain->stage, format.stages * sizeof(struct stage), TABLE_OFFSET);
+}
+
+/* Commits the header, and the first window and links on either side of it. */
+static int write_header(int fd, const struct blueprint *blueprint, const struct chain *chain)
+{
+    uint32_t capacity = blueprint->capacity;
+    struct header_start start = {
+        .seal = SEAL_NEW,
+        .ceiling = blueprint->ceiling,
+        .window = capacity < FIRST_WINDOW ? capacity : FIRST_WINDOW,
+        .committed = gn_chain_link_of(chain, FIRST_SPLITTERS),
+    };
+    uint64_t first = header_offset(capacity) - tier_depth(start.window - 1);
+    uint64_t end = gn_format_length(capacity, chain->link_end[start.committed - 1]);
+    int error = gn_file_commit(fd, first, end - first);
+
+    return error < 0 ? error : write_at(fd, &start, sizeof(start), header_offset(capacity));
+}
+
+int gn_format_write(int fd, const struct blueprint *blueprint)
+{
+    uint32_t capacity = blueprint->capacity;
+    struct chain chain;
+
+    if (capacity == 0 || capacity > gn_wiring_capacity(blueprint->wiring))
+        return -EINVAL;
+
+    /* A lost probe counts as one more participant, so the chain must stop twice as many. */
+    int error = gn_wiring_chain(blueprint->wiring, 2 * capacity, &chain);
+
+    if (error < 0)
+        return error;
+    /* The header first: gn_file_commit() turns a file size limit into an error. */
+    error = write_header(fd, blueprint, &chain);
+    if (error == 0)
+        error = write_preface(fd, blueprint, &chain);
+    gn_chain_free(&chain);
+    return error;
+}
+
+static int read_chain(int fd, const struct format *format, struct chain *chain)
+{
+    size_t size = format->stages * sizeof(struct stage);
+
+    *chain = (struct chain){.links = format->links, .stage = malloc(size)};
+    if (chain->stage == NULL)
+        return -ENOMEM;
+    memcpy(chain->link_stages, format->link_stages, sizeof(chain->link_stages));
+    if (pread(fd, chain->stage, size, TABLE_OFFSET) == (ssize_t)size &&
+        gn_format_checksum(format, chain->stage) == format->checksum &&
+        gn_chain_stages(chain) == format->stages && gn_chain_measure(chain) &&
+        gn_chain_size(chain) >= format->capacity)
+        return 0;
+    gn_chain_free(chain);
+    return -EUCLEAN;
+}
+
+int gn_format_read(int fd, struct format *format, struct chain *chain)
+{
+    /* Read, not mapped: a short file or a hole must be an error and never SIGBUS. */
+    *format = (struct format){0};
+    if (pread(fd, format, sizeof(*format), 0) < 0)
+        return -errno;
+    if (memcmp(format->magic, FORMAT_MAGIC, sizeof(format->magic)) != 0)
+        return -EPROTO;
+    if (format->version > FORMAT_VERSION)
+        return -EPROTONOSUPPORT;
+    if (format->version == 0 || format->capacity == 0 || format->capacity > CAPACITY_MAX ||
+        format->links == 0 || format->links > LINKS_MAX || format->stages == 0 ||
+        format->stages > STAGES_MAX)
+        return -EUCLEAN;
+    return read_chain(fd, format, chain);
+}
+
+int gn_format_read_header(int fd, const struct format *format)
+{
+    off_t offset = (off_t)header_offset(format->capacity);
+    struct header_start start;
+
+    if (pread(fd, &start, sizeof(start), offset) != (ssize_t)sizeof(start) ||
+        (start.seal != SEAL_NEW && start.seal != SEAL_OPEN) || start.ceiling > CAPACITY_MAX ||
+        start.window == 0 || start.window > format->capacity || start.committed == 0 ||
+        start.committed > format->links)
+        return -EUCLEAN;
+    return (int)start.committed;
+}

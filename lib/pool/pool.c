@@ -1,0 +1,115 @@
+#include "pool/pool.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "os/file.h"
+#include "pool/guard.h"
+#include "pool/trust.h"
+
+static int open_trusted(struct pool *pool, int access)
+{
+    const struct address *address = &pool->address;
+    /* Never O_CREAT: under fs.protected_regular it fails on another user's file. */
+    int fd = gn_file_open(pool->dir_fd, address->file, access | O_NOFOLLOW | O_NONBLOCK);
+    struct stat status = {0};
+    int error = 0;
+
+    if (fd >= 0)
+        error = fstat(fd, &status) < 0 ? -errno : gn_trust(&address->scope, &status);
+    else if (fstatat(pool->dir_fd, address->file, &status, AT_SYMLINK_NOFOLLOW) == 0)
+        error = gn_trust(&address->scope, &status); /* says more than EACCES or ELOOP would */
+    if (error < 0)
+        gn_file_close(&fd);
+    pool->inode = status.st_ino;
+    return error < 0 ? error : fd;
+}
+
+int gn_pool_open(struct pool *pool, const struct address *address, int access,
+                 const struct pool_settings *settings)
+{
+    *pool = (struct pool){.address = *address, .fd = -1};
+    pool->dir_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+    if (pool->dir_fd < 0)
+        return pool->dir_fd == -ENOENT ? -ENODEV : pool->dir_fd;
+
+    int result = open_trusted(pool, access);
+
+    if (result == -ENOENT && settings != NULL) {
+        result = gn_create(pool->dir_fd, address, settings);
+        if (result == 0)
+            result = open_trusted(pool, access);
+        if (result == -ENOENT)
+            result = -ESTALE;
+    } else if (result == -ENOENT && gn_guard_any(pool->dir_fd, address)) {
+        result = -EIDRM;
+    }
+    if (result < 0) {
+        gn_pool_close(pool);
+        return result;
+    }
+    pool->fd = result;
+    return 0;
+}
+
+int gn_pool_reopen(const struct pool *pool)
+{
+    int fd = gn_file_open(pool->dir_fd, pool->address.file, O_RDWR | O_NOFOLLOW | O_NONBLOCK);
+    struct stat status;
+
+    if (fd < 0)
+        return fd == -ENOENT ? -ESTALE : fd;
+    if (fstat(fd, &status) < 0 || status.st_ino != pool->inode) {
+        close(fd);
+        return -ESTALE;
+    }
+    return fd;
+}
+
+int gn_pool_visit(struct pool *pool, struct segment *segment, const struct address *address,
+                  int access)
+{
+    int error = gn_pool_open(pool, address, access, NULL);
+
+    if (error == 0)
+        error = gn_segment_map(segment, pool->fd, pool->fd, access == O_RDWR);
+    if (error < 0)
+        gn_pool_close(pool);
+    return error;
+}
+
+bool gn_pool_linked(const struct pool *pool)
+{
+    struct stat status;
+
+    return fstatat(pool->dir_fd, pool->address.file, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+           status.st_ino == pool->inode;
+}
+
+/*
+ * Everybody takes the guard and then finds the segment still linked. So once a
+ * successor is linked, the users of the old segment are all in view, and one
+ * look for them, by anybody, settles the matter.
+ */
+int gn_pool_guard(const struct pool *pool, const struct segment *segment)
+{
+    _Atomic uint32_t *seal = &segment->view.header->seal;
+    int error = gn_guard_take(pool->dir_fd, &pool->address, pool->inode);
+
+    if (error < 0)
+        return error;
+    if (!gn_pool_linked(pool))
+        return -ESTALE;
+    if (shared_load(seal) == SEAL_NEW) {
+        if (gn_guard_namesake(pool->dir_fd, &pool->address, pool->inode))
+            return -EIDRM;
+        shared_store(seal, SEAL_OPEN);
+    }
+    return 0;
+}
+
+void gn_pool_close(struct pool *pool)
+{
+    gn_file_close(&pool->fd);
+    gn_file_close(&pool->dir_fd);
+}

@@ -1,0 +1,72 @@
+/*
+ * A participant: the tenant of one record, and the holder of at most one name.
+ *
+ * Taking a name is a probe and, if the probe loses, the paper's walk.
+ * Uniqueness is each splitter's own affair, so it does not matter how a
+ * splitter was reached. A lost probe disturbs one splitter, as one more
+ * stopped participant would: hence names below B(2k) with probes, and below
+ * B(k) without.
+ */
+#ifndef GETNAME_PARTICIPANT_H
+#define GETNAME_PARTICIPANT_H
+
+#include <errno.h>
+
+#include "protocol/probe.h"
+#include "protocol/queue.h"
+
+struct participant {
+    struct segment segment;
+    struct tenant me;
+    uint32_t random; /* the state of gn_participant_random(); any value will do */
+};
+
+/* Leases a vacant record through `lease_fd` and moves in; -EAGAIN if there is none. */
+int gn_participant_join(struct participant *p, int lease_fd, int32_t pid, uint64_t pid_ns);
+/* Moves out of the record, which must hold no name. The lease is dropped afterwards. */
+void gn_participant_part(struct participant *p);
+uint32_t gn_participant_random(struct participant *p);
+
+/* The paper's algorithm. Returns the name; -EAGAIN off the end of the chain. */
+int gn_participant_walk(struct participant *p);
+
+/* Makes it known that a door is open. One that is left closed is the last leaver's to announce. */
+static inline void gn_participant_announce(const struct view *view, uint32_t s)
+{
+    gn_probe_reveal(view, s);
+    if (gn_queue_busy(view))
+        gn_queue_wake(view, s);
+}
+
+static inline enum outcome gn_participant_visit(struct participant *p, uint32_t s)
+{
+    const struct view *view = &p->segment.view;
+    bool open = false;
+    enum outcome outcome = gn_splitter_enter(gn_splitter_visit(view, p->me, s), &open);
+
+    if (open)
+        gn_participant_announce(view, s);
+    return outcome;
+}
+
+/* Takes a name with no cap, in a bounded number of steps. */
+static inline int gn_participant_acquire(struct participant *p)
+{
+    int s = gn_probe(&p->segment, &p->me, p->segment.view.capacity);
+
+    if (s >= 0 && gn_participant_visit(p, (uint32_t)s) == STOP)
+        return s;
+    return s >= 0 || s == -EAGAIN ? gn_participant_walk(p) : s;
+}
+
+static inline void gn_participant_release(struct participant *p, uint32_t name)
+{
+    const struct view *view = &p->segment.view;
+    bool open;
+
+    gn_splitter_release(gn_splitter_visit(view, p->me, name), &open);
+    if (open)
+        gn_participant_announce(view, name);
+}
+
+#endif
