@@ -1,15 +1,14 @@
 bin_PROGRAMS += client/getname
+client_getname_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/client
 client_getname_LDADD = lib/libinternal.la lib/libtext.la
 client_getname_SOURCES = \
 	client/actions.h \
-	client/ancestor.c client/ancestor.h \
 	client/draw.c \
 	client/help.c client/help.h \
 	client/list.c \
 	client/main.c \
 	client/mapping.c client/mapping.h \
 	client/options.c client/options.h \
-	client/owner.c client/owner.h \
 	client/plan.c \
 	client/print.c \
 	client/release.c \
@@ -17,9 +16,9 @@ client_getname_SOURCES = \
 	client/report.c client/report.h \
 	client/run.c \
 	client/status.c \
-	client/supervise.c client/supervise.h \
 	client/table.c client/table.h \
 	client/take.c client/take.h
+include client/caller/local.mk
 
 bashcompletiondir = $(datadir)/bash-completion/completions
 zshcompletiondir = $(datadir)/zsh/site-functions

@@ -4,9 +4,9 @@
 #include <sysexits.h>
 
 #include "actions.h"
-#include "ancestor.h"
+#include "caller/ancestor.h"
+#include "caller/owner.h"
 #include "os/file.h"
-#include "owner.h"
 #include "report.h"
 #include "take.h"
 

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "actions.h"
-#include "ancestor.h"
+#include "caller/ancestor.h"
 #include "report.h"
 #include "unbind.h"
 

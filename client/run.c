@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "actions.h"
+#include "caller/supervise.h"
 #include "report.h"
-#include "supervise.h"
 #include "take.h"
 
 enum { STATUS_CANNOT_EXECUTE = 126, STATUS_NOT_FOUND = 127, CHILD_STACK = 96 * 1024 };

@@ -1,4 +1,4 @@
-#include "supervise.h"
+#include "caller/supervise.h"
 
 #include <errno.h>
 #include <sched.h>

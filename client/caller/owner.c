@@ -1,8 +1,8 @@
-#include "owner.h"
+#include "caller/owner.h"
 
 #include <unistd.h>
 
-#include "ancestor.h"
+#include "caller/ancestor.h"
 #include "os/wait.h"
 
 enum { SETTLE_MS = 200 };

@@ -1,4 +1,4 @@
-#include "ancestor.h"
+#include "caller/ancestor.h"
 
 #include <dirent.h>
 #include <errno.h>
