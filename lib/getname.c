@@ -83,28 +83,9 @@ FAST_PATH int getname_release(struct getname *g)
     if (shared_peek(&me->record->bound) != 0)
         shared_store(&me->record->bound, 0);
     g->name = NO_NAME;
+    g->bound = false;
     gn_participant_release(&g->participant, name);
     return 0;
-}
-
-int gn_handle_bind(struct getname *g, const struct process *process, enum binding binding)
-{
-    int error = holding(g);
-
-    if (error < 0)
-        return error;
-    if (shared_load(&g->participant.me.record->bound) != 0)
-        return -EALREADY;
-    gn_binding_set(&g->participant.segment.view, &g->participant.me, process, binding);
-    return 0;
-}
-
-int getname_bind(struct getname *g, pid_t pid)
-{
-    struct process process;
-    int error = pid > 0 ? gn_process_identify(pid, &process) : -EINVAL;
-
-    return error < 0 ? error : gn_handle_bind(g, &process, BINDING_OTHER);
 }
 
 int getname_set_label(struct getname *g, const char *label)
@@ -114,4 +95,9 @@ int getname_set_label(struct getname *g, const char *label)
     if (error == 0)
         gn_card_set_label(gn_handle_card(g), label);
     return error;
+}
+
+int gn_handle_holding(const struct getname *g)
+{
+    return holding(g);
 }

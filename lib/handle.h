@@ -13,6 +13,7 @@ enum { NO_NAME = -1 };
 struct getname {
     int name;
     bool walk;
+    bool bound;
     struct self self;
     struct participant participant;
     struct pool pool;
@@ -28,6 +29,20 @@ int gn_handle_acquire_below(struct getname *g, uint32_t max, int64_t timeout_ms,
                             const struct wait_notice *notice);
 /* getname_bind(), for a process already identified. */
 int gn_handle_bind(struct getname *g, const struct process *process, enum binding binding);
+
+/* 0 if the handle is usable and holds a name. */
+int gn_handle_holding(const struct getname *g);
+
+/* How many names it holds. Each has a record of its own. */
+static inline uint32_t gn_handle_count(const struct getname *g)
+{
+    return g->name != NO_NAME;
+}
+
+static inline const struct tenant *gn_handle_tenant(const struct getname *g, uint32_t index)
+{
+    return &g->participant.me + index;
+}
 
 static inline struct card *gn_handle_card(const struct getname *g)
 {

@@ -17,6 +17,8 @@ struct getname_entry {
     uint32_t uid;
     uint64_t since_ms;
     char label[LABEL_SIZE];
+    char *value;    /* a holder's, or what a waiter waits for */
+    uint32_t count; /* how many names a waiter waits for */
 };
 
 struct getname_list {
@@ -31,7 +33,10 @@ struct getname_list {
     uint32_t links; /* committed */
     uint32_t splitters;
     uint64_t bytes;
-    bool served; /* by a daemon */
+    bool served;        /* by a daemon */
+    char *values;       /* the configured ones as a list, or NULL */
+    struct block block; /* zeroes, except in a cluster pool */
+    bool shut;          /* a cluster pool that gives no more names */
 };
 
 /* Fails with -ENOENT for a pool that does not exist. */

@@ -2,6 +2,7 @@
 noinst_LTLIBRARIES += lib/libinternal.la lib/libtext.la
 lib_libinternal_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
 lib_libinternal_la_SOURCES = \
+	lib/bind.c \
 	lib/error.c \
 	lib/getname.c \
 	lib/handle.h \
@@ -18,7 +19,7 @@ lib_libtext_la_SOURCES = lib/os/text.c lib/os/text.h
 lib_LTLIBRARIES = lib/libgetname.la
 lib_libgetname_la_SOURCES =
 lib_libgetname_la_LIBADD = lib/libinternal.la
-lib_libgetname_la_LDFLAGS = -version-info 1:0:0 -no-undefined \
+lib_libgetname_la_LDFLAGS = -version-info 2:0:1 -no-undefined \
 	-Wl,--version-script=$(top_srcdir)/lib/libgetname.sym
 EXTRA_lib_libgetname_la_DEPENDENCIES = lib/libgetname.sym
 

@@ -1,11 +1,15 @@
 /*
- * The segment, format version 1.
+ * The segment, format version 1. Version 2 is the same with a block, and is for
+ * cluster pools alone, which a program that knows of no blocks must refuse.
  *
  *     0                      the preface: format and stage table
+ *     BLOCK_OFFSET           in version 2, the host's block of a cluster pool
+ *     CATALOG_OFFSET         the configured values, if any
  *       ...                  a hole
  *                            tiers of records and cards, growing downwards
  *     header_offset()        the header
  *                            splitters, to the end of the last committed link
+ *     after the whole chain  the annex: what does not fit of a card's text
  *
  * Both kinds of growth start from the header. So whatever the capacity, what
  * is in use lies together at the end of the file, and a participant needs one
@@ -15,8 +19,10 @@
  * tiers of the window, the header and the committed links are backed by memory;
  * nobody touches the rest.
  *
- * Released pools must go on opening: a change here needs a new FORMAT_VERSION
- * and a migration. 32-bit and 64-bit programs see the same offsets.
+ * Released pools must go on opening, and programs of all releases share them.
+ * So a reserved byte may be given a use, provided that an older program can
+ * ignore it; anything else needs a new version and a migration. 32-bit and
+ * 64-bit programs see the same offsets.
  */
 #ifndef GETNAME_LAYOUT_H
 #define GETNAME_LAYOUT_H
@@ -29,6 +35,7 @@
 
 enum {
     FORMAT_VERSION = 1,
+    FORMAT_VERSION_CLUSTER = 2,
     CAPACITY_MAX = 65536,
     LINKS_MAX = 24,
     STAGES_MAX = 2432,
@@ -44,6 +51,7 @@ enum {
 enum {
     SEAL_NEW = 0x4e455721,  /* a removed namesake may still have users */
     SEAL_OPEN = 0x4f50454e, /* it had none: names may be given */
+    SEAL_SHUT = 0x53485554, /* a cluster pool that has no right to its block: no more names */
 };
 
 /* A grid of this side, with a tree of `tree` splitters under each output splitter. */
@@ -69,6 +77,21 @@ struct preface {
     struct stage stage[STAGES_MAX];
 };
 
+/* A host's share of a numbering over many hosts. Splitter s gives the name `first` + s. */
+struct block {
+    uint32_t first;
+    uint32_t size;
+    uint32_t names; /* over all hosts */
+    uint32_t checksum;
+};
+
+/* Between the preface and the deepest tier there are 13,184 bytes at least. */
+enum {
+    BLOCK_OFFSET = sizeof(struct preface),
+    CATALOG_OFFSET = BLOCK_OFFSET + 128,
+    CATALOG_SIZE = 13056,
+};
+
 struct header {
     /* Read by every acquire, and seldom written. */
     _Atomic uint32_t seal;
@@ -77,13 +100,18 @@ struct header {
     _Atomic uint32_t committed; /* links that are; it only grows */
     _Atomic uint64_t tickets;   /* the last ticket issued */
     _Atomic uint64_t quiet;     /* nobody up to this ticket still waits */
-    uint8_t reserved1[32];
+    _Atomic uint32_t catalog;   /* the edition of the configured values; odd if there are any */
+    _Atomic uint32_t mixed;     /* set for good once any value has differed from its name */
+    uint8_t reserved1[24];
 
     /* Housekeeping, on a cache line apart from the above. */
     _Atomic uint32_t rung;         /* when the daemon was rung, or 0 once it has answered */
-    _Atomic uint32_t patrols;      /* counts the waiters' searches for dead holders */
+    _Atomic uint32_t patrols;      /* release 1.0 counts its patrols here */
     _Atomic uint32_t sweep_cursor; /* where the next partial sweep starts */
-    uint8_t reserved2[52];
+    _Atomic uint32_t patrol_at;    /* when the waiters' next search for the dead is due */
+    _Atomic uint64_t openings;     /* counts what may have come free while anybody waited */
+    _Atomic uint32_t sweep_at;     /* when an open may next spend much on a large pool */
+    uint8_t reserved2[36];
 
     _Atomic uint32_t hints[CAPACITY_MAX / HINT_BLOCK / 32]; /* set: a block of closed doors */
     uint8_t reserved3[384];
@@ -145,6 +173,21 @@ static inline enum place_state place_state(uint64_t place)
     return (enum place_state)(place & 3);
 }
 
+/*
+ * A record's `intent` says what its tenant is after: tenancy:32, flags:12,
+ * count:20. Release 1.0 neither writes nor clears it, so it means nothing
+ * unless it bears the present tenancy.
+ */
+enum {
+    INTENT_COUNT = (1 << 20) - 1, /* how many names it waits for */
+    INTENT_CLAIM = 1 << 20,       /* `item` is the hash of the value that goes with its splitter */
+    INTENT_SURE = 1 << 21,        /* and it has found that nobody else has that value */
+    INTENT_LIST = 1 << 22,        /* its values are items of a list */
+    INTENT_PICKY = 1 << 23,       /* it may refuse an open door; its card has a `wish` */
+    INTENT_DECLINED = 1 << 24,    /* nothing was of use to it at the opening in `item` */
+    INTENT_SEEKING = 1 << 25,     /* it has lost a probe, and looks for another door */
+};
+
 /* What scans read of a participant: one cache line. */
 struct record {
     _Atomic uint64_t place;
@@ -155,7 +198,8 @@ struct record {
     _Atomic uint64_t pid_ns; /* the namespace of the two PIDs */
     _Atomic int32_t pid;     /* who has the lease, or 0 after it closed the handle */
     _Atomic int32_t bound;   /* the process that also keeps the name, or 0 */
-    uint8_t reserved[16];
+    _Atomic uint64_t intent;
+    _Atomic uint64_t item;
 };
 
 /* How a name came to be bound, which says who may release it. */
@@ -171,12 +215,23 @@ struct card {
     _Atomic uint64_t since; /* milliseconds of CLOCK_REALTIME */
     _Atomic uint32_t uid;
     _Atomic uint32_t binding;
-    /* With the record's `bound` and `pid_ns`, these are a struct process. */
-    _Atomic uint64_t time_ns;
-    _Atomic uint64_t start;
-    _Atomic uint64_t inode;
+    union {
+        /* A bound holder's. With the record's `bound` and `pid_ns`, these are a struct process. */
+        struct {
+            _Atomic uint64_t time_ns;
+            _Atomic uint64_t start;
+            _Atomic uint64_t inode;
+        };
+        /* A picky waiter's. */
+        struct {
+            _Atomic uint64_t kind;      /* the same for those who ask for the same */
+            _Atomic uint64_t filter[2]; /* a Bloom filter of its items */
+        } wish;
+    };
     _Atomic int32_t host_pid; /* a hint, by anybody: `bound` in the initial namespace */
-    uint8_t reserved[20];
+    /* A holder's value, or what a waiter waits for: its length, and how it starts. */
+    _Atomic uint32_t text_length;
+    _Atomic uint64_t text[2];
     _Atomic uint64_t label[LABEL_SIZE / 8]; /* bytes, padded with NUL */
 };
 

@@ -1,5 +1,7 @@
 lib_libinternal_la_SOURCES += \
 	lib/os/file.c lib/os/file.h \
+	lib/os/items.c lib/os/items.h \
+	lib/os/port.c lib/os/port.h \
 	lib/os/process.c lib/os/process.h \
 	lib/os/procfs.c lib/os/procfs.h \
 	lib/os/self.c lib/os/self.h \

@@ -2,6 +2,7 @@ lib_libinternal_la_SOURCES += \
 	lib/pool/address.c lib/pool/address.h \
 	lib/pool/binding.c lib/pool/binding.h \
 	lib/pool/card.c lib/pool/card.h \
+	lib/pool/catalog.c lib/pool/catalog.h \
 	lib/pool/create.c lib/pool/create.h \
 	lib/pool/doorbell.c lib/pool/doorbell.h \
 	lib/pool/format.c lib/pool/format.h \

@@ -20,6 +20,7 @@ struct segment {
     struct view view;
     struct chain chain;
     struct format format;
+    struct block block;   /* zeroes, except in a cluster pool */
     struct extent anchor; /* the file as it was at first; it never moves */
     struct extent grown;  /* from the header on, once there are more links than that */
     int fd;               /* borrowed; for growing the file and testing leases */
