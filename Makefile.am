@@ -3,7 +3,7 @@
 ACLOCAL_AMFLAGS = -I build-aux/m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DSYSCONFDIR='"$(sysconfdir)"' \
-	-I$(top_srcdir)/lib
+	-DLOCALSTATEDIR='"$(localstatedir)"' -I$(top_srcdir)/lib
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wconversion -Wshadow -Wformat=2 \
 	-Wstrict-prototypes -Wmissing-prototypes $(WERROR)
 
@@ -19,12 +19,16 @@ EXTRA_DIST = .clang-format .clang-tidy .ci/run scripts \
 
 # Fills in a template's paths at build time, when the prefix is final.
 substitute = $(MKDIR_P) $(@D) && $(SED) \
-	-e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g'
+	-e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g' \
+	-e 's|@localstatedir[@]|$(localstatedir)|g'
 
 include lib/local.mk
 include client/local.mk
 include daemon/local.mk
+include daemon/cluster/local.mk
 include systemd/local.mk
+include systemd/cluster/local.mk
 include docs/local.mk
 include tests/local.mk
 include tests/bench/local.mk
+include tests/cluster/local.mk

@@ -25,7 +25,9 @@ AC_ARG_ENABLE([daemon],
   [AS_HELP_STRING([--disable-daemon], [leave out getnamed; the rest needs libc alone])])
 AC_ARG_WITH([systemd],
   [AS_HELP_STRING([--without-systemd], [leave out the units, and do not link libsystemd])])
-AS_IF([test "x$enable_daemon" = xno], [with_systemd=no], [
+AC_ARG_WITH([cluster],
+  [AS_HELP_STRING([--without-cluster], [leave out getname-cluster, which needs libcurl and jansson])])
+AS_IF([test "x$enable_daemon" = xno], [with_systemd=no with_cluster=no], [
   PKG_CHECK_MODULES([DAEMON], [libuv >= 1.40 inih], [],
     [AC_MSG_ERROR([getnamed needs libuv and inih; install them, or use --disable-daemon])])
 ])
@@ -33,6 +35,11 @@ AS_IF([test "x$with_systemd" != xno], [
   PKG_CHECK_MODULES([SYSTEMD], [libsystemd], [AC_DEFINE([HAVE_SYSTEMD])],
     [AC_MSG_ERROR([libsystemd was not found; install it, or use --without-systemd])])
 ])
+AS_IF([test "x$with_cluster" != xno], [
+  PKG_CHECK_MODULES([CLUSTER], [libcurl >= 7.68 jansson >= 2.12], [],
+    [AC_MSG_ERROR([getname-cluster needs libcurl and jansson; install them, or use --without-cluster])])
+])
+AM_CONDITIONAL([CLUSTER], [test "x$with_cluster" != xno])
 AM_CONDITIONAL([DAEMON], [test "x$enable_daemon" != xno])
 AM_CONDITIONAL([SYSTEMD], [test "x$with_systemd" != xno])
 
