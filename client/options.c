@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sysexits.h>
 
+#include "getname.h"
 #include "help.h"
 #include "report.h"
 
@@ -17,6 +18,8 @@ enum {
     OPTION_BASE,
     OPTION_STRIDE,
     OPTION_VALUES,
+    OPTION_PORT,
+    OPTION_INHERIT,
     OPTION_PID,
     OPTION_LABEL,
     OPTION_WALK,
@@ -24,6 +27,7 @@ enum {
     OPTION_JSON,
     OPTION_PROMETHEUS,
     OPTION_FORCE,
+    OPTION_ALL,
     OPTION_END,
 };
 
@@ -46,7 +50,12 @@ static const struct {
     {{"base", required_argument, NULL, OPTION_BASE}, ON_TAKING | ON(RELEASE)},
     {{"stride", required_argument, NULL, OPTION_STRIDE}, ON_TAKING | ON(RELEASE)},
     {{"values", required_argument, NULL, OPTION_VALUES}, ON_TAKING | ON(RELEASE)},
+    {{"count", required_argument, NULL, 'c'}, ON_TAKING | ON(RELEASE)},
+    {{"key", required_argument, NULL, 'k'}, ON_TAKING | ON(RELEASE)},
+    {{"port", no_argument, NULL, OPTION_PORT}, ON_TAKING | ON(RELEASE)},
+    {{"inherit", no_argument, NULL, OPTION_INHERIT}, ON_TAKING | ON(RELEASE)},
     {{"env", required_argument, NULL, 'e'}, ON(RUN)},
+    {{"replace", required_argument, NULL, 'I'}, ON(RUN)},
     {{"pid", required_argument, NULL, OPTION_PID}, ON(PRINT) | ON(RELEASE)},
     {{"no-fork", no_argument, NULL, 'F'}, ON(RUN)},
     {{"walk", no_argument, NULL, OPTION_WALK}, ON_TAKING | ON(RELEASE) | ON(PLAN) | ON(DRAW)},
@@ -54,11 +63,22 @@ static const struct {
     {{"json", no_argument, NULL, OPTION_JSON}, ON(LIST) | ON(STATUS) | ON(PLAN)},
     {{"prometheus", no_argument, NULL, OPTION_PROMETHEUS}, ON(STATUS)},
     {{"force", no_argument, NULL, OPTION_FORCE}, ON(RELEASE)},
+    {{"all", no_argument, NULL, OPTION_ALL}, ON(LIST)},
     {{"help", no_argument, NULL, 'h'}, ON_ALL},
     {{"version", no_argument, NULL, 'V'}, ON_ALL},
 };
 
-enum { KNOWN = sizeof(known) / sizeof(known[0]) };
+/* Scripts may use any abbreviation that a release has accepted. These now fit two options. */
+static const struct option abbreviations[] = {
+    {"c", required_argument, NULL, 'E'},
+    {"co", required_argument, NULL, 'E'},
+    {"po", required_argument, NULL, 'p'},
+};
+
+enum {
+    KNOWN = sizeof(known) / sizeof(known[0]),
+    ABBREVIATIONS = sizeof(abbreviations) / sizeof(abbreviations[0]),
+};
 
 static const struct {
     const char *word;    /* NULL for the two that have no subcommand */
@@ -92,13 +112,31 @@ int64_t options_number(const char *what, const char *text, int64_t least, int64_
     return number;
 }
 
-static int64_t parse_seconds(const char *text)
+static int parse_count(const char *text)
 {
-    char *end;
-    double ms = strtod(text, &end) * 1000;
+    int64_t count;
 
-    if (!(isdigit((unsigned char)text[0]) || text[0] == '.') || *end != '\0')
-        fail(EX_USAGE, "--timeout must be a number of seconds, such as 30 or 0.5, not '%s'", text);
+    if (strcmp(text, "all") == 0)
+        return GETNAME_ALL;
+    if (!mapping_parse_number(text, &count) || count < 1 || count > INT_MAX)
+        fail(EX_USAGE, "--count must be a whole number from 1, or 'all', not '%s'", text);
+    return (int)count;
+}
+
+static int64_t parse_timeout(const char *text)
+{
+    char *unit;
+    double ms = strtod(text, &unit) * 1000;
+
+    if (!(isdigit((unsigned char)text[0]) || text[0] == '.') || unit == text ||
+        (unit[0] != '\0' && (strchr("smh", unit[0]) == NULL || unit[1] != '\0'))) {
+        fail(EX_USAGE,
+             "--timeout must be a number of seconds, such as 30 or 0.5, or a time such as 10m or "
+             "2h, not '%s'",
+             text);
+    }
+    if (unit[0] == 'm' || unit[0] == 'h')
+        ms *= unit[0] == 'm' ? 60 : 3600;
     if (ms > 1e15)
         return -1;
     /* Rounded up, so that a tiny timeout does not turn into --nonblock. */
@@ -141,8 +179,19 @@ static void take_option(struct parser *parser, int key, const char *value)
     case 'm':
         options->max = (uint32_t)options_number("--max", value, 1, INT_MAX);
         break;
+    case 'c':
+        options->count = parse_count(value);
+        break;
+    case 'k':
+        options->key = value;
+        break;
+    case 'I':
+        if (value[0] == '\0')
+            fail(EX_USAGE, "--replace needs some text to replace, such as {}");
+        options->replace = value;
+        break;
     case 'w':
-        options->timeout_ms = parse_seconds(value);
+        options->timeout_ms = parse_timeout(value);
         break;
     case 'E':
         options->conflict_status = (int)options_number("--conflict-exit-code", value, 0, 255);
@@ -201,14 +250,15 @@ static void take_word(struct options *options, const char *word)
 /* Returns whether the options ended at a "--". */
 static bool read_arguments(struct parser *parser, int argc, char **argv)
 {
-    struct option table[KNOWN + 1] = {0};
+    struct option table[KNOWN + ABBREVIATIONS + 1] = {0};
 
     for (size_t i = 0; i < KNOWN; i++)
         table[i] = known[i].option;
+    memcpy(table + KNOWN, abbreviations, sizeof(abbreviations));
     for (;;) {
         const char *word = argv[optind];
         /* "-" returns operands in their order, and ":" leaves the messages to us. */
-        int key = getopt_long(argc, argv, "-:p:m:nw:E:e:FhV", table, NULL);
+        int key = getopt_long(argc, argv, "-:p:m:c:k:nw:E:e:I:FhV", table, NULL);
 
         if (key == -1)
             return word != NULL;
@@ -240,6 +290,8 @@ static void check_fit(const struct parser *parser)
         fail(EX_USAGE, "--values does not go with --base or --stride; choose one way");
     if (given[OPTION_JSON] && given[OPTION_PROMETHEUS])
         fail(EX_USAGE, "--json does not go with --prometheus; choose one");
+    if (given[OPTION_ALL] && given['p'])
+        fail(EX_USAGE, "--all does not go with --pool; choose one");
     if (options->operand == NULL &&
         (options->action == ACTION_RELEASE || options->action == ACTION_PLAN)) {
         fail(EX_USAGE, "'%s' needs an argument, as in: %s", actions[options->action].usage,
@@ -273,6 +325,9 @@ static void settle(const struct parser *parser)
     options->walk = given[OPTION_WALK];
     options->wiring_given = given[OPTION_WIRING];
     options->force = given[OPTION_FORCE];
+    options->port = given[OPTION_PORT];
+    options->inherit = given[OPTION_INHERIT];
+    options->all = given[OPTION_ALL];
     if (given[OPTION_JSON] || given[OPTION_PROMETHEUS])
         options->output = given[OPTION_JSON] ? OUTPUT_JSON : OUTPUT_PROMETHEUS;
     if (given['n'])
@@ -286,7 +341,7 @@ void options_parse(struct options *options, int argc, char **argv)
     struct parser parser = {.options = options};
 
     *options = (struct options){
-        .mapping = {.stride = 1}, .timeout_ms = -1, .conflict_status = EX_TEMPFAIL};
+        .mapping = {.stride = 1}, .count = 1, .timeout_ms = -1, .conflict_status = EX_TEMPFAIL};
 
     bool dashes = argc > 0 && read_arguments(&parser, argc, argv);
 

@@ -30,19 +30,25 @@ struct options {
     struct address address;
     bool pool_given; /* by --pool */
     struct mapping mapping;
-    uint32_t max;       /* 0: no cap */
+    uint32_t max; /* 0: no cap */
+    int count;    /* of names, or GETNAME_ALL */
+    const char *key;
+    bool port;
     int64_t timeout_ms; /* -1: for ever */
     int conflict_status;
     int32_t pid; /* 0: not given */
     const char *label;
     const char *variables[VARIABLES_MAX];
     int variable_count;
+    const char *replace; /* never empty */
+    bool inherit;
     enum wiring wiring;
     bool wiring_given;
     enum output output;
     bool walk;
     bool no_fork;
     bool force;
+    bool all;
 };
 
 /* Exits on a mistake, and after --help or --version. */

@@ -99,6 +99,7 @@ struct taken take_name(const struct options *options, const char *label)
         take_close(&taken);
         exit(status);
     }
+    taken.index = mapping_value(&(struct mapping){.stride = 1}, (uint32_t)name);
     return taken;
 }
 
@@ -106,6 +107,7 @@ void take_close(struct taken *taken)
 {
     getname_close(taken->handle);
     free(taken->value);
+    free(taken->index);
 }
 
 void take_undo(struct taken *taken)

@@ -7,7 +7,8 @@
 
 struct taken {
     struct getname *handle;
-    char *value;
+    char *value; /* of all the names, joined by commas */
+    char *index; /* the bare names, likewise */
 };
 
 /* Exits, with a message, if no name comes. `label` serves unless there is a --label. */
