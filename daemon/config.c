@@ -1,50 +1,37 @@
-/*
- * inih splits keys from values. The lines reach it through next_line(), which
- * keeps from it what it would misread: it cuts long lines and long section
- * names short, takes an indented line as a continuation, and never reports a
- * section without keys.
- */
 #include "config.h"
 
 #include <ctype.h>
 #include <errno.h>
-#include <ini.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "log.h"
-#include "setting.h"
 #include "textfile.h"
 
 #define CONFIG_FILE "getname/getnamed.conf"
 
-enum { POOLS_MAX = 1024, VALUE_SIZE = 128 };
+#define COMMENT_MARKS ";#"
+
+enum { POOLS_MAX = 1024 };
 
 struct parser {
     struct config *config;
     const struct scope *scope;
-    char *rest; /* of the text; NULL at its end */
     int line;
     int set_on[SETTINGS]; /* the line of each key of the present section, or 0 */
     struct config_error *error;
 };
 
-static bool failed(const struct parser *parser)
-{
-    return parser->error->cause[0] != '\0';
-}
-
-/* Records the first error, and returns false. */
+/* Records the error, and returns false. */
 __attribute__((format(printf, 3, 4))) static bool refuse(struct parser *parser, int line,
                                                          const char *format, ...)
 {
     va_list arguments;
 
-    if (failed(parser))
-        return false;
     parser->error->line = line;
     va_start(arguments, format);
     vsnprintf(parser->error->cause, sizeof(parser->error->cause), format, arguments);
@@ -61,13 +48,19 @@ static char *trim(char *text)
     return text;
 }
 
+/* The quote that closes the one with which the text starts, if there are both. */
+static char *closing_quote(char *text)
+{
+    return text[0] == '"' || text[0] == '\'' ? strchr(text + 1, text[0]) : NULL;
+}
+
 static char *unquote(char *text)
 {
-    size_t length = strlen(text);
+    char *quote = closing_quote(text);
 
-    if (length < 2 || (text[0] != '"' && text[0] != '\'') || text[length - 1] != text[0])
+    if (quote == NULL || quote[1] != '\0')
         return text;
-    text[length - 1] = '\0';
+    *quote = '\0';
     return trim(text + 1);
 }
 
@@ -81,27 +74,87 @@ static const char *lookalike_hint(const char *text)
     return "";
 }
 
-/* Checks the keys of the last section against each other. */
-static bool end_section(struct parser *parser)
+static bool needs(struct parser *parser, enum setting setting, enum setting other)
 {
-    if (parser->config->count == 0)
+    return parser->set_on[setting] == 0 || parser->set_on[other] != 0 ||
+           refuse(parser, parser->set_on[setting], "'%s' needs '%s' in the same section",
+                  setting_key(setting), setting_key(other));
+}
+
+static bool check_cluster(struct parser *parser, const struct pool_config *pool)
+{
+    const struct cluster_config *cluster = &pool->cluster;
+    const int *set_on = parser->set_on;
+
+    for (enum setting setting = SETTING_ETCD; setting < SETTINGS; setting++) {
+        if (!needs(parser, setting, SETTING_ETCD))
+            return false;
+    }
+    if (!config_is_cluster(pool))
         return true;
+    if (!parser->scope->system) {
+        return refuse(parser, set_on[SETTING_ETCD],
+                      "'etcd' is for the system scope only, which --system selects");
+    }
+    if (set_on[SETTING_VALUES] != 0) {
+        return refuse(parser, set_on[SETTING_VALUES],
+                      "'values' does not go with 'etcd': a cluster pool gives numbers");
+    }
+    if (!needs(parser, SETTING_ETCD, SETTING_NAMES) || !needs(parser, SETTING_ETCD, SETTING_MAX) ||
+        !needs(parser, SETTING_KEY, SETTING_CERT) ||
+        !needs(parser, SETTING_USER, SETTING_PASSWORD_FILE) ||
+        !needs(parser, SETTING_PASSWORD_FILE, SETTING_USER))
+        return false;
+    if (pool->settings.blueprint.ceiling > cluster->names) {
+        return refuse(parser, set_on[SETTING_MAX],
+                      "max, which is one host's block, is above the %u names of all hosts",
+                      cluster->names);
+    }
+    for (uint32_t i = 0; i < cluster->etcd.count; i++) {
+        if ((cluster->ca != NULL || cluster->cert != NULL) &&
+            strncasecmp(cluster->etcd.text[i], "https:", 6) != 0) {
+            return refuse(parser, set_on[SETTING_ETCD],
+                          "'%.80s' would not use 'ca' or 'cert'; make it https://",
+                          cluster->etcd.text[i]);
+        }
+    }
+    return true;
+}
 
-    struct pool_settings *settings = &parser->config->pools[parser->config->count - 1].settings;
-    const struct blueprint *blueprint = &settings->blueprint;
-
-    if (parser->set_on[SETTING_GROUP] != 0 && parser->set_on[SETTING_MODE] == 0)
-        settings->mode = 0660;
+static bool check_capacity(struct parser *parser, const struct blueprint *blueprint)
+{
     if (blueprint->capacity > gn_wiring_capacity(blueprint->wiring)) {
         return refuse(parser, parser->set_on[SETTING_CAPACITY],
                       "capacity must be at most %u with wiring %s",
                       gn_wiring_capacity(blueprint->wiring), gn_wiring_name(blueprint->wiring));
     }
-    if (blueprint->ceiling > blueprint->capacity) {
-        return refuse(parser, parser->set_on[SETTING_MAX],
-                      "max is above the capacity of %u; raise capacity", blueprint->capacity);
+    if (blueprint->ceiling <= blueprint->capacity)
+        return true;
+
+    bool capped = parser->set_on[SETTING_MAX] != 0;
+
+    return refuse(parser, parser->set_on[capped ? SETTING_MAX : SETTING_VALUES],
+                  "%s is above the capacity of %u; raise capacity",
+                  capped ? "max" : "the number of values", blueprint->capacity);
+}
+
+/* Completes the last section, and checks its keys against each other. */
+static bool end_section(struct parser *parser)
+{
+    if (parser->config->count == 0)
+        return true;
+
+    struct pool_config *pool = &parser->config->pools[parser->config->count - 1];
+    struct blueprint *blueprint = &pool->settings.blueprint;
+
+    if (parser->set_on[SETTING_GROUP] != 0 && parser->set_on[SETTING_MODE] == 0)
+        pool->settings.mode = 0660;
+    if (pool->catalog != NULL) {
+        pool->catalog->max = blueprint->ceiling;
+        if (blueprint->ceiling == 0 || blueprint->ceiling > pool->value_count)
+            blueprint->ceiling = pool->value_count;
     }
-    return true;
+    return check_cluster(parser, pool) && check_capacity(parser, blueprint);
 }
 
 static bool begin_section(struct parser *parser, char *line)
@@ -137,57 +190,72 @@ static bool begin_section(struct parser *parser, char *line)
     return true;
 }
 
-static char *next_line(char *buffer, int size, void *context)
+/* `rest` is all that follows the '=', with any comment. */
+static bool take_value(struct parser *parser, enum setting setting, char *rest)
 {
-    struct parser *parser = context;
+    struct pool_config *pool = &parser->config->pools[parser->config->count - 1];
+    const char *key = setting_key(setting);
+    char *text = trim(rest);
+    char *quote = closing_quote(text);
+    char *comment = strpbrk(quote != NULL ? quote : text, COMMENT_MARKS);
 
-    if (parser->rest == NULL || failed(parser))
-        return NULL;
-
-    char *line = strsep(&parser->rest, "\n");
-
-    parser->line++;
-    line[strcspn(line, ";#")] = '\0'; /* No value has a use for either. */
-    line = trim(line);
-    buffer[0] = '\0';
-    if (line[0] == '[')
-        return end_section(parser) && begin_section(parser, line) ? buffer : NULL;
-    if (line[0] != '\0' && strpbrk(line, "=:") == NULL) {
-        refuse(parser, parser->line, "expected [pool] or key = value, not '%.80s'%s", line,
-               lookalike_hint(line));
-    } else if (snprintf(buffer, (size_t)size, "%s\n", line) >= size) {
-        refuse(parser, parser->line, "the line is too long, even without its comment");
+    if (setting == SETTING_ETCD &&
+        memchr(text, '@', comment != NULL ? (size_t)(comment - text) : strlen(text)) != NULL) {
+        /* Said without the value, which would put the password in the log. */
+        return refuse(parser, parser->line,
+                      "a URL must hold no user or password; use 'user' and 'password-file'");
     }
-    return failed(parser) ? NULL : buffer;
+    if (comment != NULL && comment != text && quote == NULL && setting_is_text(setting) &&
+        !isspace((unsigned char)comment[-1])) {
+        return refuse(parser, parser->line,
+                      "the '%c' would cut '%s' short; put commas between items, a space before a "
+                      "comment, or quotes around the value",
+                      *comment, key);
+    }
+    if (comment != NULL)
+        *comment = '\0';
+
+    const char *value = unquote(trim(text));
+    const char *wanted = setting_parse(setting, value, pool);
+
+    return wanted == NULL ||
+           refuse(parser, parser->line, "%s must be %s, not '%.40s%s'%s", key, wanted, value,
+                  strlen(value) > 40 ? "..." : "", lookalike_hint(value));
 }
 
-static int take_setting(void *context, const char *section, const char *key, const char *quoted)
+static bool take_setting(struct parser *parser, const char *key, char *rest)
 {
-    struct parser *parser = context;
-    struct config *config = parser->config;
     enum setting setting = setting_find(key);
-    char copy[VALUE_SIZE];
 
-    (void)section;
     if (setting == SETTINGS) {
-        return refuse(parser, parser->line, "unknown key '%.80s'%s; the keys are " SETTING_KEYS,
+        return refuse(parser, parser->line, "unknown key '%.40s'%s; the keys are " SETTING_KEYS,
                       key, lookalike_hint(key));
     }
-    if (config->count == 0)
+    if (parser->config->count == 0)
         return refuse(parser, parser->line, "'%s' belongs to no pool; put [NAME] above it", key);
     if (parser->set_on[setting] != 0) {
         return refuse(parser, parser->line, "'%s' is already set on line %d; keep one", key,
                       parser->set_on[setting]);
     }
-    if (snprintf(copy, sizeof(copy), "%s", quoted) >= (int)sizeof(copy))
-        return refuse(parser, parser->line, "the value of '%s' is too long", key);
     parser->set_on[setting] = parser->line;
+    return take_value(parser, setting, rest);
+}
 
-    const char *value = unquote(copy);
-    const char *wanted = setting_parse(setting, value, &config->pools[config->count - 1].settings);
+static bool take_line(struct parser *parser, char *line)
+{
+    bool section = line[0] == '[';
+    char *end = line + strcspn(line, section ? COMMENT_MARKS : "=:" COMMENT_MARKS);
+    bool setting = *end == '=' || *end == ':';
 
-    return wanted == NULL || refuse(parser, parser->line, "%s must be %s, not '%.40s'%s", key,
-                                    wanted, value, lookalike_hint(value));
+    *end = '\0';
+    line = trim(line);
+    if (section)
+        return end_section(parser) && begin_section(parser, line);
+    if (setting)
+        return take_setting(parser, line, end + 1);
+    return line[0] == '\0' ||
+           refuse(parser, parser->line, "expected [pool] or key = value, not '%.80s'%s", line,
+                  lookalike_hint(line));
 }
 
 bool config_parse(struct config *config, const struct scope *scope, const char *bytes, size_t size,
@@ -196,6 +264,7 @@ bool config_parse(struct config *config, const struct scope *scope, const char *
     struct parser parser = {.config = config, .scope = scope, .error = error};
     char *text;
     int result = textfile_decode(bytes, size, &text);
+    bool good = true;
 
     *config = (struct config){0};
     *error = (struct config_error){0};
@@ -203,15 +272,15 @@ bool config_parse(struct config *config, const struct scope *scope, const char *
         return refuse(&parser, 0, "%s",
                       result == -EILSEQ ? "not a text file; save it as UTF-8" : strerror(-result));
     }
-    parser.rest = text;
-    result = ini_parse_stream(next_line, &parser, take_setting, &parser);
-    if (result != 0)
-        refuse(&parser, result > 0 ? result : 0, "expected [pool] or key = value");
-    end_section(&parser);
+    for (char *rest = text; good && rest != NULL;) {
+        parser.line++;
+        good = take_line(&parser, trim(strsep(&rest, "\n")));
+    }
+    good = good && end_section(&parser);
     free(text);
-    if (failed(&parser))
+    if (!good)
         config_free(config);
-    return !failed(&parser);
+    return good;
 }
 
 static const char *usual_path(const struct scope *scope, char path[PATH_MAX])
@@ -254,17 +323,19 @@ bool config_load(struct config *config, const struct scope *scope, const char *p
     return good;
 }
 
-const struct pool_settings *config_find(const struct config *config, const char *pool)
+const struct pool_config *config_find(const struct config *config, const char *pool)
 {
     for (size_t i = 0; i < config->count; i++) {
         if (strcmp(config->pools[i].address.pool, pool) == 0)
-            return &config->pools[i].settings;
+            return &config->pools[i];
     }
     return NULL;
 }
 
 void config_free(struct config *config)
 {
+    for (size_t i = 0; i < config->count; i++)
+        setting_free_all(&config->pools[i]);
     free(config->pools);
     *config = (struct config){0};
 }

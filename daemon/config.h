@@ -4,12 +4,7 @@
 
 #include <stddef.h>
 
-#include "pool/create.h"
-
-struct pool_config {
-    struct address address;
-    struct pool_settings settings;
-};
+#include "setting.h"
 
 struct config {
     struct pool_config *pools;
@@ -27,7 +22,12 @@ bool config_parse(struct config *config, const struct scope *scope, const char *
 /* Reads `path`, or if that is NULL the scope's usual file, if any. Logs what is wrong. */
 bool config_load(struct config *config, const struct scope *scope, const char *path);
 /* NULL if the pool has no section. */
-const struct pool_settings *config_find(const struct config *config, const char *pool);
+const struct pool_config *config_find(const struct config *config, const char *pool);
 void config_free(struct config *config);
+
+static inline bool config_is_cluster(const struct pool_config *pool)
+{
+    return pool->cluster.etcd.count != 0;
+}
 
 #endif

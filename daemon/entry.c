@@ -43,7 +43,8 @@ static void on_watch_end(struct watch *watch)
 void entry_apply_settings(struct entry *entry)
 {
     const char *name = entry->address.pool;
-    const struct pool_settings *settings = config_find(entry->registry->config, name);
+    const struct pool_config *pool = config_find(entry->registry->config, name);
+    const struct pool_settings *settings = pool != NULL ? &pool->settings : NULL;
     struct watch *watch = entry->watch;
 
     watch->ceiling = settings != NULL ? settings->blueprint.ceiling : 0;

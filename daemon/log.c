@@ -11,6 +11,8 @@
 
 #include "os/text.h"
 
+const char *log_program = "getnamed";
+
 /* The variable is inherited, so it counts only if it names our own standard error. */
 static bool logging_to_journal(void)
 {
@@ -37,5 +39,5 @@ void log_line(int priority, const char *format, ...)
     if (logging_to_journal())
         fprintf(stderr, "<%d>%s\n", priority, escaped);
     else
-        fprintf(stderr, "getnamed: %s\n", escaped);
+        fprintf(stderr, "%s: %s\n", log_program, escaped);
 }

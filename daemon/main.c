@@ -70,22 +70,51 @@ static struct arguments parse_arguments(int argc, char **argv)
     return arguments;
 }
 
+static void print_text(enum setting setting, const char *text)
+{
+    if (text != NULL)
+        printf(", %s %s", setting_key(setting), text);
+}
+
+static void print_cluster(const struct cluster_config *cluster, uint32_t block_size)
+{
+    printf(", names %u (for %u hosts)", cluster->names, cluster->names / block_size);
+    for (uint32_t i = 0; i < cluster->etcd.count; i++)
+        printf("%s%s", i == 0 ? ", etcd " : ",", cluster->etcd.text[i]);
+    print_text(SETTING_HOST, cluster->host);
+    print_text(SETTING_CA, cluster->ca);
+    print_text(SETTING_CERT, cluster->cert);
+    print_text(SETTING_KEY, cluster->key);
+    print_text(SETTING_USER, cluster->user);
+    print_text(SETTING_PASSWORD_FILE, cluster->password_file);
+}
+
+static void print_pool(const struct pool_config *pool)
+{
+    const struct blueprint *blueprint = &pool->settings.blueprint;
+    uint32_t max = pool->catalog != NULL ? pool->catalog->max : blueprint->ceiling;
+
+    printf("%s: capacity %u, wiring %s, mode %04o", pool->address.pool, blueprint->capacity,
+           gn_wiring_name(blueprint->wiring), pool->settings.mode);
+    if (pool->settings.group != GROUP_UNCHANGED)
+        printf(", group %u", pool->settings.group);
+    if (max != 0)
+        printf(", max %u", max);
+    if (pool->catalog != NULL) {
+        printf(", values %s (%u item%s)", pool->catalog->values, pool->value_count,
+               pool->value_count == 1 ? "" : "s");
+    }
+    if (config_is_cluster(pool))
+        print_cluster(&pool->cluster, max);
+    putchar('\n');
+}
+
 static int print_config(const struct config *config)
 {
     if (config->count == 0)
         puts("no pool is configured; '" DEFAULT_POOL "' will be created");
-    for (size_t i = 0; i < config->count; i++) {
-        const struct pool_settings *settings = &config->pools[i].settings;
-
-        printf("%s: capacity %u, wiring %s, mode %04o", config->pools[i].address.pool,
-               settings->blueprint.capacity, gn_wiring_name(settings->blueprint.wiring),
-               settings->mode);
-        if (settings->group != GROUP_UNCHANGED)
-            printf(", group %u", settings->group);
-        if (settings->blueprint.ceiling != 0)
-            printf(", max %u", settings->blueprint.ceiling);
-        putchar('\n');
-    }
+    for (size_t i = 0; i < config->count; i++)
+        print_pool(&config->pools[i]);
     return flush_output();
 }
 

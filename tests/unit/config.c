@@ -35,8 +35,8 @@ START_TEST(a_file_reads_the_same_however_it_was_saved)
         skip("iconv has no UTF-16 here");
     ck_assert_msg(good, "%s", error.cause);
     ck_assert_uint_eq(config.count, 1);
-    ck_assert_uint_eq(config_find(&config, "gpu")->blueprint.ceiling, 4);
-    ck_assert_int_eq(config_find(&config, "gpu")->blueprint.wiring, WIRING_PAPER);
+    ck_assert_uint_eq(config_find(&config, "gpu")->settings.blueprint.ceiling, 4);
+    ck_assert_int_eq(config_find(&config, "gpu")->settings.blueprint.wiring, WIRING_PAPER);
     config_free(&config);
 }
 END_TEST
