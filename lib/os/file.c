@@ -1,17 +1,29 @@
 #include "os/file.h"
 
 #include <errno.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 _Static_assert(sizeof(off_t) == 8, "build with _FILE_OFFSET_BITS=64");
+
+/* To a user, a quota that is used up is a file system that is full. */
+static int negated(int error)
+{
+    return error == EDQUOT ? -ENOSPC : -error;
+}
+
+int gn_file_error(void)
+{
+    return negated(errno);
+}
 
 int gn_file_open(int dir_fd, const char *path, int flags)
 {
     int fd = openat(dir_fd, path, flags | O_CLOEXEC | O_NOCTTY, 0600);
 
     if (fd < 0)
-        return -errno;
+        return gn_file_error();
     if (fd > STDERR_FILENO)
         return fd;
 
@@ -56,7 +68,27 @@ int gn_file_commit(int fd, uint64_t offset, uint64_t length)
     do
         error = posix_fallocate(fd, (off_t)offset, (off_t)length);
     while (error == EINTR);
-    return -error;
+    return negated(error);
+}
+
+/*
+ * After mlockall(MCL_FUTURE) a new mapping is locked, which fills its holes and
+ * counts against a small limit. One that is unlocked stays so as it grows.
+ */
+void *gn_file_map(int fd, uint64_t offset, size_t length, int protection)
+{
+    void *seed = mmap(NULL, 1, protection, MAP_SHARED, fd, (off_t)offset);
+
+    if (seed == MAP_FAILED)
+        return NULL;
+    munlock(seed, 1);
+
+    void *start = mremap(seed, 1, length, MREMAP_MAYMOVE);
+
+    if (start != MAP_FAILED)
+        return start;
+    munmap(seed, 1);
+    return NULL;
 }
 
 int gn_file_lock(int fd, short type, int64_t start, int64_t length)

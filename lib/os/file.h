@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The error of the call that has just failed, with -ENOSPC for a quota too. */
+int gn_file_error(void);
 /* Opens close-on-exec, and never as 0, 1 or 2, where a stray printf() would reach a pool. */
 int gn_file_open(int dir_fd, const char *path, int flags);
 /* Closes *fd, if open, and sets it to -1. */
@@ -14,6 +16,8 @@ void gn_file_close(int *fd);
 int gn_file_read(const char *path, char *text, size_t size);
 /* Backs a range with memory, so that touching it cannot raise SIGBUS. */
 int gn_file_commit(int fd, uint64_t offset, uint64_t length);
+/* A shared mapping that mlockall(MCL_FUTURE) does not pin, or NULL. */
+void *gn_file_map(int fd, uint64_t offset, size_t length, int protection);
 
 /* Sets or clears an OFD lock without waiting; -EAGAIN if another is in the way. */
 int gn_file_lock(int fd, short type, int64_t start, int64_t length);

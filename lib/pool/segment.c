@@ -28,9 +28,9 @@ static int map_links(struct segment *segment, struct extent *extent, int fd, uin
     if (length != (size_t)length)
         return -ENOMEM;
 
-    char *start = mmap(NULL, (size_t)length, protection, MAP_SHARED, fd, (off_t)offset);
+    char *start = gn_file_map(fd, offset, (size_t)length, protection);
 
-    if (start == MAP_FAILED)
+    if (start == NULL)
         return -ENOMEM;
     unmap(extent);
     *extent = (struct extent){start, (size_t)length};
