@@ -33,21 +33,36 @@ int gn_catalog_read(const struct segment *segment, struct catalog *catalog)
     return 0;
 }
 
+static int write_edition(int fd, uint32_t edition, const struct catalog *catalog)
+{
+    /* Room for both, so that a later change of values needs no memory. */
+    int error = gn_file_commit(fd, CATALOG_OFFSET, CATALOG_SIZE);
+
+    if (error < 0)
+        return error;
+    if (pwrite(fd, catalog, sizeof(*catalog), offset_of(edition)) != (ssize_t)sizeof(*catalog))
+        return -EIO;
+    return 0;
+}
+
 int gn_catalog_write(const struct segment *segment, const struct catalog *catalog)
 {
     _Atomic uint32_t *word = &segment->view.header->catalog;
     uint32_t edition = (shared_load(word) & ~(uint32_t)PRESENT) + STEP;
+    int error = catalog != NULL ? write_edition(segment->fd, edition, catalog) : 0;
 
-    if (catalog != NULL) {
-        off_t offset = offset_of(edition);
-        int error = gn_file_commit(segment->fd, (uint64_t)offset, sizeof(*catalog));
+    if (error == 0)
+        shared_store(word, catalog != NULL ? edition | PRESENT : edition);
+    return error;
+}
 
-        if (error < 0)
-            return error;
-        if (pwrite(segment->fd, catalog, sizeof(*catalog), offset) != (ssize_t)sizeof(*catalog))
-            return -EIO;
-        edition |= PRESENT;
-    }
-    shared_store(word, edition);
-    return 0;
+int gn_catalog_create(int fd, uint32_t capacity, const struct catalog *catalog)
+{
+    const uint32_t edition = PRESENT;
+    off_t word = (off_t)(header_offset(capacity) + offsetof(struct header, catalog));
+    int error = write_edition(fd, edition, catalog);
+
+    if (error == 0 && pwrite(fd, &edition, sizeof(edition), word) != (ssize_t)sizeof(edition))
+        return -EIO;
+    return error;
 }

@@ -24,5 +24,7 @@ struct catalog {
 int gn_catalog_read(const struct segment *segment, struct catalog *catalog);
 /* Takes NULL, for none. */
 int gn_catalog_write(const struct segment *segment, const struct catalog *catalog);
+/* Gives its first edition to a new segment, which nobody has mapped. */
+int gn_catalog_create(int fd, uint32_t capacity, const struct catalog *catalog);
 
 #endif

@@ -36,8 +36,13 @@ int gn_create_permit(int fd, const struct pool_settings *settings)
 static int publish(int dir_fd, int fd, const char *source, const struct address *address,
                    const struct pool_settings *settings)
 {
+    uint32_t capacity = settings->blueprint.capacity;
     int error = gn_format_write(fd, &settings->blueprint);
 
+    if (error == 0 && settings->block != NULL)
+        error = gn_format_write_block(fd, capacity, settings->block);
+    if (error == 0 && settings->catalog != NULL)
+        error = gn_catalog_create(fd, capacity, settings->catalog);
     if (error == 0)
         error = gn_create_permit(fd, settings);
     if (error == 0 && linkat(dir_fd, source, dir_fd, address->file, AT_SYMLINK_FOLLOW) < 0)

@@ -5,6 +5,7 @@
 #include <sys/types.h>
 
 #include "pool/address.h"
+#include "pool/catalog.h"
 #include "pool/format.h"
 
 #define GROUP_UNCHANGED ((gid_t)-1)
@@ -13,6 +14,9 @@ struct pool_settings {
     struct blueprint blueprint;
     mode_t mode;
     gid_t group;
+    const struct catalog *catalog; /* or NULL */
+    const struct block *block;     /* NULL for a local pool */
+    bool configured;               /* if not, a plan that the daemon has posted comes first */
 };
 
 /* What a pool gets when nobody has said otherwise. */

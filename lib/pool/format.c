@@ -7,6 +7,8 @@
 
 #include "os/file.h"
 
+#define FNV_BASIS 2166136261U
+
 enum {
     FIRST_WINDOW = 8,
     /* Those that share the header's page, and so cost nothing. */
@@ -33,7 +35,7 @@ static uint32_t mix(uint32_t sum, uint32_t word)
 
 uint32_t gn_format_checksum(const struct format *format, const struct stage *table)
 {
-    uint32_t sum = mix(mix(2166136261, format->capacity), format->wiring);
+    uint32_t sum = mix(mix(FNV_BASIS, format->capacity), format->wiring);
 
     sum = mix(mix(sum, format->links), format->stages);
     for (uint32_t i = 0; i < LINKS_MAX; i++)
@@ -121,6 +123,36 @@ int gn_format_write(int fd, const struct blueprint *blueprint)
     return error;
 }
 
+static uint32_t block_checksum(const struct block *block)
+{
+    return mix(mix(mix(FNV_BASIS, block->first), block->size), block->names);
+}
+
+static bool block_in_range(const struct block *block)
+{
+    return block->size <= CAPACITY_MAX && block->names <= INT32_MAX &&
+           (uint64_t)block->first + block->size <= block->names;
+}
+
+int gn_format_write_block(int fd, uint32_t capacity, const struct block *block)
+{
+    const uint32_t version = FORMAT_VERSION_CLUSTER;
+    const uint32_t shut = SEAL_SHUT;
+    struct block summed = *block;
+
+    if (!block_in_range(block))
+        return -EINVAL;
+    summed.checksum = block_checksum(block);
+
+    int error = write_at(fd, &summed, sizeof(summed), BLOCK_OFFSET);
+
+    if (error == 0 && block->size == 0)
+        error = write_at(fd, &shut, sizeof(shut), header_offset(capacity));
+    if (error == 0)
+        error = write_at(fd, &version, sizeof(version), offsetof(struct format, version));
+    return error;
+}
+
 static int read_chain(int fd, const struct format *format, struct chain *chain)
 {
     size_t size = format->stages * sizeof(struct stage);
@@ -146,7 +178,7 @@ int gn_format_read(int fd, struct format *format, struct chain *chain)
         return -errno;
     if (memcmp(format->magic, FORMAT_MAGIC, sizeof(format->magic)) != 0)
         return -EPROTO;
-    if (format->version > FORMAT_VERSION)
+    if (format->version > FORMAT_VERSION_CLUSTER)
         return -EPROTONOSUPPORT;
     if (format->version == 0 || format->capacity == 0 || format->capacity > CAPACITY_MAX ||
         format->links == 0 || format->links > LINKS_MAX || format->stages == 0 ||
@@ -155,15 +187,38 @@ int gn_format_read(int fd, struct format *format, struct chain *chain)
     return read_chain(fd, format, chain);
 }
 
-int gn_format_read_header(int fd, const struct format *format)
+static bool read_header(int fd, const struct format *format, struct header_start *start)
 {
     off_t offset = (off_t)header_offset(format->capacity);
+
+    return pread(fd, start, sizeof(*start), offset) == (ssize_t)sizeof(*start) &&
+           (start->seal == SEAL_NEW || start->seal == SEAL_OPEN || start->seal == SEAL_SHUT) &&
+           start->ceiling <= CAPACITY_MAX && start->window != 0 &&
+           start->window <= format->capacity && start->committed != 0 &&
+           start->committed <= format->links;
+}
+
+int gn_format_read_block(int fd, const struct format *format, struct block *block)
+{
     struct header_start start;
 
-    if (pread(fd, &start, sizeof(start), offset) != (ssize_t)sizeof(start) ||
-        (start.seal != SEAL_NEW && start.seal != SEAL_OPEN) || start.ceiling > CAPACITY_MAX ||
-        start.window == 0 || start.window > format->capacity || start.committed == 0 ||
-        start.committed > format->links)
+    *block = (struct block){0};
+    if (format->version != FORMAT_VERSION_CLUSTER)
+        return 0;
+    if (pread(fd, block, sizeof(*block), BLOCK_OFFSET) != (ssize_t)sizeof(*block) ||
+        block->checksum != block_checksum(block) || !block_in_range(block))
+        return -EPROTONOSUPPORT;
+    if (!read_header(fd, format, &start))
         return -EUCLEAN;
-    return (int)start.committed;
+
+    bool confined = start.ceiling != 0 && start.ceiling <= block->size;
+
+    return confined || start.seal == SEAL_SHUT ? 0 : -EUCLEAN;
+}
+
+int gn_format_read_header(int fd, const struct format *format)
+{
+    struct header_start start;
+
+    return read_header(fd, format, &start) ? (int)start.committed : -EUCLEAN;
 }
