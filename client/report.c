@@ -46,13 +46,17 @@ static const struct {
     const char *mend;
 } advice[] = {
     {EACCES, EX_NOPERM, "; ask to join its group, or use another pool"},
-    {EPERM, EX_NOPERM, "; have its owner delete it, or use another pool"},
+    {EPERM, EX_NOPERM, "; use another pool, or set GETNAME_SCOPE"},
     {EPROTO, EX_DATAERR, "; delete it with 'getname remove', or use another pool"},
     {EPROTONOSUPPORT, EX_DATAERR, "; upgrade getname"},
     {EUCLEAN, EX_DATAERR, "; stop its users, then run 'getname remove'"},
-    {EIDRM, EX_UNAVAILABLE, ""},
+    {EIDRM, EX_UNAVAILABLE, "; 'getname remove' names them"},
+    {ENOTUNIQ, EX_UNAVAILABLE, "; run 'getname remove' here, and the two become one"},
+    {EREMCHG, EX_UNAVAILABLE, "; see 'getname-cluster list'"},
     {EBUSY, EX_UNAVAILABLE, "; try again"},
     {ENOSPC, EX_OSERR, "; free some, or enlarge it"},
+    {ENOLCK, EX_OSERR, "; mount a tmpfs there"},
+    {ENOMEDIUM, EX_OSERR, "; mount /proc, or use 'getname -- COMMAND' without --no-fork"},
 };
 
 int report_pool_error(const struct address *address, int error)
@@ -75,6 +79,10 @@ int report_pool_error(const struct address *address, int error)
             mend = advice[i].mend;
             status = advice[i].status;
         }
+    }
+    if (error == -EPERM && address->scope.system) {
+        mend = "; if its owner is the host's getname account, set GETNAME_TRUST_UID to that ID, "
+               "as 'ls -ln " SHM_DIRECTORY "' shows it here";
     }
     report("pool '%s' (" SHM_DIRECTORY "/%s): %s%s", address->pool, address->file,
            getname_strerror(error), mend);
