@@ -26,6 +26,7 @@ e2e_tests = \
 	tests/e2e/recipes_test.py
 
 EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/tap.py tests/e2e/pool-v1.hex \
+	tests/support/build-1.0.sh \
 	tests/tap.sh tests/storm.sh tests/model tests/sched tests/fuzz tests/system tests/libgetname.abi
 
 tests_cppflags = $(AM_CPPFLAGS) -I$(top_srcdir)/tests/support
@@ -82,7 +83,7 @@ stage: all
 	$(AM_V_GEN)rm -rf '$(stage)' && $(MAKE) -s install DESTDIR='$(stage)' >/dev/null 2>&1
 
 clean-local:
-	rm -rf '$(stage)'
+	rm -rf '$(stage)' tests/release-1.0 bench
 
 # Leaves out the scheduler and the models, which do not use what this build has compiled.
 check-programs:

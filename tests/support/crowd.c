@@ -51,11 +51,31 @@ static void admit(struct crowd *crowd, int count, int (*take)(void))
     crowd->size += count;
 }
 
-void crowd_grow(struct crowd *crowd, int size, int (*take)(void), bool at_once)
+static void make_room(struct crowd *crowd, int size)
 {
     crowd->pids = reallocarray(crowd->pids, (size_t)size + 1, sizeof(*crowd->pids));
     crowd->results = reallocarray(crowd->results, (size_t)size + 1, sizeof(*crowd->results));
     must(crowd->pids != NULL && crowd->results != NULL);
+}
+
+pid_t crowd_add(struct crowd *crowd, void (*life)(int member))
+{
+    pid_t pid = sandbox_fork();
+
+    if (pid == 0) {
+        life(crowd->size);
+        for (;;)
+            pause();
+    }
+    make_room(crowd, crowd->size + 1);
+    crowd->results[crowd->size] = 0;
+    crowd->pids[crowd->size++] = pid;
+    return pid;
+}
+
+void crowd_grow(struct crowd *crowd, int size, int (*take)(void), bool at_once)
+{
+    make_room(crowd, size);
     while (crowd->size < size)
         admit(crowd, at_once ? size - crowd->size : 1, take);
 }

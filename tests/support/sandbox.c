@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -95,12 +96,25 @@ int sandbox_run(void (*work)(char **argv), char **argv)
     return status != 0;
 }
 
+void *sandbox_share(size_t size)
+{
+    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    must(memory != MAP_FAILED);
+    return memory;
+}
+
 void sandbox_kill(pid_t pid)
 {
     must(kill(pid, SIGKILL) == 0 && waitpid(pid, NULL, 0) == pid);
 }
 
 pid_t sandbox_start_daemon(const char *path)
+{
+    return sandbox_start_configured(path, "/dev/null");
+}
+
+pid_t sandbox_start_configured(const char *path, const char *config)
 {
     char line[256] = "";
     int log[2];
@@ -111,7 +125,7 @@ pid_t sandbox_start_daemon(const char *path)
 
     if (pid == 0) {
         dup2(log[1], STDERR_FILENO);
-        execl(path, path, "--config", "/dev/null", NULL);
+        execl(path, path, "--config", config, NULL);
         _exit(127);
     }
     close(log[1]);

@@ -18,10 +18,14 @@ const char *sandbox_path(const char *pool);
 int sandbox_run(void (*work)(char **argv), char **argv);
 /* fork(), for a child that is killed when its parent ends. */
 pid_t sandbox_fork(void);
+/* Zeroed memory that later children share. */
+void *sandbox_share(size_t size);
 /* Kills a child and reaps it. */
 void sandbox_kill(pid_t pid);
 /* Starts the getnamed at `path`, and waits until it is ready. */
 pid_t sandbox_start_daemon(const char *path);
+/* The same, with a configuration file. */
+pid_t sandbox_start_configured(const char *path, const char *config);
 
 /* Aborts, saying where, unless the condition holds. */
 #define must(condition) ((condition) ? (void)0 : sandbox_abort(__FILE__, __LINE__, #condition))
