@@ -1,19 +1,19 @@
 /* Two processes, a core each, acquiring and releasing as fast as they can. */
 #include <sched.h>
 #include <stdatomic.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "measure.h"
+#include "parts.h"
 #include "sandbox.h"
 
-enum { ROUNDS = 41, ROUND_NS = 20000000, BATCH = 64, SAMPLES = 1000, CONTENDERS_MAX = 8 };
+enum { ROUNDS = 41, ROUND_NS = 20000000, BATCH = 64, SAMPLES = 1000 };
 
 static struct {
     _Atomic int arrived;
-    double rates[CONTENDERS_MAX][ROUNDS][2];
-    double singles[CONTENDERS_MAX][ROUNDS][2][SAMPLES];
+    double rates[CONTENDERS][ROUNDS][2];
+    double singles[CONTENDERS][ROUNDS][2][SAMPLES];
 } * board;
 
 static void pin(int side)
@@ -75,31 +75,31 @@ static double churn(const struct contender *contender, double singles[SAMPLES])
 }
 
 /* The contenders take turns, since the cost of sharing a line drifts as a host moves its cores. */
-static _Noreturn void play(int side, const struct contender *const *contenders, int count)
+static _Noreturn void play(int side)
 {
     pin(side);
     for (int round = 0; round < ROUNDS; round++) {
-        for (int i = 0; i < count; i++)
+        for (int i = 0; i < CONTENDERS; i++)
             board->rates[i][round][side] = churn(contenders[i], board->singles[i][round][side]);
     }
     _exit(0);
 }
 
-void bench_churn(const struct contender *const *contenders, int count)
+void bench_churn(void)
 {
     pid_t sides[2];
     int status;
 
-    board = mmap(NULL, sizeof(*board), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    must(board != MAP_FAILED);
+    board = sandbox_share(sizeof(*board));
+    contenders_set_up();
     for (int side = 0; side < 2; side++) {
         sides[side] = sandbox_fork();
         if (sides[side] == 0)
-            play(side, contenders, count);
+            play(side);
     }
     for (int side = 0; side < 2; side++)
         must(waitpid(sides[side], &status, 0) == sides[side] && status == 0);
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < CONTENDERS; i++) {
         double means[ROUNDS];
 
         /* From the two rates together, since one side may get more turns than the other. */
@@ -109,5 +109,5 @@ void bench_churn(const struct contender *const *contenders, int count)
         emit("churn-p99.9", contenders[i]->name, 0,
              quantile((double *)board->singles[i], ROUNDS * 2 * SAMPLES, 0.999));
     }
-    munmap(board, sizeof(*board));
+    contenders_tear_down();
 }

@@ -1,10 +1,13 @@
 /* Whole commands, from spawn to exit. */
 #include <spawn.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "gate.h"
 #include "measure.h"
+#include "parts.h"
 #include "sandbox.h"
 
 static void run_command(const struct work *work, long times)
@@ -20,12 +23,12 @@ static void run_command(const struct work *work, long times)
     }
 }
 
-void bench_commands(const char *getname)
+void bench_commands(void)
 {
     /* Full paths, so that the length of PATH plays no part. */
     const char *commands[][8] = {
         {"/bin/true"},
-        {getname, "--", "/bin/true"},
+        {setup.getname, "--", "/bin/true"},
         {"/usr/bin/flock", "command.lock", "/bin/true"},
         {"/usr/bin/sem", "--will-cite", "--fg", "--id", "bench", "/bin/true"},
     };
@@ -35,10 +38,56 @@ void bench_commands(const char *getname)
         {"flock", run_command, .handle = commands[2]},
         {"sem", run_command, .handle = commands[3]},
     };
+    pid_t daemon = sandbox_start_daemon(setup.getnamed);
     char *here = getcwd(NULL, 0);
 
     /* sem keeps its semaphores under these. */
     must(setenv("HOME", here, 1) == 0 && setenv("PARALLEL_HOME", here, 1) == 0);
     free(here);
     race("command", works, 4);
+    sandbox_kill(daemon);
+}
+
+static double children_cpu_ns(void)
+{
+    struct rusage usage;
+
+    must(getrusage(RUSAGE_CHILDREN, &usage) == 0);
+    return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) * 1e9 +
+           (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e3;
+}
+
+static void queue_commands(const struct gate *gate, const char **argv, int size)
+{
+    double cpu = children_cpu_ns();
+    int status;
+
+    gate->reset(1);
+    gate->join(0);
+    gate->enter();
+    for (int i = 0; i < size; i++) {
+        pid_t pid = sandbox_fork();
+
+        if (pid == 0) {
+            execv(argv[0], (char **)argv);
+            _exit(127);
+        }
+        await_sleep(pid);
+    }
+    gate->leave();
+    for (int i = 0; i < size; i++)
+        must(wait(&status) > 0 && status == 0);
+    emit("queued-cpu", gate->name, size, (children_cpu_ns() - cpu) / size);
+}
+
+/* Commands queue behind one holder, with no daemon, and then run one after another. */
+void bench_queued_commands(void)
+{
+    const char *getname[] = {setup.getname, "-m1", "--", "/bin/true", NULL};
+    const char *flock[] = {"/usr/bin/flock", "gate-0", "/bin/true", NULL};
+
+    for (int size = 300; size <= 3000; size *= 10) {
+        queue_commands(&gates[GATE_GETNAME], getname, scaled(size));
+        queue_commands(&gates[GATE_FLOCK], flock, scaled(size));
+    }
 }

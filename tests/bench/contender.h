@@ -22,7 +22,18 @@ extern const struct contender flock_contender;
 /* A bitmap in Redis, one round trip for each call. It would need expiry to be crash-safe. */
 extern const struct contender redis_contender;
 
+enum { CONTENDERS = 5 };
+
+extern const struct contender *const contenders[CONTENDERS];
+
+/* The libgetname at this path, beside the one that is linked in. */
+const struct contender *load_release(const char *library);
+/* Takes a name with a handle of its own, and keeps it until the process ends. */
+int take_name(void);
+
 /* These make what the contenders share. Files go into the current directory. */
+void contenders_set_up(void);
+void contenders_tear_down(void);
 void memory_set_up(void);
 void flock_set_up(void);
 void redis_set_up(void);

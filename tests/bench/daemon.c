@@ -11,10 +11,10 @@
 #include "crowd.h"
 #include "measure.h"
 #include "os/file.h"
-#include "os/procfs.h"
+#include "parts.h"
 #include "sandbox.h"
 
-enum { HANDOVERS = 15, IDLE_SECONDS = 30, REST_US = 30000, REST_CPU_NS = 100000 };
+enum { HANDOVERS = 15, IDLE_SECONDS = 20, REST_US = 30000, REST_CPU_NS = 100000 };
 
 /* The number after `key` in a file of /proc/PID. */
 static double proc_number(pid_t pid, const char *file, const char *key)
@@ -27,11 +27,6 @@ static double proc_number(pid_t pid, const char *file, const char *key)
     return strtod(strstr(text, key) + strlen(key), NULL);
 }
 
-static double cpu_ns(pid_t pid)
-{
-    return proc_number(pid, "schedstat", "");
-}
-
 void await_rest(pid_t daemon)
 {
     for (double before = -REST_CPU_NS; cpu_ns(daemon) - before >= REST_CPU_NS;) {
@@ -40,15 +35,9 @@ void await_rest(pid_t daemon)
     }
 }
 
-static int take(void)
-{
-    return getname_contender.acquire(getname_contender.open());
-}
-
 /* Returns a process that is asleep in the queue, and will write the time when it gets the name. */
 static pid_t start_waiter(int name, int channel)
 {
-    struct procfs_stat stat = {0};
     pid_t pid = sandbox_fork();
 
     if (pid == 0) {
@@ -62,8 +51,7 @@ static pid_t start_waiter(int name, int channel)
         for (;;)
             pause();
     }
-    while (gn_procfs_stat(pid, &stat) == 0 && stat.state != 'S')
-        usleep(1000);
+    await_sleep(pid);
     return pid;
 }
 
@@ -79,7 +67,7 @@ void bench_handover(pid_t daemon, int holders)
         struct crowd victim = {0};
         double served;
 
-        crowd_grow(&victim, 1, take, false);
+        crowd_grow(&victim, 1, take_name, false);
         must(victim.results[0] == holders);
 
         pid_t waiter = start_waiter(holders, channel[1]);
@@ -115,8 +103,8 @@ void bench_idle(pid_t daemon, int holders)
 
     double cpu = cpu_ns(daemon);
 
-    sleep(IDLE_SECONDS);
-    emit("idle-percent", "getname", holders, (cpu_ns(daemon) - cpu) / 1e7 / IDLE_SECONDS);
+    sleep((unsigned)scaled(IDLE_SECONDS));
+    emit("idle-percent", "getname", holders, (cpu_ns(daemon) - cpu) / 1e7 / scaled(IDLE_SECONDS));
     emit("daemon-bytes", "getname", holders, proc_number(daemon, "status", "VmRSS:") * 1024);
     must(stat(sandbox_path(NULL), &segment) == 0);
     emit("segment-bytes", "getname", holders, (double)segment.st_blocks * 512);

@@ -3,15 +3,46 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
-enum { ROUNDS = 21, WORKS_MAX = 8, BATCH_NS = 5000000 };
+#include "os/procfs.h"
+#include "sandbox.h"
 
-double now_ns(void)
+enum { ROUNDS = 21, DUEL_ROUNDS = 201, WORKS_MAX = 8, BATCH_NS = 5000000 };
+
+static double read_clock(clockid_t clock)
 {
     struct timespec now;
 
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    must(clock_gettime(clock, &now) == 0);
     return (double)now.tv_sec * 1e9 + (double)now.tv_nsec;
+}
+
+double now_ns(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+double cpu_ns(pid_t pid)
+{
+    clockid_t clock;
+
+    must(clock_getcpuclockid(pid, &clock) == 0);
+    return read_clock(clock);
+}
+
+bool patient(double start, int seconds)
+{
+    usleep(1000);
+    return now_ns() - start < seconds * 1e9;
+}
+
+void await_sleep(pid_t pid)
+{
+    struct procfs_stat stat;
+
+    while (gn_procfs_stat(pid, &stat) == 0 && stat.state != 'S' && stat.state != 'Z')
+        usleep(200);
 }
 
 static int ascending(const void *a, const void *b)
@@ -25,9 +56,9 @@ double quantile(double *samples, int count, double fraction)
     return samples[(int)(fraction * (count - 1))];
 }
 
-void emit(const char *measure, const char *subject, int holders, double value)
+void emit(const char *measure, const char *subject, int size, double value)
 {
-    printf("%s\t%s\t%d\t%.10g\n", measure, subject, holders, value);
+    printf("%s\t%s\t%d\t%.10g\n", measure, subject, size, value);
     fflush(stdout);
 }
 
@@ -39,9 +70,8 @@ static double time_batch(const struct work *work, long times)
     return now_ns() - start;
 }
 
-void race(const char *measure, const struct work *works, int count)
+static void take_turns(const struct work *works, int count, int rounds, double ns[][DUEL_ROUNDS])
 {
-    double samples[WORKS_MAX][ROUNDS];
     long times[WORKS_MAX];
 
     for (int i = 0; i < count; i++) {
@@ -49,10 +79,30 @@ void race(const char *measure, const struct work *works, int count)
         for (times[i] = 1; time_batch(&works[i], times[i]) < BATCH_NS;)
             times[i] *= 2;
     }
-    for (int round = 0; round < ROUNDS; round++) {
+    for (int round = 0; round < rounds; round++) {
         for (int i = 0; i < count; i++)
-            samples[i][round] = time_batch(&works[i], times[i]) / (double)times[i];
+            ns[i][round] = time_batch(&works[i], times[i]) / (double)times[i];
     }
+}
+
+void race(const char *measure, const struct work *works, int count)
+{
+    double ns[WORKS_MAX][DUEL_ROUNDS];
+
+    take_turns(works, count, ROUNDS, ns);
     for (int i = 0; i < count; i++)
-        emit(measure, works[i].subject, works[i].holders, quantile(samples[i], ROUNDS, 0.5));
+        emit(measure, works[i].subject, works[i].holders, quantile(ns[i], ROUNDS, 0.5));
+}
+
+void duel(const char *measure, const struct work works[2])
+{
+    double ns[2][DUEL_ROUNDS];
+    double ratios[DUEL_ROUNDS];
+
+    take_turns(works, 2, DUEL_ROUNDS, ns);
+    for (int round = 0; round < DUEL_ROUNDS; round++)
+        ratios[round] = ns[0][round] / ns[1][round];
+    for (int i = 0; i < 2; i++)
+        emit(measure, works[i].subject, works[i].holders, quantile(ns[i], DUEL_ROUNDS, 0.5));
+    emit(measure, "ratio", works[0].holders, quantile(ratios, DUEL_ROUNDS, 0.5));
 }

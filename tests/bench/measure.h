@@ -1,15 +1,26 @@
-/* Timing, and the output: lines of "measure, subject, holders, value", with tabs between. */
+/* Timing, and the output: lines of "measure, subject, size, value", with tabs between. */
 #ifndef GETNAME_BENCH_MEASURE_H
 #define GETNAME_BENCH_MEASURE_H
 
+#include <stdbool.h>
 #include <sys/types.h>
 
 #include "contender.h"
 
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
 double now_ns(void);
+/* The CPU time of a process; of this one, for 0. */
+double cpu_ns(pid_t pid);
+/* For a loop that waits: naps, and says whether fewer than `seconds` have passed since `start`. */
+bool patient(double start, int seconds);
+/* Waits until a child sleeps, as in a queue, or has ended. */
+void await_sleep(pid_t pid);
+
 /* Sorts the samples. */
 double quantile(double *samples, int count, double fraction);
-void emit(const char *measure, const char *subject, int holders, double value);
+/* A negative value says that the benchmark gave up after that long. */
+void emit(const char *measure, const char *subject, int size, double value);
 
 struct work {
     const char *subject;
@@ -21,14 +32,7 @@ struct work {
 
 /* Emits each work's median time in ns. The works take turns, so that noise hits all alike. */
 void race(const char *measure, const struct work *works, int count);
-
-/* The benchmarks. */
-void bench_churn(const struct contender *const *contenders, int count);
-void bench_commands(const char *getname);
-void bench_compactness(void);
-void bench_handover(pid_t daemon, int holders);
-void bench_idle(pid_t daemon, int holders);
-/* Waits until the daemon has gone quiet. */
-void await_rest(pid_t daemon);
+/* The same for two, at more length. Also emits "ratio", the median of first / second in a round. */
+void duel(const char *measure, const struct work works[2]);
 
 #endif

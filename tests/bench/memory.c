@@ -1,28 +1,14 @@
-/* The contenders that live in shared memory. */
+/* The rivals that live in shared memory. */
 #include <errno.h>
-#include <getname.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include "contender.h"
 #include "sandbox.h"
-
-static void *open_getname(void)
-{
-    struct getname *g;
-
-    must(getname_open(&g, NULL, 0) == 0);
-    return g;
-}
-
-/* Straight into the shared library, with no wrapper to pay for. */
-const struct contender getname_contender = {
-    "getname", open_getname, (int (*)(void *))getname_acquire, (int (*)(void *))getname_release,
-    (void (*)(void *))getname_close};
 
 static struct {
     _Atomic uint64_t bitmap[SLOTS / 64];
@@ -40,8 +26,7 @@ void memory_set_up(void)
 {
     pthread_mutexattr_t attributes;
 
-    shared = mmap(NULL, sizeof(*shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    must(shared != MAP_FAILED);
+    shared = sandbox_share(sizeof(*shared));
     pthread_mutexattr_init(&attributes);
     pthread_mutexattr_setpshared(&attributes, PTHREAD_PROCESS_SHARED);
     pthread_mutexattr_setrobust(&attributes, PTHREAD_MUTEX_ROBUST);

@@ -1,85 +1,224 @@
-"""report.py RESULTS: prints the benchmark's figures as Markdown tables."""
+"""Turns the benchmarks' figures into Markdown tables: printed, or put into pages.
+
+In a page, a table stands between "<!-- bench: NAME -->" and "<!-- end -->".
+"""
+import argparse
+import pathlib
+import re
 import sys
-from collections.abc import Iterable, Sequence
 
-Key = tuple[str, str, int]
-
-
-def read(path: str) -> dict[Key, float]:
-    with open(path) as lines:
-        rows = [line.split("\t") for line in lines]
-    return {(measure, subject, int(holders)): float(value) for measure, subject, holders, value in rows}
-
-
-RESULTS = read(sys.argv[1])
-SIZES = sorted({holders for measure, _, holders in RESULTS if measure == "pair"})
 CONTENDERS = ["getname", "bitmap", "mutex", "flock", "redis"]
+GATES = ["getname", "flock", "semaphore"]
+GATE_TITLES = ["getname", "flock", "SysV semaphore"]
+ABSENT = "not measured"
+
+results = {}
 
 
-def figure(value: float) -> str:
+def sizes(*measures):
+    return sorted({size for measure, _, size in results if measure in measures})
+
+
+def figure(value):
     rounded = float(f"{value:.3g}")
     return f"{rounded:,.0f}" if rounded >= 100 else f"{rounded:g}"
 
 
-def time(measure: str, subject: str, holders: int = 0) -> str:
-    ns = RESULTS[measure, subject, holders]
-    scale, unit = next(pair for pair in ((1e6, "ms"), (1e3, "µs"), (1, "ns")) if ns >= pair[0])
+def duration(ns):
+    if ns < 0:
+        return f"over {duration(-ns)}"
+    units = (1e9, "s"), (1e6, "ms"), (1e3, "µs")
+    scale, unit = next((pair for pair in units if ns >= pair[0]), (1, "ns"))
     return f"{figure(ns / scale)} {unit}"
 
 
-def table(title: str, heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    print(f"### {title}\n")
-    for row in (heading, ["---"] * len(heading), *rows):
-        print("| " + " | ".join(row) + " |")
-    print()
+def cell(measure, subject, size=0, form=duration):
+    value = results.get((measure, subject, size))
+    return ABSENT if value is None else form(value)
 
 
-def ratio(measure: str, top: str, bottom: str, holders: int = 0) -> float:
-    return RESULTS[measure, top, holders] / RESULTS[measure, bottom, holders]
+def whole(value):
+    return f"{value:,.0f}"
 
 
-def at_most(what: str, value: float, limit: float, unit: str = "x") -> list[str]:
-    return [what, figure(value) + unit, f"at most {figure(limit)}{unit}", "met" if value <= limit else "missed"]
+def percent(value):
+    return f"{figure(value)}%"
 
 
-def at_least(what: str, value: float, limit: float) -> list[str]:
-    return [what, figure(value) + "x", f"at least {figure(limit)}x", "met" if value >= limit else "missed"]
+def factor(value):
+    return f"{value:.2f}x"
 
 
-def at_10000(measure: str) -> float:
-    return RESULTS[measure, "getname", 10000]
+def mebibytes(value):
+    return f"{figure(value / 2**20)} MiB"
 
 
-table("Targets", ["what", "measured", "target", ""], [
-    at_most("acquire + release, empty pool: cost against the bitmap", ratio("pair", "getname", "bitmap"), 2.25),
-    at_least("the same: speed against the flock loop", ratio("pair", "flock", "getname"), 100),
-    at_least("the same: speed against Redis", ratio("pair", "redis", "getname"), 1000),
-    *(at_most(f"acquire + release, {holders:,} holders: cost against the bitmap",
-              ratio("pair", "getname", "bitmap", holders), 1) for holders in (4000, 8000)),
-    at_most("two processes churning: cost against the bitmap", ratio("churn", "getname", "bitmap"), 2.5),
-    *(at_least(f"open + acquire + close, {holders:,} holders: speed against the flock loop",
-               ratio("visit", "flock", "getname", holders), limit) for holders, limit in ((32, 1), (1000, 20))),
-    at_most("`getname -- true`: cost against `flock FILE true`", ratio("command", "getname", "flock"), 1),
-    at_most("a kill, to a waiter having the name, 1,000 holders", RESULTS["handover", "getname", 1000] / 1e6, 2, " ms"),
-    at_most("idle daemon, 10,000 holders: share of a core", at_10000("idle-percent"), 1, "%"),
-    at_most("its resident memory", at_10000("daemon-bytes") / 2**20, 10, " MiB"),
-    at_most("the segment, 10,000 holders", at_10000("segment-bytes") / 2**20, 8, " MiB"),
-])
-table("Acquire + release", ["holders", *CONTENDERS],
-      ([f"{holders:,}", *(time("pair", subject, holders) for subject in CONTENDERS)] for holders in SIZES))
-table("Two processes churning", ["", *CONTENDERS],
-      ([label, *(time(measure, subject) for subject in CONTENDERS)]
-       for label, measure in (("mean", "churn"), ("p99.9", "churn-p99.9"))))
-table("Open + acquire + close", ["holders", "getname", "with no daemon", "flock", "one walk of the lock list"],
-      ([f"{holders:,}", *(time("visit", subject, holders) for subject in ("getname", "no-daemon", "flock", "lock-list"))]
-       for holders in SIZES))
-table("A holder is killed", ["other holders", "until it has exited", "until a waiter has its name", "the daemon's CPU time"],
-      ([f"{holders:,}", *(time(measure, "getname", holders) for measure in ("exit", "handover", "death-cpu"))]
-       for holders in SIZES))
-table("Commands", ["`true`", "`getname -- true`", "`flock FILE true`", "`sem --fg true`"],
-      [[time("command", subject) for subject in ("true", "getname", "flock", "sem")]])
+def by_size(measure, subjects):
+    for size in sizes(measure):
+        yield [whole(size), *(cell(measure, subject, size) for subject in subjects)]
 
-ARRIVALS = ["one-at-a-time", "at-once", "lockstep", "bound"]
-table("The highest name", ["wiring", "holders", "one at a time", "at once", "in lockstep", "bound"],
-      ([subject.replace("-", ", "), f"{holders:,}", *(f"{RESULTS[how, subject, holders]:,.0f}" for how in ARRIVALS)]
-       for measure, subject, holders in RESULTS if measure == "bound" and holders in (10, 100, 1000)))
+
+def pair():
+    yield ["holders", "getname", "bitmap", "mutex", "flock", "Redis"]
+    yield from by_size("pair", CONTENDERS)
+
+
+def churn():
+    yield ["", "getname", "bitmap", "mutex", "flock", "Redis"]
+    for title, measure in ("mean", "churn"), ("p99.9", "churn-p99.9"):
+        if sizes(measure):
+            yield [title, *(cell(measure, subject) for subject in CONTENDERS)]
+
+
+def visit():
+    yield ["holders", "getname", "with no daemon", "flock", "one walk of the lock list"]
+    yield from by_size("visit", ["getname", "no-daemon", "flock", "lock-list"])
+
+
+def release():
+    yield ["", "holders", "getname", "release 1.0", "ratio"]
+    for title, measure in (("acquire + release", "release-pair"),
+                           ("open + acquire + close", "release-visit")):
+        for size in sizes(measure):
+            yield [title, whole(size), cell(measure, "getname", size), cell(measure, "1.0", size),
+                   cell(measure, "ratio", size, factor)]
+
+
+def commands():
+    yield ["`true`", "`getname -- true`", "`flock FILE true`", "`sem --fg true`"]
+    if sizes("command"):
+        yield [cell("command", subject) for subject in ("true", "getname", "flock", "sem")]
+
+
+def python():
+    yield ["from Python", "acquire + release"]
+    for measure, subject, size in results:
+        if measure == "python":
+            yield [subject, cell(measure, subject, size)]
+
+
+def busy():
+    yield ["", *GATE_TITLES]
+    for size in sizes("busy-rate"):
+        for title, measure, form in (("jobs a second", "busy-rate", whole),
+                                     ("of the possible", "busy-percent", percent),
+                                     ("CPU time for a job", "busy-cpu", duration)):
+            yield [title, *(cell(measure, gate, size, form) for gate in GATES)]
+
+
+def turn():
+    yield ["waiters", *GATE_TITLES]
+    yield from by_size("turn", GATES)
+
+
+def waiter_cpu():
+    yield ["waiters", *GATE_TITLES]
+    yield from by_size("waiter-cpu", GATES)
+
+
+def queued_commands():
+    yield ["queued", "`getname -m1 -- true`", "`flock FILE true`", "ratio"]
+    for size in sizes("queued-cpu"):
+        ours, theirs = (results["queued-cpu", subject, size] for subject in ("getname", "flock"))
+        yield [whole(size), duration(ours), duration(theirs), factor(ours / theirs)]
+
+
+HARD_CASES = [
+    ("dead-holders", duration,
+     "cap 4, {n} workers loop on 5 ms jobs, two other holders are killed: both names are back in"),
+    ("stranded", duration,
+     "the same under cap 2; a waiter with cap 1, whose name's holder is killed, is served in"),
+    ("interrupted", duration,
+     "a waiter behind {n} jobs of 50 ms, which a signal interrupts every 100 ms, is served in"),
+    ("burst-newcomer", duration,
+     "{n} names come free before twice as many waiters: a call with a 10 ms timeout returns in"),
+    ("burst-served", duration, "the same: all {n} names have new holders in"),
+    ("burst-out-of-turn", whole, "the same: callers served out of turn"),
+    ("dead-waiters", duration, "{n} waiters are killed: CPU time of the next try"),
+    ("full-pool", duration, "a full pool of {n}, with a daemon: CPU time to hear that it is full"),
+    ("handles", duration, "one process opens {n} handles, takes a name with each, and exits in"),
+]
+
+
+def hard_cases():
+    yield ["case", "measured"]
+    for measure, form, text in HARD_CASES:
+        for size in sizes(measure):
+            found = cell(measure, "getname", size, form)
+            if found == ABSENT:
+                alone, served = (cell(measure, how, size, form) for how in ("no-daemon", "daemon"))
+                found = f"{alone}; with a daemon, {served}"
+            yield [text.format(n=whole(size)), found]
+
+
+def kill():
+    yield ["other holders", "until it has exited", "until a waiter has its name",
+           "the daemon's CPU time"]
+    for size in sizes("handover"):
+        yield [whole(size), *(cell(m, "getname", size) for m in ("exit", "handover", "death-cpu"))]
+
+
+def footprint():
+    yield ["holders", "the segment", "the daemon's memory", "the idle daemon's share of a core"]
+    for size in sizes("idle-percent"):
+        yield [whole(size), cell("segment-bytes", "getname", size, mebibytes),
+               cell("daemon-bytes", "getname", size, mebibytes),
+               cell("idle-percent", "getname", size, percent)]
+
+
+def compactness():
+    arrivals = "one-at-a-time", "at-once", "lockstep", "random"
+    yield ["callers", "one at a time", "at once", "in lockstep", "interleaved at random"]
+    for size in sizes(*arrivals):
+        if size in (10, 100, 1000):
+            yield [whole(size), *(cell(how, "probe", size, whole) for how in arrivals)]
+
+
+def headline():
+    yield ["", "getname", "a loop of `flock` over files", "Redis"]
+    for title, measure, size in (("acquire + release, empty pool", "pair", 0),
+                                 ("acquire + release, 10,000 holders", "pair", 10000),
+                                 ("open + acquire + close, 32 holders", "visit", 32),
+                                 ("open + acquire + close, 1,000 holders", "visit", 1000)):
+        if size in sizes(measure):
+            yield [title, cell(measure, "getname", size), cell(measure, "flock", size),
+                   cell(measure, "redis", size) if measure == "pair" else ""]
+
+
+TABLES = {table.__name__.replace("_", "-"): table for table in (
+    headline, pair, churn, release, visit, commands, python, busy, turn, waiter_cpu,
+    queued_commands, hard_cases, kill, footprint, compactness)}
+
+
+def markdown(name):
+    heading, *rows = TABLES[name]()
+    lines = ["| " + " | ".join(row) + " |\n" for row in (heading, ["---"] * len(heading), *rows)]
+    return "".join(lines) if rows else ""
+
+
+def refill(match):
+    text = markdown(match[1])
+    if not text or ABSENT in text:
+        sys.exit(f"the table '{match[1]}' lacks figures; run make bench")
+    return f"<!-- bench: {match[1]} -->\n{text}<!-- end -->"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("figures", nargs="+", type=pathlib.Path)
+    parser.add_argument("--into", nargs="+", type=pathlib.Path, metavar="PAGE")
+    arguments = parser.parse_args()
+    for path in arguments.figures:
+        for line in path.read_text().splitlines():
+            measure, subject, size, value = line.split("\t")
+            results[measure, subject, int(size)] = float(value)
+    if arguments.into:
+        marked = re.compile(r"<!-- bench: (\S+) -->.*?<!-- end -->", re.DOTALL)
+        pages = {page: marked.sub(refill, page.read_text("utf-8")) for page in arguments.into}
+        for page, text in pages.items():
+            page.write_text(text, "utf-8")
+    else:
+        print(*(f"\n### {name}\n\n{text}" for name in TABLES if (text := markdown(name))), sep="")
+
+
+main()

@@ -1,36 +1,83 @@
 #!/bin/sh
-# Measures everything, prints the tables, and leaves bench.tsv and two plots in the build directory.
+# run.sh [PART...]: measures those parts, or all, and prints their tables. The latest figures of
+# each part stay in bench/ in the build directory, unless one of these is set:
+#
+#   SHRINK=20     a trial, with crowds of a twentieth the size
+#   RELEASE=1.0   measures that release in place of this tree
+# shellcheck disable=SC2317 # The functions are called by name.
 set -eu
-bench=${top_srcdir:?}/tests/bench
-results=${top_builddir:?}/bench.tsv
+queue='busy growth queued-commands dead-holders stranded interrupted burst dead-waiters full-pool handles'
+all="names release churn commands python compactness collisions $queue"
+getname=${top_builddir:?}/client/getname
+getnamed=$top_builddir/daemon/getnamed
+results=$top_builddir/bench
 
-for program in redis-server sem flock gnuplot python3; do
-    if ! command -v "$program" >/dev/null; then
-        echo "make bench needs $program; see docs/performance.md" >&2
-        exit 1
-    fi
-done
+die() {
+    echo "make bench: $*" >&2
+    exit 1
+}
+
+needs() {
+    command -v "$1" >/dev/null || die "$part needs $1; see docs/performance.md"
+}
+
+measure() {
+    case $part in
+    names | churn) needs redis-server ;;
+    commands) needs sem ;;
+    esac
+    (cd "$files" && "$top_builddir/tests/bench/bench" "$part" "${SHRINK:-1}" "$getname" "$getnamed" "$@")
+}
+
+measure_release() {
+    old=$("$top_srcdir/tests/support/build-1.0.sh") || [ $? = 77 ]
+    [ -z "$old" ] || measure "$old/lib/libgetname.so.1"
+}
+
+measure_collisions() {
+    "$top_srcdir/tests/sched/build.sh" "$scratch/sched"
+    for callers in 10 32 100 320 1000; do
+        [ $((callers * ${SHRINK:-1})) -le 1000 ] || break
+        for way in probe:a walk:w; do
+            for pattern in lockstep random; do
+                said=$("$scratch/sched" --pattern $pattern --threads $callers "j|${way#*:}")
+                printf '%s\t%s\t%s\t%s\n' $pattern "${way%:*}" $callers "${said##* }"
+            done
+        done
+    done
+}
 
 # In memory, so that the lock files are as quick as they can be.
 files=$(mktemp -d /dev/shm/bench.XXXXXX)
-tools=$(mktemp -d)
-trap 'rm -rf "$files" "$tools"' EXIT
+scratch=$(mktemp -d)
+trap 'rm -rf "$files" "$scratch"' EXIT
 trap 'exit 1' HUP INT TERM
 
-echo 'Measuring, for some four minutes. Leave the machine idle.' >&2
-(cd "$files" && "$top_builddir/tests/bench/bench" "$top_builddir/client/getname" \
-    "$top_builddir/daemon/getnamed") >"$results"
+[ -z "${SHRINK:-}${RELEASE:-}" ] || results=$scratch
+if [ -n "${RELEASE:-}" ]; then
+    [ "$RELEASE" = 1.0 ] || die 'the only earlier release is 1.0'
+    old=$("${top_srcdir:?}/tests/support/build-1.0.sh")
+    getname=$old/bin/getname getnamed=$old/bin/getnamed
+    export LD_LIBRARY_PATH="$old/lib"
+fi
 
-"$top_srcdir/tests/sched/build.sh" "$tools/sched"
-for wiring in tight paper grid; do
-    for holders in 10 32 100 320 1000; do
-        for way in probe:a walk:w; do
-            said=$("$tools/sched" --wiring $wiring --pattern lockstep --threads $holders "j|${way#*:}")
-            printf 'lockstep\t%s\t%s\t%s\n' "$wiring-${way%:*}" $holders "${said##* }"
-        done
-    done
-done >>"$results"
+parts=$(echo " ${*:-$all} " | sed "s/ queue / $queue /")
+for part in $parts; do
+    case " $all " in
+    *" $part "*) ;;
+    *) die "no part is called $part. There are: $all. 'queue' stands for those from busy on." ;;
+    esac
+done
 
-python3 "$bench/report.py" "$results"
-cd "$top_builddir"
-gnuplot "$bench/plots.gnuplot"
+mkdir -p "$results"
+set --
+for part in $parts; do
+    printf '%s Measuring: %s\n' "$(date +%T)" "$part" >&2
+    case $part in
+    release | collisions | python) "measure_$part" ;;
+    *) measure ;;
+    esac >"$scratch/figures"
+    mv "$scratch/figures" "$results/$part.tsv"
+    set -- "$@" "$results/$part.tsv"
+done
+python3 "$top_srcdir/tests/bench/report.py" "$@"

@@ -1,0 +1,44 @@
+/* The benchmarks. They make no call that release 1.0 lacks, so that it can be measured too. */
+#ifndef GETNAME_BENCH_PARTS_H
+#define GETNAME_BENCH_PARTS_H
+
+#include <sys/types.h>
+
+extern struct setup {
+    const char *getname;
+    const char *getnamed;
+    const char *release; /* the library of 1.0 */
+    int shrink;
+} setup;
+
+/* The size of a crowd: less in a trial run, and at least 1. */
+int scaled(int size);
+
+/* names.c, churn.c, commands.c, compactness.c */
+void bench_names(void);
+void bench_release(void);
+void bench_churn(void);
+void bench_commands(void);
+void bench_queued_commands(void);
+void bench_compactness(void);
+
+/* busy.c: queues that never rest. */
+void bench_busy(void);
+void bench_dead_holders(void);
+void bench_stranded(void);
+void bench_interrupted(void);
+
+/* crowded.c: thousands of waiters or holders. */
+void bench_growth(void);
+void bench_burst(void);
+void bench_dead_waiters(void);
+void bench_full_pool(void);
+void bench_handles(void);
+
+/* daemon.c, for bench_names(). */
+void bench_handover(pid_t daemon, int holders);
+void bench_idle(pid_t daemon, int holders);
+/* Waits until the daemon has gone quiet. */
+void await_rest(pid_t daemon);
+
+#endif
