@@ -4,6 +4,9 @@
 
 enum { RECORDS_PER_PAGE = 4096 / sizeof(struct record) };
 
+/* Any number keeps the bound. More make the walk rarer, and the worst case longer. */
+enum { RETRIES = 8 };
+
 uint32_t gn_participant_random(struct participant *p)
 {
     p->random = p->random * 1664525 + 1013904223;
@@ -122,4 +125,28 @@ int gn_participant_walk(struct participant *p)
         gn_route_follow(chain->stage, &route, outcome);
     }
     return -EAGAIN;
+}
+
+static int retry_by_rank(struct participant *p)
+{
+    for (int retry = 0; retry < RETRIES; retry++) {
+        int s = gn_probe_by_rank(&p->segment, &p->me);
+
+        if (s >= 0 ? gn_participant_visit(p, (uint32_t)s) == STOP : s != -EAGAIN)
+            return s;
+    }
+    return -EAGAIN;
+}
+
+int gn_participant_seek(struct participant *p)
+{
+    /* No fence: seekers that miss each other's marks may collide, which costs them a retry. */
+    shared_store(&p->me.record->intent, gn_probe_mark(p->me.tenancy));
+
+    int s = retry_by_rank(p);
+
+    if (s == -EAGAIN)
+        s = gn_participant_walk(p);
+    shared_store(&p->me.record->intent, 0);
+    return s;
 }

@@ -69,3 +69,43 @@ int gn_probe_search(struct segment *segment, const struct tenant *me, uint32_t l
 
     return error < 0 ? error : s;
 }
+
+struct census {
+    uint32_t in_play; /* hold a name or are after one, the caller included */
+    uint32_t rank;    /* seekers before the caller */
+};
+
+static struct census take_census(const struct view *view, uint32_t index)
+{
+    struct census census = {0};
+    uint32_t window = gn_view_window(view);
+
+    for (uint32_t i = 0; i < window; i++) {
+        const struct record *record = gn_view_record(view, i);
+        /* Both, of every record: seekers that set out together then reach the doors together. */
+        uint64_t place = shared_load(&record->place);
+        uint64_t intent = shared_load(&record->intent);
+        enum place_state state = place_state(place);
+        bool seeks = (state == PLACE_AWAY || state == PLACE_INSIDE) &&
+                     intent == gn_probe_mark(place_tenancy(place));
+
+        census.in_play += seeks || state >= PLACE_INSIDE;
+        census.rank += seeks && i < index;
+    }
+    return census;
+}
+
+int gn_probe_by_rank(struct segment *segment, const struct tenant *me)
+{
+    struct census census = take_census(&segment->view, me->index);
+
+    for (uint32_t s = 0; s < 2 * census.in_play; s++) {
+        int error = gn_segment_reach(segment, s);
+
+        if (error < 0)
+            return error;
+        if (gn_splitter_open(&segment->view, s) && census.rank-- == 0)
+            return (int)s;
+    }
+    return -EAGAIN;
+}

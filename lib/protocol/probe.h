@@ -9,6 +9,12 @@
  * No hint hides a door for good. A probe sets the bit and then reads the doors
  * again, an opener opens and then reads the bit, so one of them clears it. If
  * that one dies first, its record names the block, and its sweeper clears it.
+ *
+ * Those who lose at the lowest door would all meet again at the next. So each
+ * marks its record as seeking, and leaves one open door to every seeker with a
+ * lower index. That is the rank of renaming into 2k - 1 names, but read with no
+ * snapshot: a good guess, on which nothing depends but how small the name is.
+ * A mark bears its tenancy, so a dead seeker's goes when its record is swept.
  */
 #ifndef GETNAME_PROBE_H
 #define GETNAME_PROBE_H
@@ -25,6 +31,16 @@ static inline int gn_probe(struct segment *segment, const struct tenant *me, uin
         return 0;
     return gn_probe_search(segment, me, limit);
 }
+
+/* The `intent` of a seeker. */
+static inline uint64_t gn_probe_mark(uint32_t tenancy)
+{
+    return (uint64_t)tenancy << 32 | INTENT_SEEKING;
+}
+
+/* A seeker's door, which is below twice the number in play; -EAGAIN if none is, or another error.
+ */
+int gn_probe_by_rank(struct segment *segment, const struct tenant *me);
 
 /* Clears the hint that covers splitter s. */
 static inline void gn_probe_reveal(const struct view *view, uint32_t s)

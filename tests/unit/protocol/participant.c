@@ -90,9 +90,39 @@ START_TEST(the_last_vacant_record_is_found_on_whatever_page)
 }
 END_TEST
 
+/* Three callers in the order of their records, the first two caught in mid-search. */
+START_TEST(a_seeker_leaves_a_door_to_each_seeker_before_it_until_that_one_is_swept)
+{
+    struct participant *p[3];
+
+    for (int i = 0; i < 3; i++) {
+        struct participant *newcomer = &unit_open(0)->participant;
+        int at = i;
+
+        for (; at > 0 && p[at - 1]->me.index > newcomer->me.index; at--)
+            p[at] = p[at - 1];
+        p[at] = newcomer;
+    }
+    for (int i = 0; i < 2; i++)
+        p[i]->me.record->intent = gn_probe_mark(p[i]->me.tenancy);
+    ck_assert_int_eq(gn_participant_seek(p[2]), 2);
+    ck_assert_uint_eq(p[2]->me.record->intent, 0);
+    gn_participant_release(p[2], 2);
+
+    /* A sweeper leaves the mark where it is, and so does a next tenant of release 1.0. */
+    gn_participant_part(p[0]);
+    ck_assert_int_eq(gn_participant_seek(p[2]), 1);
+    gn_participant_release(p[2], 1);
+    p[1]->me.tenancy++;
+    gn_tenant_move(p[1]->me, 0, PLACE_AWAY);
+    ck_assert_int_eq(gn_participant_seek(p[2]), 0);
+}
+END_TEST
+
 void add_participant_tests(TCase *tests)
 {
     tcase_add_test(tests, the_last_vacant_record_is_found_on_whatever_page);
+    tcase_add_test(tests, a_seeker_leaves_a_door_to_each_seeker_before_it_until_that_one_is_swept);
     tcase_add_loop_test(tests, a_name_guards_plain_memory, 0, 2);
     tcase_add_test(tests, threads_open_a_handle_each_and_their_names_outlive_them);
 }
