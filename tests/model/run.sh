@@ -1,8 +1,10 @@
 #!/bin/sh
-# Checks the Spin models, and that each seeded bug breaks one. With "long", larger sizes.
+# run.sh [full|long]: checks the Spin models, and that each seeded bug breaks one.
 # shellcheck disable=SC2317 # The functions are called through check.
 # shellcheck source=tests/tap.sh
 . "${top_srcdir:?}/tests/tap.sh"
+# shellcheck source=tests/sched/levels.sh
+. "$top_srcdir/tests/sched/levels.sh"
 needs spin cc
 cp "$top_srcdir"/tests/model/*.pm[lh] "$scratch"
 
@@ -37,41 +39,38 @@ bug() {
     check "bug is caught: $what" breaks "$@"
 }
 
-if [ "${1:-}" = long ]; then
-    optimise=-O2 hash_bits=29
-    sound leases -DN=3 -DR=2 -DROUNDS=1 -DCRASHES=2
-    sound leases -DN=2 -DROUNDS=3 -DCRASHES=1
-    sound hints -DN=3 -DROUNDS=1 -DCRASHES=1
-    sound queue -DN=2 -DROUNDS=2 -DCRASHES=1 -DINTERRUPTS=1
-    sound queue -DN=3 -DSTAGED=2 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
-    finish
-fi
-
 optimise=-O1 hash_bits=24
-sound leases -DN=2 -DROUNDS=2 -DCRASHES=1
-sound leases -DN=3 -DR=1 -DROUNDS=1 -DCRASHES=2
-sound hints -DN=2 -DROUNDS=2 -DCRASHES=2
-sound queue -DN=2 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
-sound queue -DN=3 -DSTAGED=3 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
-sound queue -DN=3 -DSTAGED=2 -DROUNDS=1 -DINTERRUPTS=1
+quick sound leases -DN=2 -DROUNDS=2 -DCRASHES=1
+full sound leases -DN=3 -DR=1 -DROUNDS=1 -DCRASHES=2
+full sound hints -DN=2 -DROUNDS=2 -DCRASHES=2
+quick sound queue -DN=2 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
+full sound queue -DN=3 -DSTAGED=3 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
+full sound queue -DN=3 -DSTAGED=2 -DROUNDS=1 -DINTERRUPTS=1
 
 optimise=-O0
-bug 'tidy stores instead of swapping' leases -DBUG=1 -DN=2 -DROUNDS=2
-bug 'the record names the splitter too late' leases -DBUG=2 -DN=2 -DROUNDS=2
-bug 'no stamp' leases -DBUG=3 -DN=2 -DROUNDS=2
-bug 'no look at last' leases -DBUG=4 -DN=2 -DROUNDS=1
-bug 'no tidy on leaving' leases -DBUG=5 -DN=2 -DROUNDS=1
-bug 'no second look at the door' leases -DBUG=6 -DN=2 -DROUNDS=1
-bug 'the sweeper ignores the tenancy' leases -DBUG=7 -DN=2 -DR=1 -DROUNDS=2
-bug 'the sweeper vacates first' leases -DBUG=8 -DN=1 -DROUNDS=1 -DCRASHES=1
-bug 'no look at a record after leasing it' leases -DBUG=9 -DN=2 -DR=1 -DROUNDS=1 -DCRASHES=1
-bug 'stamps restart with each tenant' leases -DBUG=10 -DN=2 -DROUNDS=2
-bug 'the sweeper leaves the hint' hints -DBUG=11 -DN=2 -DROUNDS=1 -DCRASHES=1
-bug 'the opener leaves the hint' hints -DBUG=12 -DN=2 -DROUNDS=1
-bug 'the record does not name the block' hints -DBUG=13 -DN=2 -DROUNDS=1 -DCRASHES=1
-bug 'no second look at the block' hints -DBUG=14 -DN=2 -DROUNDS=1
-bug 'a wake-up without a call' queue -DBUG=15 -DN=2 -DROUNDS=1
-bug 'quiet is noted while somebody waits' queue -DBUG=16 -DN=2 -DROUNDS=2
-bug 'sleep without a look' queue -DBUG=17 -DN=2 -DROUNDS=1
-bug 'a waiter leaves without calling the next' queue -DBUG=18 -DN=3 -DSTAGED=3 -DROUNDS=1 -DINTERRUPTS=1
+full bug 'tidy stores instead of swapping' leases -DBUG=1 -DN=2 -DROUNDS=2
+full bug 'the record names the splitter too late' leases -DBUG=2 -DN=2 -DROUNDS=2
+full bug 'no stamp' leases -DBUG=3 -DN=2 -DROUNDS=2
+quick bug 'no look at last' leases -DBUG=4 -DN=2 -DROUNDS=1
+full bug 'no tidy on leaving' leases -DBUG=5 -DN=2 -DROUNDS=1
+full bug 'no second look at the door' leases -DBUG=6 -DN=2 -DROUNDS=1
+full bug 'the sweeper ignores the tenancy' leases -DBUG=7 -DN=2 -DR=1 -DROUNDS=2
+full bug 'the sweeper vacates first' leases -DBUG=8 -DN=1 -DROUNDS=1 -DCRASHES=1
+full bug 'no look at a record after leasing it' leases -DBUG=9 -DN=2 -DR=1 -DROUNDS=1 -DCRASHES=1
+full bug 'stamps restart with each tenant' leases -DBUG=10 -DN=2 -DROUNDS=2
+full bug 'the sweeper leaves the hint' hints -DBUG=11 -DN=2 -DROUNDS=1 -DCRASHES=1
+full bug 'the opener leaves the hint' hints -DBUG=12 -DN=2 -DROUNDS=1
+full bug 'the record does not name the block' hints -DBUG=13 -DN=2 -DROUNDS=1 -DCRASHES=1
+full bug 'no second look at the block' hints -DBUG=14 -DN=2 -DROUNDS=1
+quick bug 'a wake-up without a call' queue -DBUG=15 -DN=2 -DROUNDS=1
+full bug 'quiet is noted while somebody waits' queue -DBUG=16 -DN=2 -DROUNDS=2
+full bug 'sleep without a look' queue -DBUG=17 -DN=2 -DROUNDS=1
+full bug 'a waiter leaves without calling the next' queue -DBUG=18 -DN=3 -DSTAGED=3 -DROUNDS=1 -DINTERRUPTS=1
+
+optimise=-O2 hash_bits=29
+long sound leases -DN=3 -DR=2 -DROUNDS=1 -DCRASHES=2
+long sound leases -DN=2 -DROUNDS=3 -DCRASHES=1
+long sound hints -DN=3 -DROUNDS=1 -DCRASHES=1
+long sound queue -DN=2 -DROUNDS=2 -DCRASHES=1 -DINTERRUPTS=1
+long sound queue -DN=3 -DSTAGED=2 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
 finish

@@ -33,5 +33,5 @@ done
 # shellcheck disable=SC2086 # $flags is a list.
 {
     cc $flags -O2 -fcf-protection=none -c -o "$lib/machine.o" "$sched/machine.c"
-    cc $flags -O1 -fno-inline -Wl,-z,now -o "$output" "$lib/machine.o" "$@"
+    cc $flags -O1 -fno-inline -Wl,-z,now,--wrap=gn_probe_by_rank -o "$output" "$lib/machine.o" "$@"
 }

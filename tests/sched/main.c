@@ -49,6 +49,15 @@ static void take_option(struct command *command, int key, const char *value)
     case 'f':
         scenario->rules.fair = true;
         break;
+    case 'D':
+        scenario->rules.dense = true;
+        break;
+    case 'K':
+        scenario->rules.packed = true;
+        break;
+    case 'R':
+        scenario->repeats = (int)number - 1;
+        break;
     case 'o':
         scenario->rules.one_shot = true;
         break;
@@ -87,13 +96,23 @@ static void take_option(struct command *command, int key, const char *value)
 int main(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"wiring", 1, NULL, 'w'},   {"cap", 1, NULL, 'c'},
-        {"fair", 0, NULL, 'f'},     {"pinned", 1, NULL, 'p'},
-        {"threads", 1, NULL, 't'},  {"records", 1, NULL, 'r'},
-        {"deaths", 1, NULL, 'd'},   {"buffers", 0, NULL, 'b'},
-        {"pattern", 1, NULL, 'P'},  {"seed", 1, NULL, 's'},
-        {"runs", 1, NULL, 'n'},     {"path", 1, NULL, 'a'},
-        {"one-shot", 0, NULL, 'o'}, {0},
+        {"wiring", 1, NULL, 'w'},
+        {"cap", 1, NULL, 'c'},
+        {"fair", 0, NULL, 'f'},
+        {"pinned", 1, NULL, 'p'},
+        {"threads", 1, NULL, 't'},
+        {"records", 1, NULL, 'r'},
+        {"deaths", 1, NULL, 'd'},
+        {"buffers", 0, NULL, 'b'},
+        {"pattern", 1, NULL, 'P'},
+        {"seed", 1, NULL, 's'},
+        {"runs", 1, NULL, 'n'},
+        {"path", 1, NULL, 'a'},
+        {"one-shot", 0, NULL, 'o'},
+        {"dense", 0, NULL, 'D'},
+        {"packed", 0, NULL, 'K'},
+        {"rounds", 1, NULL, 'R'},
+        {0},
     };
     static struct command command = {.pattern = PATTERNS, .seed = 1, .runs = 1};
     struct scenario *scenario = &command.scenario;

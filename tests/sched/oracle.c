@@ -10,6 +10,7 @@
 enum {
     RIVALS_MAX = 256,
     STALLS_PER_DEATH = 2,
+    RETRIES_MAX = 8,
     VISIT_STEPS = 24, /* at one splitter, apart from a scan of the window */
 };
 
@@ -29,6 +30,8 @@ static struct thread threads[THREADS_MAX];
 static struct {
     uint32_t k; /* names held when no call was in progress, plus acquires begun since */
     uint32_t calls;
+    int32_t present; /* from the start of an acquire to the end of its release, if `dense` */
+    int32_t most_present;
     uint32_t deaths;
     uint32_t stalls;
     int32_t outcomes[DOWN + 1];
@@ -44,7 +47,6 @@ void oracle_reset(const struct rules *new_rules, int count)
 
     rules = *new_rules;
     thread_count = count;
-    highest = -1;
     memset(threads, 0, sizeof(threads));
     memset(&books, 0, sizeof(books));
     for (uint32_t s = 1; s <= rules.pinned; s++)
@@ -55,6 +57,11 @@ void oracle_track(void)
 {
     machine_track(threads, (size_t)thread_count * sizeof(*threads));
     machine_track(&books, sizeof(books));
+}
+
+void oracle_started(void)
+{
+    highest = -1;
 }
 
 static int holder_of(int name)
@@ -86,6 +93,9 @@ void oracle_acquiring(int thread, bool capped)
 {
     begin_call(thread);
     books.k++;
+    books.present += rules.dense;
+    if (books.present > books.most_present)
+        books.most_present = books.present;
     threads[thread].capped = capped;
     steps_at_start[thread] = machine_steps(thread);
     for (int i = 0; rules.cap != 0 && i < thread_count && i < RIVALS_MAX; i++) {
@@ -103,13 +113,14 @@ static void check_uncapped(int thread, int name)
 {
     uint32_t reach = rules.probes ? 2 * books.k : books.k;
     uint64_t window = kernel_map(thread).view.header->window;
-    uint64_t visits = 1;
+    uint64_t retries = rules.probes ? RETRIES_MAX : 0;
+    uint64_t visits = 1 + retries;
 
     for (uint32_t n = 1; n < 2 * reach; n *= 2)
         visits += gn_wiring_link(rules.wiring, n, NULL).depth;
 
     uint64_t bound = gn_wiring_bound(rules.wiring, reach);
-    uint64_t probe_steps = 3 * ((uint64_t)books.k + HINT_BLOCK);
+    uint64_t probe_steps = 3 * ((uint64_t)books.k + HINT_BLOCK) + retries * 2 * (window + books.k);
     uint64_t steps = machine_steps(thread) - steps_at_start[thread];
 
     require(name >= 0, "an uncapped acquire failed with %d", name);
@@ -150,10 +161,20 @@ void oracle_acquired(int thread, int result)
         check_capped(thread, result);
     else if (result != TURNED_AWAY)
         check_uncapped(thread, result);
+    require(!rules.dense || result < 2 * books.most_present, "name %d is not dense for k = %d",
+            result, books.most_present);
+    books.present -= rules.dense && result < 0;
     end_call(thread);
     threads[thread].holds = result >= 0 ? result + 1 : 0;
     if (result > highest)
         highest = result;
+}
+
+/* What participant.h rests the bound on: no retry disturbs the link for 2k. */
+void oracle_retrying(int s)
+{
+    require(s < 0 || (uint64_t)s < gn_wiring_bound(rules.wiring, books.k),
+            "a retry at %d is in the link for twice k = %u", s, books.k);
 }
 
 void oracle_routed(enum outcome outcome)
@@ -169,6 +190,7 @@ void oracle_releasing(int thread)
 
 void oracle_released(int thread)
 {
+    books.present -= rules.dense;
     end_call(thread);
 }
 
@@ -205,6 +227,17 @@ static void check_doors(const struct view *view)
     }
 }
 
+static void check_marks(const struct view *view)
+{
+    for (uint32_t i = 0; i < gn_view_window(view); i++) {
+        const struct record *record = gn_view_record(view, i);
+
+        require(place_state(record->place) == PLACE_VACANT ||
+                    record->intent != gn_probe_mark(place_tenancy(record->place)),
+                "record %u is left marked as seeking", i);
+    }
+}
+
 static void check_one_shot(void)
 {
     require(books.outcomes[STOP] <= 1, "two stopped");
@@ -223,12 +256,16 @@ void oracle_final(void)
 
     if (rules.one_shot)
         check_one_shot();
+    for (int s = 0; rules.packed && s < highest; s++)
+        require(held((uint32_t)s), "name %d was given, and %d left free", highest, s);
     if (books.deaths == 0) {
         check_doors(view);
         require(!gn_queue_busy(view), "the queue is empty, but releases will go on scanning it");
     }
     require(gn_sweep_all(&late.segment) >= 0, "the sweep failed");
+    check_marks(view);
     check_doors(view);
+    books.k++;
     while (held(lowest))
         lowest++;
     require(gn_participant_acquire(&late) == (int)lowest || lowest >= view->capacity,

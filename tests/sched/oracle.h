@@ -12,6 +12,8 @@ struct rules {
     uint32_t cap;
     bool probes;   /* somebody probes, which doubles the name bound */
     bool fair;     /* nobody may pass a sleeping waiter */
+    bool dense;    /* names are below twice the most that were ever present at once */
+    bool packed;   /* in the end, no name is free below one that was given after the last bar */
     bool one_shot; /* everybody enters splitter 0 once: check the paper's properties */
     /* Doors 1 to `pinned` stay closed, as if their holders were elsewhere. */
     uint32_t pinned;
@@ -19,9 +21,12 @@ struct rules {
 
 void oracle_reset(const struct rules *new_rules, int count);
 void oracle_track(void);
+/* Everybody is at the last bar. */
+void oracle_started(void);
 
 void oracle_acquiring(int thread, bool capped);
 void oracle_acquired(int thread, int result);
+void oracle_retrying(int s);
 void oracle_routed(enum outcome outcome);
 void oracle_releasing(int thread);
 void oracle_released(int thread);

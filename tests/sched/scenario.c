@@ -8,7 +8,22 @@
 #include "verdict.h"
 
 static const struct scenario *scenario;
-static bool past_bar[THREADS_MAX];
+enum { BARS_MAX = 3 };
+
+static int bars_left[THREADS_MAX];
+
+/* The linker puts this between the library and its own function. */
+// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
+int __real_gn_probe_by_rank(struct segment *segment, const struct tenant *me);
+
+int __wrap_gn_probe_by_rank(struct segment *segment, const struct tenant *me)
+{
+    int s = __real_gn_probe_by_rank(segment, me);
+
+    oracle_retrying(s);
+    return s;
+}
+// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
 static bool join(struct participant *p, int thread)
 {
@@ -42,12 +57,19 @@ static void follow_script(int thread)
 {
     const char *script = scenario->scripts[thread % scenario->script_count];
     struct participant p = {.segment = kernel_map(thread), .random = (uint32_t)thread * 0x9e3779b9};
+    const char *refrain = script;
+    int repeats = scenario->repeats;
     int name = -1;
 
-    past_bar[thread] = strchr(script, '|') == NULL;
-    for (const char *call = script; *call != '\0'; call++) {
+    bars_left[thread] = 0;
+    for (const char *call = script; *call != '\0'; call++)
+        bars_left[thread] += *call == '|';
+    for (const char *call = script; *call != '\0' || repeats-- > 0; call++) {
+        if (*call == '\0')
+            call = refrain;
         if (*call == '|') {
-            past_bar[thread] = true;
+            bars_left[thread]--;
+            refrain = call + 1;
             continue;
         }
         machine_yield();
@@ -88,12 +110,15 @@ void scenario_start(const struct scenario *new_scenario)
     kernel_reset(scenario->rules.wiring, scenario->capacity, scenario->window);
     oracle_reset(&scenario->rules, scenario->threads);
     machine_start(scenario->threads, follow_script, scenario->store_buffers);
-    for (int thread = 0; thread < scenario->threads; thread++) {
-        while (!past_bar[thread] && scenario_runnable(thread))
-            machine_step(thread);
-        while (machine_buffered(thread))
-            machine_flush(thread);
+    for (int bar = BARS_MAX; bar > 0; bar--) {
+        for (int thread = 0; thread < scenario->threads; thread++) {
+            while (bars_left[thread] >= bar && scenario_runnable(thread))
+                machine_step(thread);
+            while (machine_buffered(thread))
+                machine_flush(thread);
+        }
     }
+    oracle_started();
 }
 
 bool scenario_runnable(int thread)

@@ -6,7 +6,7 @@
  *   t  try for a name below the cap              q  queue for one
  *   i  queue, until a signal comes               r  release
  *   e  enter splitter 0, and no other            s  sweep every record
- *   |  all before this runs alone, first
+ *   |  all before this runs alone, first; with several bars, everybody goes to each in turn
  */
 #ifndef GETNAME_TESTS_SCENARIO_H
 #define GETNAME_TESTS_SCENARIO_H
@@ -20,13 +20,14 @@ struct scenario {
     int script_count;
     uint32_t capacity;
     uint32_t window;
-    int deaths; /* at most */
+    int repeats; /* of what follows the last bar */
+    int deaths;  /* at most */
     bool store_buffers;
 };
 
 /* Whether any script makes any of these calls. */
 bool scenario_uses(const struct scenario *scenario, const char *calls);
-/* Sets everything up, and runs each script as far as its bar, or its first sleep. */
+/* Sets everything up, and runs each script as far as its last bar, or its first sleep. */
 void scenario_start(const struct scenario *scenario);
 bool scenario_runnable(int thread);
 void scenario_kill(int thread);
