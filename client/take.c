@@ -8,14 +8,6 @@
 
 #include "report.h"
 
-static void tell_of_wait(const void *context, uint32_t cap, uint32_t position)
-{
-    const struct address *address = context;
-
-    report("waiting for a name below %" PRIu32 " in pool '%s'; number %" PRIu32 " in the queue",
-           cap, address->pool, position);
-}
-
 static struct getname *open_pool(const struct options *options)
 {
     const struct address *address = &options->address;
@@ -43,10 +35,8 @@ static int acquire(const struct options *options, struct getname *handle)
 
     /* Without --max, it is the pool's ceiling that stands in the way. */
     if (name == -EAGAIN) {
-        struct wait_notice notice = {tell_of_wait, &options->address};
-
-        name = gn_handle_acquire_below(handle, options->max != 0 ? options->max : INT_MAX,
-                                       options->timeout_ms, isatty(STDERR_FILENO) ? &notice : NULL);
+        name = getname_acquire_below(handle, options->max != 0 ? (int)options->max : INT_MAX,
+                                     (int)options->timeout_ms);
     }
     return name;
 }
@@ -56,8 +46,8 @@ static int report_no_name(const struct options *options, struct getname *handle,
     if (error != -EAGAIN && error != -ETIMEDOUT)
         return report_pool_error(&options->address, error);
 
-    uint32_t cap = gn_capped_limit(&handle->participant.segment.view,
-                                   options->max != 0 ? options->max : INT_MAX);
+    uint32_t cap = gn_queue_limit(&handle->participant.segment.view,
+                                  options->max != 0 ? options->max : INT_MAX);
 
     report("pool '%s' is full: %s name below %" PRIu32 "%s", options->address.pool,
            error == -EAGAIN ? "there is no free" : "timed out waiting for a", cap,

@@ -8,6 +8,7 @@
 #include "os/file.h"
 #include "os/self.h"
 #include "pool/binding.h"
+#include "protocol/queue.h"
 #include "protocol/sweep.h"
 
 /* Never spent on following: opening a pool, and judging a process, need some. */
@@ -149,6 +150,7 @@ int followers_examine(struct followers *set, uint64_t budget_ns)
 {
     uint64_t deadline = uv_hrtime() + budget_ns;
     struct follower *next;
+    bool freed = false;
 
     for (struct follower *follower = TAILQ_FIRST(&set->due); follower != NULL; follower = next) {
         next = uv_hrtime() < deadline ? TAILQ_NEXT(follower, next_due) : NULL;
@@ -163,7 +165,10 @@ int followers_examine(struct followers *set, uint64_t budget_ns)
             return swept;
         if (swept > 0)
             drop(follower);
+        freed = freed || swept > 0;
     }
+    if (freed)
+        gn_queue_advance(set->segment);
     return 0;
 }
 

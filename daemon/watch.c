@@ -59,12 +59,12 @@ static void adjust_guard(struct watch *watch)
     watch->guarded = wanted;
 }
 
-static void set_ceiling(const struct view *view, uint32_t ceiling)
+static void set_ceiling(struct segment *segment, uint32_t ceiling)
 {
-    shared_store(&view->header->ceiling, ceiling);
+    shared_store(&segment->view.header->ceiling, ceiling);
     /* Pairs with gn_queue_look(): either they see the new ceiling, or we see them waiting. */
     shared_fence();
-    gn_queue_advance(view);
+    gn_queue_advance(segment);
 }
 
 static int take_in_news(struct watch *watch, unsigned news)
@@ -73,7 +73,7 @@ static int take_in_news(struct watch *watch, unsigned news)
     const struct view *view = &watch->segment.view;
 
     if ((news & NEWS_CEILING) != 0)
-        set_ceiling(view, watch->ceiling);
+        set_ceiling(&watch->segment, watch->ceiling);
     gn_doorbell_answer(&watch->segment);
 
     int highest = followers_sync(followers);

@@ -15,6 +15,26 @@ const char *getname_strerror(int error)
         return "the pool is full";
     case ETIMEDOUT:
         return "no name came free in time";
+    case EINPROGRESS:
+        return "no name has come free yet, and the handle is still in the queue";
+    case ECANCELED:
+        return "the wait was cancelled";
+    case ERANGE:
+        return "the request is for more than the pool can ever give";
+    case ENXIO:
+        return "an item is not among the pool's values";
+    case EOVERFLOW:
+        return "the value overflows 64 bits";
+    case EREMCHG:
+        return "this host has no block of the cluster pool; run 'getname-cluster join', or see "
+               "getnamed's log";
+    case ENOLCK:
+        return "the file system on /dev/shm does not keep a lock for as long as a mapping";
+    case ENOTUNIQ:
+        return "the same user has another pool of this name, under the ID of another user "
+               "namespace";
+    case ENOMEDIUM:
+        return "without /proc, this kernel cannot tell when a bound process has ended";
     case EALREADY:
         return "the handle already holds a name, or has already bound it";
     case EBADF:

@@ -124,7 +124,8 @@ int getname_take(struct getname *g, const struct getname_request *request, int64
 int getname_wait(struct getname *g, const struct getname_request *request, int64_t timeout_ms);
 
 /*
- * Ends the wait of `g` with -ECANCELED: the one in progress, or else the next.
+ * Ends a wait of `g` with -ECANCELED. If none is in progress, or it is served
+ * first, the next call that could wait fails so instead.
  * Safe from any thread and from a signal handler, for as long as `g` is open.
  */
 int getname_cancel(struct getname *g);
@@ -133,8 +134,10 @@ int getname_cancel(struct getname *g);
 int getname_count(const struct getname *g);
 /* One of them, counting from 0; -ENOENT if there are not that many. */
 int getname_name(const struct getname *g, int index);
-/* Its value, or NULL. Valid until the names are released. */
+/* Its value; NULL for a name that no request gave. Valid until the names are released. */
 const char *getname_value(const struct getname *g, int index);
+/* 1 if the values are items, of a list or of the pool's own; 0 if they are numbers. */
+int getname_has_items(const struct getname *g);
 
 /* What the last request was for: "a name below 4", "2", "2 of 0,1,2,3". Valid until the next. */
 const char *getname_wanted(const struct getname *g);

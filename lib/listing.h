@@ -19,6 +19,9 @@ struct getname_entry {
     char label[LABEL_SIZE];
     char *value;    /* a holder's, or what a waiter waits for */
     uint32_t count; /* how many names a waiter waits for */
+    bool valued;    /* a holder's value is what it says, and no guess from its name */
+    bool listed;    /* it is an item of a list */
+    uint64_t claim; /* the same in the protocol's terms */
 };
 
 struct getname_list {

@@ -8,8 +8,15 @@ lib_libinternal_la_SOURCES = \
 	lib/handle.h \
 	lib/listing.c lib/listing.h \
 	lib/open.c \
+	lib/order.c lib/order.h \
 	lib/remove.c lib/remove.h \
-	lib/unbind.c lib/unbind.h
+	lib/request.c lib/request.h \
+	lib/roster.c lib/roster.h \
+	lib/spares.c lib/spares.h \
+	lib/take.c \
+	lib/unbind.c lib/unbind.h \
+	lib/value.c lib/value.h \
+	lib/wording.c lib/wording.h
 include lib/os/local.mk
 include lib/network/local.mk
 include lib/pool/local.mk

@@ -29,22 +29,40 @@ int gn_handle_address(struct address *address, const char *pool, unsigned flags,
     return error < 0 ? error : gn_address_make(address, &scope, pool);
 }
 
-static int take_record(struct getname *g, int lease_fd)
+static int tell_queue(struct segment *segment, int swept)
+{
+    if (swept > 0)
+        gn_queue_advance(segment);
+    return swept;
+}
+
+int gn_handle_join(struct getname *g, int lease_fd, struct tenant *tenant)
 {
     struct participant *p = &g->participant;
-    int result = 0;
+    /* A copy, since another thread may be reading our own record's address, to cancel a wait. */
+    struct participant joiner = *p;
+    int result = gn_participant_join(&joiner, lease_fd, g->self.pid, g->self.pid_ns);
 
-    if (gn_view_window(&p->segment.view) <= SMALL_WINDOW || !gn_doorbell_answered(&p->segment))
-        result = gn_sweep_some(&p->segment, g->self.pid_ns);
-    if (result >= 0)
-        result = gn_participant_join(p, lease_fd, g->self.pid, g->self.pid_ns);
     /* Out of records, or of memory for more: the dead may be in the way. */
     if (result == -EAGAIN || result == -ENOSPC) {
-        result = gn_sweep_all(&p->segment);
+        result = tell_queue(&p->segment, gn_sweep_all(&p->segment));
+        joiner.segment = p->segment;
         if (result >= 0)
-            result = gn_participant_join(p, lease_fd, g->self.pid, g->self.pid_ns);
+            result = gn_participant_join(&joiner, lease_fd, g->self.pid, g->self.pid_ns);
     }
+    p->random = joiner.random;
+    *tenant = joiner.me;
     return result;
+}
+
+static int take_record(struct getname *g, int lease_fd)
+{
+    struct segment *segment = &g->participant.segment;
+    int swept = 0;
+
+    if (gn_view_window(&segment->view) <= SMALL_WINDOW || !gn_doorbell_answered(segment))
+        swept = tell_queue(segment, gn_sweep_some(segment, g->self.pid_ns));
+    return swept < 0 ? swept : gn_handle_join(g, lease_fd, &g->participant.me);
 }
 
 /*
@@ -63,6 +81,9 @@ static int attach(struct getname *g)
 
     int error = gn_segment_map(&p->segment, g->pool.fd, lease_fd, true);
 
+    /* A handle would only keep it from being replaced. */
+    if (error == 0 && shared_load(&p->segment.view.header->seal) == SEAL_SHUT)
+        error = -EREMCHG;
     if (error == 0)
         error = take_record(g, lease_fd);
     close(lease_fd);
@@ -116,9 +137,7 @@ int gn_handle_open(struct getname **out, const struct address *address,
         free(g);
         return error;
     }
-    shared_poke(&gn_handle_card(g)->uid, geteuid());
-    gn_card_set_label(gn_handle_card(g), program_invocation_short_name);
-    gn_card_touch(&g->participant.segment.view, &g->participant.me);
+    gn_card_fill(&g->participant.segment.view, &g->participant.me, program_invocation_short_name);
     gn_doorbell_ring(&g->participant.segment);
     *out = g;
     return 0;
@@ -126,29 +145,31 @@ int gn_handle_open(struct getname **out, const struct address *address,
 
 int getname_open(struct getname **out, const char *pool, unsigned flags)
 {
+    const unsigned wirings = GETNAME_WIRING_PAPER | GETNAME_WIRING_GRID;
     struct address address;
 
     if (out == NULL)
         return -EINVAL;
     *out = NULL;
 
-    int error = gn_handle_address(&address, pool, flags, GETNAME_SYSTEM | GETNAME_WALK);
+    int error = gn_handle_address(&address, pool, flags, GETNAME_SYSTEM | GETNAME_WALK | wirings);
 
-    if (error < 0)
-        return error;
+    if (error < 0 || (flags & wirings) == wirings)
+        return -EINVAL;
 
     struct pool_settings settings = gn_create_defaults(&address.scope);
 
+    if ((flags & wirings) != 0)
+        settings.blueprint.wiring = (flags & GETNAME_WIRING_GRID) != 0 ? WIRING_GRID : WIRING_PAPER;
     return gn_handle_open(out, &address, &settings, (flags & GETNAME_WALK) != 0);
 }
 
-static void give_up_record(struct getname *g)
+static void give_up_records(struct getname *g)
 {
-    struct record *record = g->participant.me.record;
-
-    if (g->name != NO_NAME && shared_load(&record->bound) != 0)
-        shared_store(&record->pid, 0); /* The bound process is now the one to watch. */
-    else if (g->name == NO_NAME || getname_release(g) == 0)
+    /* The bound process is now the one to watch. */
+    for (uint32_t i = 0; g->bound && i < gn_handle_count(g); i++)
+        shared_store(&gn_handle_tenant(g, i)->record->pid, 0);
+    if (!g->bound && (g->name == NO_NAME || getname_release(g) == 0))
         gn_participant_part(&g->participant);
 }
 
@@ -161,7 +182,10 @@ void getname_close(struct getname *g)
 
     /* Of a damaged segment, touch nothing: the end of the lease says enough. */
     if (!inherited && gn_segment_check(&g->participant.segment) == 0)
-        give_up_record(g);
+        give_up_records(g);
+    gn_spares_drop(&g->spares, inherited);
+    gn_order_free(&g->order);
+    free(g->held);
     gn_segment_unmap(&g->participant.segment, inherited);
     gn_pool_close(&g->pool);
     free(g);

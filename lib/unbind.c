@@ -26,6 +26,8 @@ static int unbind_record(struct segment *segment, uint32_t index, uint32_t tenan
 
     if (result == 0)
         result = gn_sweep_evict(segment, index, tenancy);
+    if (result > 0)
+        gn_queue_advance(segment);
     if (result == 0)
         return -ENOENT; /* Somebody else was quicker. */
     return result < 0 ? result : 0;

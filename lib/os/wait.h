@@ -25,6 +25,12 @@ static inline bool gn_moment_past(uint32_t moment, uint32_t ms)
     return now - moment > ms && moment - now > ms;
 }
 
+/* Whether the time has come for a moment that was set at most `ms` ahead; 0 always has. */
+static inline bool gn_moment_reached(uint32_t moment, uint32_t ms)
+{
+    return moment == 0 || moment - gn_moment() - 1 >= ms;
+}
+
 /* Sleeps while the word is 0. Returns 0, -ETIMEDOUT or -EINTR. */
 int gn_futex_wait(_Atomic uint32_t *word, int64_t timeout_ms);
 /* Returns whether somebody was asleep on the word. */

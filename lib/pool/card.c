@@ -1,6 +1,7 @@
 #include "pool/card.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "os/wait.h"
 
@@ -31,4 +32,14 @@ void gn_card_get_label(const struct card *card, char text[LABEL_SIZE])
 void gn_card_touch(const struct view *view, const struct tenant *me)
 {
     shared_poke(&gn_view_card(view, me->index)->since, (uint64_t)gn_realtime_ms());
+}
+
+void gn_card_fill(const struct view *view, const struct tenant *me, const char *label)
+{
+    struct card *card = gn_view_card(view, me->index);
+
+    shared_poke(&card->uid, geteuid());
+    shared_poke(&card->text_length, 0);
+    gn_card_set_label(card, label);
+    gn_card_touch(view, me);
 }

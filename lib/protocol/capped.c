@@ -1,228 +1,207 @@
 #include "protocol/capped.h"
 
+#include <string.h>
+
 #include "os/wait.h"
 #include "pool/card.h"
 #include "pool/doorbell.h"
 #include "protocol/sweep.h"
 
 enum {
-    PATROL_MS = 100,         /* how often the first in line looks for dead holders */
-    PATROL_SERVED_MS = 1000, /* the same, when a daemon should be doing that */
-    PATROL_SLOWEST_MS = 2000,
-    PATROL_REST = 10, /* sleep at least this many times as long as a patrol takes */
-    NOTICE_MS = 1000,
-    BACKOFF_DOUBLINGS = 8,
+    DOZE_MS = 100, /* for the first in line; each place further back adds as much */
+    DOZE_LONGEST_MS = 2000,
+    PATROL_MS = 80,         /* under DOZE_MS, so that the first in line always finds one due */
+    PATROL_SERVED_MS = 800, /* when a daemon should be sweeping; also the longest rest */
+    PATROL_REST = 10,       /* rest this many times as long as a fruitless patrol took */
+    RETRY_WITHIN_MS = 1000,
 };
-
-/* What the search for a door comes to when it finds none. */
-enum { ALL_CLOSED = -EAGAIN, ALL_SPOKEN_FOR = -EBUSY };
-
-/*
- * One pass over the doors, without hints. Deals the open ones out to the
- * waiters before `ticket`, in order, and returns the first that is left over.
- */
-static int deal_doors(struct participant *p, uint32_t limit, uint64_t ticket, uint64_t *digest)
-{
-    const struct view *view = &p->segment.view;
-    struct waiter waiter = {0};
-    int result = ALL_CLOSED;
-
-    *digest = 0;
-    for (uint32_t s = 0; s < limit; s++) {
-        int error = gn_segment_reach(&p->segment, s);
-
-        if (error < 0)
-            return error;
-
-        uint64_t stamp = shared_load(&gn_view_splitter(view, s)->door);
-
-        *digest = (*digest ^ *digest >> 32 ^ stamp) * UINT64_C(0x9e3779b97f4a7c15);
-        if (stamp != 0)
-            continue;
-        if (!gn_queue_busy(view) || !gn_queue_next(view, s, ticket, &waiter))
-            return (int)s;
-        gn_queue_remind(&waiter);
-        result = ALL_SPOKEN_FOR;
-    }
-    return result;
-}
-
-static bool found_none(int result)
-{
-    return result == ALL_CLOSED || result == ALL_SPOKEN_FOR;
-}
-
-/* Returns a name, or what two like passes over the doors came to. */
-static int take_share(struct participant *p, uint32_t cap, uint64_t ticket)
-{
-    for (uint32_t doublings = 1;; doublings += doublings < BACKOFF_DOUBLINGS) {
-        uint32_t limit = gn_capped_limit(&p->segment.view, cap);
-        uint64_t first = 0;
-        uint64_t second = 0;
-        int s = deal_doors(p, limit, ticket, &first);
-
-        if (found_none(s))
-            s = deal_doors(p, limit, ticket, &second);
-        if (s >= 0 && gn_participant_visit(p, (uint32_t)s) == STOP)
-            return s;
-        if (s < 0 && (!found_none(s) || first == second))
-            return s;
-        gn_spin(gn_participant_random(p) % (1U << doublings));
-    }
-}
-
-/* Takes a name if one can be had by sweeping the dead, be they holders or waiters. */
-static int take_or_reclaim(struct participant *p, uint32_t cap, uint64_t ticket)
-{
-    int s = take_share(p, cap, ticket);
-
-    for (int swept = 1; found_none(s) && swept > 0;) {
-        swept = gn_sweep_blockers(&p->segment, gn_capped_limit(&p->segment.view, cap));
-        if (swept < 0)
-            return swept;
-        /* Even if we swept nobody: another sweeper may have been quicker. */
-        s = take_share(p, cap, ticket);
-    }
-    return found_none(s) ? -EAGAIN : s;
-}
-
-struct wait {
-    uint32_t cap;
-    uint64_t ticket;
-    int64_t deadline;
-    int64_t notice_at;
-    int64_t rest_ms; /* the least sleep that the last patrol has earned */
-    bool patrol_due;
-};
-
-/* Without a daemon, nobody else would notice a dead holder. One patrol serves every waiter. */
-static int patrol(struct participant *p, struct wait *wait, uint32_t highest_cap)
-{
-    const struct view *view = &p->segment.view;
-    int64_t start = gn_clock_ms();
-
-    shared_add(&view->header->patrols, 1);
-
-    int swept = gn_sweep_blockers(&p->segment, gn_capped_limit(view, highest_cap));
-
-    /* Makes up for a caller that died before its call, and passes stopped waiters. */
-    if (swept >= 0)
-        gn_queue_wake_lowest(view);
-    wait->rest_ms = (gn_clock_ms() - start) * PATROL_REST;
-    wait->patrol_due = false;
-    return swept;
-}
 
 static int64_t least(int64_t a, int64_t b)
 {
     return a < b ? a : b;
 }
 
-/*
- * Sleeps until we are called, or it is time to act. The further back in line,
- * the longer between looks, and a look is over at once if somebody has patrolled.
- */
-static int doze(struct participant *p, struct wait *wait, uint32_t ahead)
+/* Sweeps the holders of names below `cap`, or all if a value may be held under any name. */
+static int sweep_for(struct participant *p, uint32_t cap)
 {
-    _Atomic uint32_t *patrols = &p->segment.view.header->patrols;
-    int64_t period = gn_doorbell_answered(&p->segment) ? PATROL_SERVED_MS : PATROL_MS;
+    const struct view *view = &p->segment.view;
+    bool anywhere = cap == UINT32_MAX || shared_load(&view->header->mixed) != 0;
 
-    period = least(period * (ahead + 1), PATROL_SLOWEST_MS);
-    if (period < wait->rest_ms)
-        period = wait->rest_ms;
-    for (;;) {
-        uint32_t seen = shared_peek(patrols); /* Relaxed: it only saves work. */
-        int64_t left = least(wait->deadline, wait->notice_at) - gn_clock_ms();
+    return gn_sweep_blockers(&p->segment, anywhere ? UINT32_MAX : gn_queue_limit(view, cap),
+                             shared_peek(&p->me.record->pid_ns));
+}
 
-        if (left <= 0)
-            return 0;
+int gn_capped_try(struct participant *p, const struct wait *wait, const struct want *want)
+{
+    uint64_t ticket = wait->in_line ? wait->ticket : TICKET_LAST;
+    uint64_t openings;
+    int share = gn_grant_take(p, want, ticket, true, &openings);
+
+    if (share <= SHARE_FOUND)
+        return share;
+
+    int swept = sweep_for(p, want->items != NULL || share == SHARE_USELESS || share == SHARE_SHORT
+                                 ? UINT32_MAX
+                                 : want->cap);
+
+    if (swept < 0)
+        return swept;
+    /* Dealing sweeps the dead among the waiters, and starts the second of the stopped. */
+    if (swept > 0)
+        gn_queue_advance(&p->segment);
+    else
+        gn_queue_deal(&p->segment);
+    /* Even if we swept nobody: another sweeper may have been quicker. */
+    share = gn_grant_take(p, want, ticket, true, &openings);
+    return share > SHARE_FOUND ? -EAGAIN : share;
+}
+
+static bool patrol_due(const struct view *view)
+{
+    /* Relaxed, here and below: it only spreads the work. */
+    return gn_moment_reached(shared_peek(&view->header->patrol_at), PATROL_SERVED_MS);
+}
+
+static int patrol(struct participant *p)
+{
+    const struct view *view = &p->segment.view;
+    int64_t start = gn_clock_ms();
+
+    shared_poke(&view->header->patrol_at, gn_moment() + PATROL_MS);
+
+    struct line_survey survey = gn_line_survey(view, TICKET_LAST);
+    int swept = sweep_for(p, survey.cap);
+
+    if (swept < 0)
+        return swept;
+    gn_queue_advance(&p->segment);
+    if (swept > 0)
+        return 0;
+
+    int64_t rest = gn_doorbell_answered(&p->segment) ? PATROL_SERVED_MS
+                                                     : (gn_clock_ms() - start) * PATROL_REST;
+
+    if (rest > PATROL_MS)
+        shared_poke(&view->header->patrol_at,
+                    gn_moment() + (uint32_t)least(rest, PATROL_SERVED_MS));
+    return 0;
+}
+
+/*
+ * Sleeps until it is time for another look. One who has left a share to others
+ * looks again soon, to see that they come for it.
+ */
+static int doze(struct participant *p, const struct wait *wait, bool withheld, int64_t deadline)
+{
+    const struct view *view = &p->segment.view;
+    int64_t period = 0;
+
+    for (int64_t left; (left = deadline - gn_clock_ms()) > 0;) {
+        if (period == 0) {
+            uint32_t ahead = withheld ? 0 : gn_line_survey(view, wait->ticket).ahead;
+
+            period = least(DOZE_MS * ((int64_t)ahead + 1), DOZE_LONGEST_MS);
+        }
 
         int woken = gn_futex_wait(&p->me.record->called, least(period, left));
         int error = gn_segment_check(&p->segment);
 
         if (error < 0 || woken != -ETIMEDOUT)
             return error < 0 ? error : woken;
-        if (ahead == 0 || shared_peek(patrols) == seen) {
-            wait->patrol_due = true;
+        if (withheld || patrol_due(view))
             return 0;
-        }
     }
+    return -EINPROGRESS;
 }
 
-/* What to do between two looks at the doors, the first of which came to `found`. */
-static int bide(struct participant *p, struct wait *wait, int found,
-                const struct wait_notice *notice)
+/* One look from the queue, which comes to an enum share or an error. */
+static int look(struct participant *p, struct wait *wait, const struct want *want)
 {
     const struct view *view = &p->segment.view;
-    struct queue_survey survey = gn_queue_survey(view, wait->ticket);
+    /* A test ends in a release, which calls everybody; so it must not be made at every call. */
+    bool retest = want->barred != NULL && gn_clock_ms() - wait->bars_at >= PATROL_MS / 2;
+    uint64_t openings;
 
-    if (notice != NULL && gn_clock_ms() >= wait->notice_at) {
-        wait->notice_at = INT64_MAX;
-        notice->call(notice->context, gn_capped_limit(view, wait->cap), survey.ahead + 1);
-    }
-    if (wait->patrol_due)
-        return patrol(p, wait, survey.cap);
-    if (found == ALL_CLOSED)
-        return doze(p, wait, survey.ahead);
+    gn_queue_look(&p->me);
+    if (gn_capped_cancelled(wait))
+        return -ECANCELED;
+    if (gn_want_edition(view) != want->edition || shared_load(&view->header->seal) == SEAL_SHUT)
+        return -ESTALE;
+    if (retest)
+        memset(want->barred, 0, gn_want_size(want) * sizeof(*want->barred));
 
-    /* A door stands open for somebody ahead. See that they live, and keep an eye on them. */
-    int swept = gn_sweep_blockers(&p->segment, 0);
+    int share = gn_grant_take(p, want, wait->ticket, false, &openings);
 
-    return swept != 0 ? swept : doze(p, wait, 0);
+    if (retest)
+        wait->bars_at = gn_clock_ms();
+    if (share == SHARE_USELESS)
+        gn_queue_decline(&p->segment, &p->me, want, openings);
+    return share;
 }
 
-static int wait_in_line(struct participant *p, struct wait *wait, const struct wait_notice *notice)
+static void join(struct participant *p, struct wait *wait, const struct want *want)
 {
-    while (gn_clock_ms() < wait->deadline) {
-        gn_queue_look(&p->me);
+    /* The ages in a listing count from the start of a wait, and then from its end. */
+    if (wait->ticket == 0)
+        gn_card_touch(&p->segment.view, &p->me);
+    wait->ticket = gn_queue_join(&p->segment.view, &p->me, want, wait->ticket);
+    wait->edition = want->edition;
+    wait->in_line = true;
+}
 
-        int s = take_share(p, wait->cap, wait->ticket);
+int gn_capped_wait(struct participant *p, struct wait *wait, const struct want *want,
+                   int64_t deadline)
+{
+    if (!wait->in_line && wait->ticket != 0 && gn_clock_ms() - wait->left_at > RETRY_WITHIN_MS)
+        wait->ticket = 0;
+    if (wait->ticket == 0) {
+        /* No ticket without need: a queue slows every release, and holds up those who only try. */
+        uint64_t openings;
+        int share = gn_grant_take(p, want, TICKET_LAST, false, &openings);
 
-        if (!found_none(s))
-            return s;
+        if (share <= SHARE_FOUND)
+            return share;
+        wait->bars_at = gn_clock_ms();
+    }
+    if (!wait->in_line || wait->edition != want->edition)
+        join(p, wait, want);
+    for (;;) {
+        int share = look(p, wait, want);
 
-        int error = bide(p, wait, s, notice);
+        if (share <= SHARE_FOUND)
+            return share;
 
+        /* If the patrol finds us a share, it calls us like anybody else. */
+        int error = patrol_due(&p->segment.view) ? patrol(p) : 0;
+
+        if (error == 0)
+            error = doze(p, wait, share == SHARE_WITHHELD, deadline);
         if (error < 0)
             return error;
     }
-
-    int s = take_or_reclaim(p, wait->cap, wait->ticket);
-
-    return s == -EAGAIN ? -ETIMEDOUT : s;
 }
 
-int gn_capped_contend(struct participant *p, uint32_t cap, int64_t timeout_ms,
-                      const struct wait_notice *notice)
+void gn_capped_leave(struct participant *p, struct wait *wait, int result)
 {
-    const struct view *view = &p->segment.view;
-
-    if (timeout_ms == 0)
-        return take_or_reclaim(p, cap, TICKET_LAST);
-
-    /* No ticket without need: a queue slows every release, and holds up those who only try. */
-    int s = take_share(p, cap, TICKET_LAST);
-
-    if (!found_none(s))
-        return s;
-
-    int64_t now = gn_clock_ms();
-    struct wait wait = {
-        .cap = cap,
-        /* The clock is truncated to milliseconds, and a timeout must not come early. */
-        .deadline = timeout_ms < 0 ? INT64_MAX : now + timeout_ms + 1,
-        .notice_at = notice != NULL ? now + NOTICE_MS : INT64_MAX,
-        .patrol_due = !gn_queue_busy(view),
-    };
-
-    /* The ages in a listing count from the start of a wait, and then from its end. */
-    gn_card_touch(view, &p->me);
-    wait.ticket = gn_queue_join(view, &p->me, cap);
-    s = wait_in_line(p, &wait, notice);
-    if (s >= 0)
-        gn_card_touch(view, &p->me);
     /* A damaged segment may no longer be there to write to. */
-    if (s != -EUCLEAN)
-        gn_queue_leave(view, &p->me);
-    return s;
+    if (wait->in_line && result != -EUCLEAN) {
+        if (result == 0)
+            gn_card_touch(&p->segment.view, &p->me);
+        gn_queue_leave(&p->segment, &p->me);
+    }
+    wait->in_line = false;
+    if (result == -EINTR)
+        wait->left_at = gn_clock_ms();
+    else
+        wait->ticket = 0;
+}
+
+void gn_capped_cancel(const struct participant *p, struct wait *wait)
+{
+    uint32_t uncalled = 0;
+
+    /* Pairs with gn_queue_look(): the waiter sees the flag, or does not clear this call. */
+    atomic_store(&wait->cancelled, true);
+    shared_swap_if(&p->me.record->called, &uncalled, gn_moment());
+    gn_futex_wake(&p->me.record->called);
 }

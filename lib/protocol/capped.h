@@ -1,54 +1,57 @@
 /*
- * Taking a name below a cap, and waiting for one.
+ * Taking names out of a bounded set, and waiting for them: all the policy of time.
  *
- * There is no walk here: after a collision we back off and probe again. That
- * is not wait-free, and with loads and stores nothing can be, since k
- * participants would need 2k - 1 names.
- *
- * "Full" is never a guess. It takes two passes over the doors that find the
- * same stamps, which shows them all closed at one instant. Each closed door
- * has a participant of its own to answer for it, so N participants on N names
- * cannot see that.
+ * Without a daemon, nobody but the waiters would notice a dead holder. So the
+ * header says when the next patrol is due, and whichever waiter is awake at that
+ * time makes it, for them all: it sweeps, and deals. In a busy queue somebody
+ * always is. In a quiet one the first in line wakes ten times a second, and the
+ * others more seldom, in case it has died. A patrol also makes up for a call
+ * that was lost with its maker, and has picky waiters test their ports again.
  */
 #ifndef GETNAME_CAPPED_H
 #define GETNAME_CAPPED_H
 
-#include "protocol/participant.h"
+#include "protocol/grant.h"
 
-/* Told once, when a wait has lasted a second; `position` counts from 1. */
-struct wait_notice {
-    void (*call)(const void *context, uint32_t cap, uint32_t position);
-    const void *context;
+/* A participant's dealings with the queue. All zeroes is one that has never waited. */
+struct wait {
+    uint64_t ticket;  /* while it is in the queue, and for a prompt retry after a signal */
+    int64_t left_at;  /* when that signal came */
+    int64_t bars_at;  /* when the want's test last had its say */
+    uint64_t edition; /* of the want that it stands in line with */
+    bool in_line;
+    atomic_bool cancelled;
 };
 
-/* The cap that holds in this pool for one who asks for `cap`. */
-static inline uint32_t gn_capped_limit(const struct view *view, uint32_t cap)
-{
-    uint32_t ceiling = shared_load(&view->header->ceiling);
-
-    if (ceiling != 0 && ceiling < cap)
-        cap = ceiling;
-    return cap < view->capacity ? cap : view->capacity;
-}
-
-int gn_capped_contend(struct participant *p, uint32_t cap, int64_t timeout_ms,
-                      const struct wait_notice *notice);
-
-/*
- * Returns a name, having queued for up to timeout_ms, or for ever if that is
- * negative. With no time to wait: -EAGAIN if all names are held by the living
- * or due to waiters. `notice` may be NULL.
- */
-static inline int gn_capped_acquire(struct participant *p, uint32_t cap, int64_t timeout_ms,
-                                    const struct wait_notice *notice)
+/* The fast path: one bare name below `cap`. -EAGAIN if that takes more than a probe. */
+static inline int gn_capped_probe(struct participant *p, uint32_t cap)
 {
     const struct view *view = &p->segment.view;
     int s =
-        gn_queue_busy(view) ? -EAGAIN : gn_probe(&p->segment, &p->me, gn_capped_limit(view, cap));
+        gn_queue_busy(view) ? -EAGAIN : gn_probe(&p->segment, &p->me, gn_queue_limit(view, cap));
 
-    if (s >= 0 ? gn_participant_visit(p, (uint32_t)s) == STOP : s != -EAGAIN)
-        return s;
-    return gn_capped_contend(p, cap, timeout_ms, notice);
+    return s >= 0 && gn_participant_visit(p, (uint32_t)s) != STOP ? -EAGAIN : s;
+}
+
+/*
+ * Takes the want's names, waiting until `deadline` on gn_clock_ms(). Unless it
+ * returns 0, the caller may be in the queue: -EINPROGRESS at the deadline,
+ * -EINTR, -ECANCELED, or -ESTALE if the want must be worked out again.
+ */
+int gn_capped_wait(struct participant *p, struct wait *wait, const struct want *want,
+                   int64_t deadline);
+/* One last try, in the queue or not. -EAGAIN if the names are held by the living, or due to
+ * waiters. */
+int gn_capped_try(struct participant *p, const struct wait *wait, const struct want *want);
+/* Leaves the queue, if in it, after a wait that came to `result`. */
+void gn_capped_leave(struct participant *p, struct wait *wait, int result);
+/* Safe in another thread, and in a signal handler. */
+void gn_capped_cancel(const struct participant *p, struct wait *wait);
+
+/* Whether a cancellation is pending, which this uses up. */
+static inline bool gn_capped_cancelled(struct wait *wait)
+{
+    return atomic_load(&wait->cancelled) && atomic_exchange(&wait->cancelled, false);
 }
 
 #endif

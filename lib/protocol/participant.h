@@ -42,11 +42,11 @@ int gn_participant_walk(struct participant *p);
 int gn_participant_seek(struct participant *p);
 
 /* Makes it known that a door is open. One that is left closed is the last leaver's to announce. */
-static inline void gn_participant_announce(const struct view *view, uint32_t s)
+static inline void gn_participant_announce(struct segment *segment, uint32_t s)
 {
-    gn_probe_reveal(view, s);
-    if (gn_queue_busy(view))
-        gn_queue_wake(view, s);
+    gn_probe_reveal(&segment->view, s);
+    if (gn_queue_busy(&segment->view))
+        gn_queue_advance(segment);
 }
 
 static inline enum outcome gn_participant_visit(struct participant *p, uint32_t s)
@@ -56,7 +56,7 @@ static inline enum outcome gn_participant_visit(struct participant *p, uint32_t 
     enum outcome outcome = gn_splitter_enter(gn_splitter_visit(view, p->me, s), &open);
 
     if (open)
-        gn_participant_announce(view, s);
+        gn_participant_announce(&p->segment, s);
     return outcome;
 }
 
@@ -77,7 +77,7 @@ static inline void gn_participant_release(struct participant *p, uint32_t name)
 
     gn_splitter_release(gn_splitter_visit(view, p->me, name), &open);
     if (open)
-        gn_participant_announce(view, name);
+        gn_participant_announce(&p->segment, name);
 }
 
 #endif

@@ -2,18 +2,35 @@
 
 #include "network/splitter.h"
 #include "os/wait.h"
+#include "protocol/intent.h"
+#include "protocol/sweep.h"
 
-uint64_t gn_queue_join(const struct view *view, const struct tenant *me, uint32_t cap)
+/* Calls that may be out at once. More would only crowd the processors: each who leaves deals. */
+enum { CALLS_MAX = LINE_BATCH };
+
+uint64_t gn_queue_join(const struct view *view, const struct tenant *me, const struct want *want,
+                       uint64_t ticket)
 {
-    shared_store(&me->record->ticket, 0);
-    shared_store(&me->record->called, 0);
-    /* Before the draw: note_quiet() must find everybody whose ticket it has counted. */
-    shared_store(&me->record->cap, cap);
-
-    uint64_t ticket = shared_add(&view->header->tickets, 1) + 1;
+    struct card *card = gn_view_card(view, me->index);
 
     shared_store(&me->record->ticket, ticket);
-    return ticket;
+    shared_store(&me->record->called, 0);
+    if (want->kind != 0) {
+        shared_store(&card->wish.kind, want->kind);
+        shared_store(&card->wish.filter[0], want->filter[0]);
+        shared_store(&card->wish.filter[1], want->filter[1]);
+    }
+    gn_intent_write(me, gn_want_intent(want));
+    /* Before the draw: note_quiet() must find everybody whose ticket it has counted. */
+    shared_store(&me->record->cap, want->cap);
+
+    /* Even one who has a ticket draws, since that is what makes the queue busy. */
+    uint64_t drawn = shared_add(&view->header->tickets, 1) + 1;
+
+    if (ticket != 0)
+        return ticket;
+    shared_store(&me->record->ticket, drawn);
+    return drawn;
 }
 
 void gn_queue_look(const struct tenant *me)
@@ -23,134 +40,77 @@ void gn_queue_look(const struct tenant *me)
     shared_fence(); /* look */
 }
 
-void gn_queue_leave(const struct view *view, const struct tenant *me)
+enum answer { WOKEN, AWAKE, CALLED_BEFORE, DEAD };
+
+static enum answer call(struct segment *segment, const struct waiter *waiter)
 {
-    shared_store(&me->record->cap, 0);
-    /* Pairs with gn_splitter_leave(): either we see the open door, or they pass us over. */
-    shared_fence(); /* dequeue */
-    gn_queue_advance(view);
+    _Atomic uint32_t *called = &gn_view_record(&segment->view, waiter->index)->called;
+    uint32_t uncalled = 0;
+    /* An earlier call keeps its time, or a stream of calls would cover for a stopped waiter. */
+    bool first = shared_swap_if(called, &uncalled, gn_moment());
+
+    /* Even after an earlier call, whose maker may have died before it could wake. */
+    if (gn_futex_wake(called))
+        return WOKEN;
+    if (!first)
+        return CALLED_BEFORE;
+    return gn_sweep_record(segment, waiter->index) > 0 ? DEAD : AWAKE;
 }
 
-/* The cap that a record waits under, or 0. A sweeper vacates a record and leaves the rest. */
-static uint32_t waiting_cap(const struct record *record)
+/* The first open door from s on, or UINT32_MAX. One that cannot be mapped may well be open. */
+static uint32_t next_open(struct segment *segment, uint32_t s)
 {
-    uint32_t cap = shared_load(&record->cap);
-
-    return cap != 0 && place_state(shared_load(&record->place)) != PLACE_VACANT ? cap : 0;
-}
-
-static bool overdue(const struct record *record)
-{
-    uint32_t called = shared_load(&record->called);
-
-    return called != 0 && gn_moment_past(called, QUEUE_PATIENCE_MS);
-}
-
-/* A waiter behind a closed door takes up that name, and must not count for a second one. */
-static bool served(const struct view *view, const struct record *record)
-{
-    uint64_t place = shared_load(&record->place);
-    uint32_t s = place_splitter(place);
-
-    return place_state(place) == PLACE_HOLDING ||
-           (place_state(place) == PLACE_INSIDE && s < view->mapped && !gn_splitter_open(view, s));
-}
-
-/* The waiter after `waiter` whose cap admits s, and that has not been given up on. */
-static bool next_admitted(const struct view *view, uint32_t s, uint64_t before,
-                          struct waiter *waiter)
-{
-    uint32_t window = gn_view_window(view);
-    struct waiter first = {.ticket = before};
-
-    for (uint32_t i = 0; i < window; i++) {
-        struct record *record = gn_view_record(view, i);
-
-        if (waiting_cap(record) <= s)
-            continue;
-
-        /* One that has yet to store its ticket has yet to look, and needs no call. */
-        uint64_t ticket = shared_load(&record->ticket);
-
-        if (ticket > waiter->ticket && ticket < first.ticket && !overdue(record))
-            first = (struct waiter){record, ticket};
+    for (uint32_t limit = gn_queue_limit(&segment->view, UINT32_MAX); s < limit; s++) {
+        if (gn_segment_reach(segment, s) < 0 || gn_splitter_open(&segment->view, s))
+            return s;
     }
-    if (first.record != NULL)
-        *waiter = first;
-    return first.record != NULL;
+    return UINT32_MAX;
 }
 
-bool gn_queue_next(const struct view *view, uint32_t s, uint64_t before, struct waiter *waiter)
+/* Tickets drawn from now on belong to those who will see the doors for themselves. */
+static void begin_line(struct line *line, const struct view *view)
 {
-    while (next_admitted(view, s, before, waiter)) {
-        if (!served(view, waiter->record))
+    gn_line_begin(line, view, shared_load(&view->header->tickets) + 1);
+}
+
+/* Returns whether it called anybody, and sets *watch if one of them was not asleep. */
+static bool call_those_due(struct segment *segment, bool *watch)
+{
+    struct waiter waiter;
+    struct line line;
+    uint32_t calls = 0;
+
+    begin_line(&line, &segment->view);
+    line.door = next_open(segment, 0);
+    while (calls < CALLS_MAX && gn_line_next(&line, &waiter)) {
+        if (!waiter.declined) {
+            enum answer answer = call(segment, &waiter);
+
+            if (answer == DEAD)
+                continue;
+            calls++;
+            *watch = *watch || answer == AWAKE;
+            for (; waiter.kind == 0 && waiter.count > 0 && line.door < waiter.cap; waiter.count--)
+                line.door = next_open(segment, line.door + 1);
+        }
+        gn_line_skip_kind(&line, waiter.kind);
+    }
+    return calls != 0;
+}
+
+/* Returns whether there was a sleeper to rouse. */
+static bool rouse_first_sleeper(struct segment *segment)
+{
+    struct waiter waiter;
+    struct line line;
+
+    begin_line(&line, &segment->view);
+    while (gn_line_next(&line, &waiter)) {
+        if (shared_load(&gn_view_record(&segment->view, waiter.index)->called) == 0 &&
+            call(segment, &waiter) == WOKEN)
             return true;
     }
     return false;
-}
-
-/* An earlier call keeps its time, or a stream of calls would cover for a stopped waiter. */
-static bool mark_called(const struct waiter *waiter)
-{
-    uint32_t uncalled = 0;
-
-    return shared_swap_if(&waiter->record->called, &uncalled, gn_moment());
-}
-
-void gn_queue_remind(const struct waiter *waiter)
-{
-    if (mark_called(waiter))
-        gn_futex_wake(&waiter->record->called);
-}
-
-bool gn_queue_wake(const struct view *view, uint32_t s)
-{
-    struct waiter waiter = {0};
-    uint32_t ceiling = shared_load(&view->header->ceiling);
-
-    if (ceiling != 0 && s >= ceiling)
-        return false;
-    /* Tickets drawn from now on belong to those who will see the door for themselves. */
-    uint64_t before = shared_load(&view->header->tickets) + 1;
-
-    while (next_admitted(view, s, before, &waiter)) {
-        mark_called(&waiter);
-        if (gn_futex_wake(&waiter.record->called))
-            break;
-    }
-    return waiter.record != NULL;
-}
-
-bool gn_queue_wake_lowest(const struct view *view)
-{
-    uint32_t s = 0;
-
-    /* A door that we have not mapped may well be open, and a needless call does no harm. */
-    while (s < view->mapped && s < view->capacity && !gn_splitter_open(view, s))
-        s++;
-    return gn_queue_wake(view, s);
-}
-
-struct queue_survey gn_queue_survey(const struct view *view, uint64_t ticket)
-{
-    struct queue_survey survey = {0};
-    uint32_t window = gn_view_window(view);
-
-    for (uint32_t i = 0; i < window; i++) {
-        const struct record *record = gn_view_record(view, i);
-        uint32_t cap = waiting_cap(record);
-
-        if (cap == 0)
-            continue;
-        if (cap > survey.cap)
-            survey.cap = cap;
-
-        uint64_t theirs = shared_load(&record->ticket);
-
-        if (theirs != 0 && theirs < ticket && !overdue(record))
-            survey.ahead++;
-    }
-    return survey;
 }
 
 /*
@@ -162,15 +122,57 @@ static void note_quiet(const struct view *view)
     uint64_t quiet = shared_load(&view->header->quiet);
     uint64_t tickets = shared_load(&view->header->tickets);
 
-    if (gn_queue_survey(view, TICKET_LAST).cap != 0)
+    if (gn_line_survey(view, TICKET_LAST).cap != 0)
         return;
     while (!shared_swap_if(&view->header->quiet, &quiet, tickets) && quiet < tickets)
         continue;
 }
 
-void gn_queue_advance(const struct view *view)
+static void deal(struct segment *segment, bool watch)
 {
-    /* With no door to offer, still rouse the new first in line: it now patrols. */
-    if (gn_queue_busy(view) && !gn_queue_wake_lowest(view) && !gn_queue_wake(view, 0))
-        note_quiet(view);
+    if (!gn_queue_busy(&segment->view))
+        return;
+
+    bool somebody = call_those_due(segment, &watch);
+
+    if (watch && rouse_first_sleeper(segment))
+        somebody = true;
+    if (!somebody)
+        note_quiet(&segment->view);
+}
+
+void gn_queue_deal(struct segment *segment)
+{
+    deal(segment, false);
+}
+
+void gn_queue_advance(struct segment *segment)
+{
+    if (!gn_queue_busy(&segment->view))
+        return;
+    /* A look reads this before the doors, so one that missed the opening declines too early. */
+    shared_add(&segment->view.header->openings, 1);
+    /* Out of a pool that has been shut, each sleeper leads the next. */
+    deal(segment, shared_load(&segment->view.header->seal) == SEAL_SHUT);
+}
+
+void gn_queue_decline(struct segment *segment, const struct tenant *me, const struct want *want,
+                      uint64_t openings)
+{
+    /* Relaxed, both: we alone write them. To deal for old news could go back and forth for ever. */
+    if ((shared_peek(&me->record->intent) & INTENT_DECLINED) != 0 &&
+        shared_peek(&me->record->item) == openings)
+        return;
+    gn_intent_write_item(me, gn_want_intent(want), INTENT_DECLINED, openings);
+    /* Pairs with gn_queue_look(): one who has left us a share sees this, or is called again. */
+    shared_fence(); /* decline */
+    deal(segment, false);
+}
+
+void gn_queue_leave(struct segment *segment, const struct tenant *me)
+{
+    shared_store(&me->record->cap, 0);
+    /* Pairs with gn_splitter_leave(): either we see the open door, or they pass us over. */
+    shared_fence(); /* dequeue */
+    deal(segment, true);
 }

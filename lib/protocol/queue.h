@@ -1,38 +1,33 @@
 /*
- * The queue of those who wait for a name below a cap.
+ * The queue: who is told to look for names, and when.
  *
- * It is no list, which a crash could tear: a waiter is a record with a cap and
- * a ticket. And it hands nothing over. It says who should look, and which open
- * doors a latecomer must leave alone; the splitter still decides.
+ * It hands nothing over. Whatever is free is dealt to the waiters in the order
+ * of their tickets, on paper only. The queue calls those who are dealt a share,
+ * and a caller leaves alone what is dealt to those before it (share.h); the
+ * splitter still decides. One who wants several names holds none while it
+ * waits. It is dealt them as they come, and takes them when all are there, so it
+ * can neither deadlock nor be starved.
  *
  * No wake-up is lost. A waiter clears `called` and then reads the doors; an
- * opener opens a door and then sets `called`, the word that the waiter sleeps
- * on. Two openers may call the same waiter, so whoever leaves the queue calls
- * the next.
+ * opener opens a door and then deals, setting `called`, the word that a waiter
+ * sleeps on. Whoever leaves the queue deals again, so a share that it did not
+ * use goes on to the next.
  *
- * A waiter that is called and does not come is dead or stopped, and is not
- * asleep on its futex. So the caller goes on down the queue until it has woken
- * one sleeper. That one sweeps the dead and, after a second, passes the stopped.
+ * Only a picky waiter itself can tell whether it has a use for what is free. So
+ * the first of each kind is called at every opening. If it declines, that goes
+ * for its whole kind until the next opening, and it deals again without them.
+ *
+ * A waiter that is called and is not asleep is busy, stopped or dead. The caller
+ * sweeps it if it is dead. Otherwise it rouses the first sleeper in line, as one
+ * who leaves does too. That one watches over the rest (capped.h), and passes a
+ * waiter that has not come within a second.
  */
 #ifndef GETNAME_QUEUE_H
 #define GETNAME_QUEUE_H
 
-#include "network/view.h"
-
-enum { QUEUE_PATIENCE_MS = 1000 };
-
-/* The ticket of one who has none, and so comes after everybody. */
-#define TICKET_LAST UINT64_MAX
-
-struct waiter {
-    struct record *record;
-    uint64_t ticket;
-};
-
-struct queue_survey {
-    uint32_t ahead; /* waiters before the given ticket */
-    uint32_t cap;   /* the highest cap of all */
-};
+#include "pool/segment.h"
+#include "protocol/line.h"
+#include "protocol/want.h"
 
 /* False only if nobody waits. */
 static inline bool gn_queue_busy(const struct view *view)
@@ -40,25 +35,32 @@ static inline bool gn_queue_busy(const struct view *view)
     return shared_load(&view->header->tickets) != shared_load(&view->header->quiet);
 }
 
-/* Returns the ticket. */
-uint64_t gn_queue_join(const struct view *view, const struct tenant *me, uint32_t cap);
+/* The cap that holds in this pool for one who asks for `cap`. */
+static inline uint32_t gn_queue_limit(const struct view *view, uint32_t cap)
+{
+    uint32_t ceiling = shared_load(&view->header->ceiling);
+
+    if (ceiling != 0 && ceiling < cap)
+        cap = ceiling;
+    return cap < view->capacity ? cap : view->capacity;
+}
+
+/* Returns the ticket: a new one, unless `ticket` is an earlier one to stand in line with again. */
+uint64_t gn_queue_join(const struct view *view, const struct tenant *me, const struct want *want,
+                       uint64_t ticket);
 /* Must come before each look at the doors that a sleep may follow. */
 void gn_queue_look(const struct tenant *me);
-void gn_queue_leave(const struct view *view, const struct tenant *me);
+/* Says that a look found nothing of use; it began when the header had that many `openings`. */
+void gn_queue_decline(struct segment *segment, const struct tenant *me, const struct want *want,
+                      uint64_t openings);
+void gn_queue_leave(struct segment *segment, const struct tenant *me);
 
+/* Calls those who are dealt a share of what is free. */
+void gn_queue_deal(struct segment *segment);
 /*
- * Steps `waiter`, from ticket 0, to the next in line before the ticket `before`
- * that has a claim on door s. False at the end of the line.
+ * Deals after something may have come free: by a release, a sweep or a change
+ * of configuration. A full fence must lie between that and this.
  */
-bool gn_queue_next(const struct view *view, uint32_t s, uint64_t before, struct waiter *waiter);
-/* Calls a waiter, unless that has been done. */
-void gn_queue_remind(const struct waiter *waiter);
-/* Calls the first in line for door s. False if nobody has a claim on it. */
-bool gn_queue_wake(const struct view *view, uint32_t s);
-/* Calls the first in line for the lowest open door. False if there is none. */
-bool gn_queue_wake_lowest(const struct view *view);
-/* Makes sure that the queue moves on after somebody has gone from it. */
-void gn_queue_advance(const struct view *view);
-struct queue_survey gn_queue_survey(const struct view *view, uint64_t ticket);
+void gn_queue_advance(struct segment *segment);
 
 #endif

@@ -1,12 +1,18 @@
 #include "protocol/sweep.h"
 
+#include "os/wait.h"
 #include "pool/binding.h"
+#include "pool/doorbell.h"
 #include "pool/lease.h"
 #include "protocol/probe.h"
-#include "protocol/queue.h"
 
-/* Testing a lease walks the list of all leases. This many steps cover 256 records. */
-enum { SOME_LIST_STEPS = 256 * 256 };
+/* Testing a lease walks the list of all leases, so n tests among n tenants take n x n steps. */
+enum {
+    OPEN_TENANTS = 256,      /* as many as every open tests */
+    ORDINARY_TENANTS = 1024, /* as many as are tested before anybody hears "full" */
+    OPEN_REST_MS = 20,       /* between the sweeps that opens share, and for each ... */
+    PIDS_PER_REST_MS = 64,   /* ... so many PIDs to ask after, a millisecond more */
+};
 
 int gn_sweep_evict(struct segment *segment, uint32_t index, uint32_t tenancy)
 {
@@ -31,7 +37,6 @@ int gn_sweep_evict(struct segment *segment, uint32_t index, uint32_t tenancy)
     gn_splitter_tidy(view, s);
     gn_probe_reveal(view, s);
     shared_swap_if(&record->place, &away, place_make(tenancy, 0, PLACE_VACANT));
-    gn_queue_advance(view);
     return 1;
 }
 
@@ -62,34 +67,6 @@ void gn_sweep_doors(const struct view *view, uint32_t limit)
     }
 }
 
-static bool blocks(const struct record *record, uint64_t place, uint32_t limit)
-{
-    if (place_state(place) >= PLACE_INSIDE && place_splitter(place) < limit)
-        return true;
-    return shared_load(&record->cap) != 0 && shared_load(&record->called) != 0;
-}
-
-int gn_sweep_blockers(struct segment *segment, uint32_t limit)
-{
-    int total = gn_segment_check(segment);
-
-    if (total < 0)
-        return total;
-
-    uint32_t window = gn_view_window(&segment->view);
-
-    for (uint32_t i = 0; i < window && total >= 0; i++) {
-        const struct record *record = gn_view_record(&segment->view, i);
-        uint64_t place = shared_load(&record->place);
-
-        if (place_state(place) != PLACE_VACANT && blocks(record, place, limit))
-            total = tally(total, sweep_tenant(segment, i, place));
-    }
-    /* For one that died, or was stopped, between leaving a splitter and tidying it. */
-    gn_sweep_doors(&segment->view, limit);
-    return total;
-}
-
 int gn_sweep_all(struct segment *segment)
 {
     uint32_t window = gn_view_window(&segment->view);
@@ -100,42 +77,127 @@ int gn_sweep_all(struct segment *segment)
     return total;
 }
 
+/* A sweep that may not be able to afford a test of every lease. */
+struct round {
+    uint32_t limit;   /* it is for the holders below this, and called waiters; 0 for everybody */
+    uint32_t in_turn; /* how many tests it may make, going round the pool from sweep to sweep */
+    uint32_t on_hint; /* and how many of holders whose PID is gone */
+    uint64_t pid_ns;
+    int32_t living; /* the PID last found, since one process often has many handles */
+};
+
+static uint32_t count_tenants(const struct view *view, uint32_t *holders)
+{
+    uint32_t window = gn_view_window(view);
+    uint32_t tenants = 0;
+
+    *holders = 0;
+    for (uint32_t i = 0; i < window; i++) {
+        /* Relaxed: the counts only set the budget. */
+        enum place_state state = place_state(shared_peek(&gn_view_record(view, i)->place));
+
+        tenants += state != PLACE_VACANT;
+        *holders += state >= PLACE_INSIDE;
+    }
+    return tenants;
+}
+
+static bool concerns(const struct round *round, const struct record *record, uint64_t place)
+{
+    if (place_state(place) == PLACE_VACANT)
+        return false;
+    if (round->limit == 0 ||
+        (place_state(place) >= PLACE_INSIDE && place_splitter(place) < round->limit))
+        return true;
+    return shared_load(&record->cap) != 0 && shared_load(&record->called) != 0;
+}
+
 /* A cheap reason to suspect a death. It misses zombies, reused PIDs and other namespaces. */
-static bool pid_gone(const struct record *record, uint64_t own_pid_ns)
+static bool pid_gone(struct round *round, const struct record *record)
 {
     /* Relaxed: only a hint; the lease decides. */
     int32_t bound = shared_peek(&record->bound);
+    int32_t pid = bound != 0 ? bound : shared_peek(&record->pid);
 
-    return shared_peek(&record->pid_ns) == own_pid_ns &&
-           !gn_process_exists(bound != 0 ? bound : shared_peek(&record->pid));
+    if (shared_peek(&record->pid_ns) != round->pid_ns || (pid == round->living && pid != 0))
+        return false;
+    if (!gn_process_exists(pid))
+        return true;
+    round->living = pid;
+    return false;
+}
+
+static int sweep_round(struct segment *segment, struct round *round)
+{
+    const struct view *view = &segment->view;
+    uint32_t window = gn_view_window(view);
+    /* Relaxed: it only spreads the work. */
+    uint32_t start = shared_peek(&view->header->sweep_cursor);
+    int total = 0;
+
+    for (uint32_t step = 0; step < window && total >= 0; step++) {
+        uint32_t i = (start + step) % window;
+        const struct record *record = gn_view_record(view, i);
+        uint64_t place = shared_load(&record->place);
+
+        if (!concerns(round, record, place))
+            continue;
+        if (round->in_turn > 0) {
+            if (--round->in_turn == 0)
+                shared_poke(&view->header->sweep_cursor, i + 1);
+        } else if (round->on_hint > 0 &&
+                   (round->limit != 0 || place_state(place) >= PLACE_INSIDE) &&
+                   pid_gone(round, record)) {
+            round->on_hint--;
+        } else {
+            continue;
+        }
+        total = tally(total, sweep_tenant(segment, i, place));
+    }
+    return total;
+}
+
+int gn_sweep_blockers(struct segment *segment, uint32_t limit, uint64_t own_pid_ns)
+{
+    int error = gn_segment_check(segment);
+
+    if (error < 0)
+        return error;
+
+    uint32_t holders;
+    uint32_t tenants = count_tenants(&segment->view, &holders);
+    uint32_t tests = ORDINARY_TENANTS * ORDINARY_TENANTS / (tenants != 0 ? tenants : 1);
+    struct round round = {limit != 0 ? limit : 1, tests, 2 * tests, own_pid_ns, 0};
+
+    /* Leave to the daemon what cannot be done in full anyway. */
+    if (holders > tests && limit > tests && gn_doorbell_answered(segment))
+        round.in_turn = 0;
+
+    int total = sweep_round(segment, &round);
+
+    /* For one that died, or was stopped, between leaving a splitter and tidying it. */
+    gn_sweep_doors(&segment->view, limit < segment->view.capacity ? limit : segment->view.capacity);
+    return total;
 }
 
 int gn_sweep_some(struct segment *segment, uint64_t own_pid_ns)
 {
-    const struct view *view = &segment->view;
-    uint32_t window = gn_view_window(view);
-    uint32_t tenants = 0;
-    int total = 0;
+    _Atomic uint32_t *sweep_at = &segment->view.header->sweep_at;
+    uint32_t holders;
+    uint32_t tenants = count_tenants(&segment->view, &holders);
+    struct round round = {.on_hint = UINT32_MAX, .pid_ns = own_pid_ns};
 
-    for (uint32_t i = 0; i < window; i++)
-        tenants += place_state(shared_peek(&gn_view_record(view, i)->place)) != PLACE_VACANT;
     if (tenants == 0)
         return 0;
-
-    uint32_t budget = SOME_LIST_STEPS / tenants;
-    /* Relaxed: it only spreads the work. */
-    uint32_t start = shared_peek(&view->header->sweep_cursor) % window;
-
-    for (uint32_t step = 0; step < window && total >= 0; step++) {
-        uint32_t i = (start + step) % window;
-        uint64_t place = shared_load(&gn_view_record(view, i)->place);
-
-        if (place_state(place) == PLACE_VACANT)
-            continue;
-        if (budget > 0 || pid_gone(gn_view_record(view, i), own_pid_ns))
-            total = tally(total, sweep_tenant(segment, i, place));
-        if (budget > 0 && --budget == 0)
-            shared_poke(&view->header->sweep_cursor, i + 1);
+    if (tenants <= OPEN_TENANTS) {
+        round.in_turn = UINT32_MAX;
+    } else if (gn_moment_reached(shared_peek(sweep_at),
+                                 OPEN_REST_MS + CAPACITY_MAX / PIDS_PER_REST_MS)) {
+        /* Relaxed: it only lets a burst of opens share one sweep. */
+        shared_poke(sweep_at, gn_moment() + OPEN_REST_MS + holders / PIDS_PER_REST_MS);
+        round.in_turn = OPEN_TENANTS * OPEN_TENANTS / tenants;
+    } else if (holders > ORDINARY_TENANTS) {
+        return 0;
     }
-    return total;
+    return sweep_round(segment, &round);
 }

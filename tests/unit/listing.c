@@ -15,7 +15,7 @@ START_TEST(a_listing_has_the_living_holders_and_then_the_waiters)
     pid_t dead = unit_holder(1);
     pid_t alive = unit_holder(2);
 
-    gn_queue_join(&waiter->segment.view, &waiter->me, 1);
+    gn_queue_join(&waiter->segment.view, &waiter->me, &(struct want){.cap = 1, .count = 1}, 0);
     sandbox_kill(dead);
     ck_assert_int_eq(getname_list_open(&list, NULL, 0), 0);
 

@@ -64,8 +64,9 @@ START_TEST(a_newcomer_leaves_a_waiter_its_name_and_takes_the_next)
 {
     struct participant *waiter = &unit_open(0)->participant;
 
-    gn_queue_join(&waiter->segment.view, &waiter->me, 2);
+    gn_queue_join(&waiter->segment.view, &waiter->me, &(struct want){.cap = 2, .count = 1}, 0);
     ck_assert_int_eq(getname_acquire_below(unit_open(0), 2, 0), 1);
+    ck_assert_int_eq(getname_acquire_below(unit_open(0), 2, 0), -EAGAIN);
     /* Being called starts its second; set the time of the call instead of racing the clock. */
     ck_assert_uint_ne(waiter->me.record->called, 0);
     waiter->me.record->called = gn_moment() - 2 * QUEUE_PATIENCE_MS;
@@ -78,7 +79,7 @@ START_TEST(a_waiter_has_no_claim_above_its_cap)
     struct participant *waiter = &unit_open(0)->participant;
 
     unit_hold(0);
-    gn_queue_join(&waiter->segment.view, &waiter->me, 1);
+    gn_queue_join(&waiter->segment.view, &waiter->me, &(struct want){.cap = 1, .count = 1}, 0);
     ck_assert_int_eq(getname_acquire_below(unit_open(0), 2, 0), 1);
     ck_assert_uint_eq(waiter->me.record->called, 0);
 }
