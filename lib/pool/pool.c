@@ -94,6 +94,7 @@ bool gn_pool_linked(const struct pool *pool)
 int gn_pool_guard(const struct pool *pool, const struct segment *segment)
 {
     _Atomic uint32_t *seal = &segment->view.header->seal;
+    uint32_t fresh = SEAL_NEW;
     int error = gn_guard_take(pool->dir_fd, &pool->address, pool->inode);
 
     if (error < 0)
@@ -103,7 +104,8 @@ int gn_pool_guard(const struct pool *pool, const struct segment *segment)
     if (shared_load(seal) == SEAL_NEW) {
         if (gn_guard_namesake(pool->dir_fd, &pool->address, pool->inode))
             return -EIDRM;
-        shared_store(seal, SEAL_OPEN);
+        /* A swap, which cannot undo SEAL_SHUT. */
+        shared_swap_if(seal, &fresh, SEAL_OPEN);
     }
     return 0;
 }

@@ -103,6 +103,8 @@ int gn_segment_map(struct segment *segment, int fd, int anchor_fd, bool writable
     int error = gn_format_read(fd, &segment->format, &segment->chain);
 
     if (error == 0)
+        error = gn_format_read_block(fd, &segment->format, &segment->block);
+    if (error == 0)
         error = map_anchor(segment, anchor_fd);
     if (error < 0)
         gn_segment_unmap(segment, false);
