@@ -28,15 +28,15 @@ AC_ARG_WITH([systemd],
 AC_ARG_WITH([cluster],
   [AS_HELP_STRING([--without-cluster], [leave out getname-cluster, which needs libcurl and jansson])])
 AS_IF([test "x$enable_daemon" = xno], [with_systemd=no with_cluster=no], [
-  PKG_CHECK_MODULES([DAEMON], [libuv >= 1.40 inih], [],
-    [AC_MSG_ERROR([getnamed needs libuv and inih; install them, or use --disable-daemon])])
+  PKG_CHECK_MODULES([DAEMON], [libuv >= 1.40], [],
+    [AC_MSG_ERROR([getnamed needs libuv; install it, or use --disable-daemon])])
 ])
 AS_IF([test "x$with_systemd" != xno], [
   PKG_CHECK_MODULES([SYSTEMD], [libsystemd], [AC_DEFINE([HAVE_SYSTEMD])],
     [AC_MSG_ERROR([libsystemd was not found; install it, or use --without-systemd])])
 ])
 AS_IF([test "x$with_cluster" != xno], [
-  PKG_CHECK_MODULES([CLUSTER], [libcurl >= 7.68 jansson >= 2.12], [],
+  PKG_CHECK_MODULES([CLUSTER], [libcurl >= 7.68 jansson >= 2.12], [AC_DEFINE([HAVE_CLUSTER])],
     [AC_MSG_ERROR([getname-cluster needs libcurl and jansson; install them, or use --without-cluster])])
 ])
 AM_CONDITIONAL([CLUSTER], [test "x$with_cluster" != xno])
