@@ -1,0 +1,127 @@
+getname-cluster(8)
+
+# NAME
+
+getname-cluster - share out the names of a getname pool among hosts
+
+# SYNOPSIS
+
+*getname-cluster* [_options_] *join* | *renew*++
+*getname-cluster* [_options_] *leave* [*--drain* _seconds_]++
+*getname-cluster* [_options_] *list* [*--json*]++
+*getname-cluster* [_options_] *forget* _host_
+
+# DESCRIPTION
+
+A cluster pool is a system pool with the key *etcd* in *getnamed.conf*(5). Each
+host claims a block of its names from etcd, and records the claim on disk.
+*getnamed*(8) then serves that block, with no network. A block never lapses: it
+is the host's until the host leaves or is forgotten.
+
+Any action can be killed at any moment, and run again.
+
+# ACTIONS
+
+*join*
+	Claim the lowest free block, or confirm the one that this host has, and print
+	it. If *getnamed* runs, the pool is usable on return.
+
+	If etcd has forgotten the host, the same block is claimed again. If that has
+	gone to another host, or a clone of this one has joined in the meantime, the
+	block is lost: the pool gives no more names, until *leave* and *join*.
+
+*renew*
+	Like *join*, but silent when all is well. It does nothing after a *leave*,
+	except to finish one that was cut short.
+
+*leave*
+	Remove the pool, and then free its block. Nothing changes if a name is held,
+	a program has the pool open, or etcd does not answer at first. *--drain* waits
+	so many seconds for the pool to fall idle.
+
+	A claim that is lost, damaged or another host's is only dropped from the
+	disk.
+
+*list*
+	Show each block, its host, and how long ago that last joined or renewed.
+
+	*--json* prints an object with the array *pools*. Each has *pool*, *names*,
+	*max* (both null if no host has joined) and *blocks*. Each block has *block*,
+	*first*, *last*, *host*, *seen* (seconds since 1970) and *age* (seconds).
+
+*forget* _host_
+	Free the block of a host that is gone for good. If that host still runs, it
+	and the next to join give the same names until it next reaches etcd. There is
+	a warning if it was seen within the hour.
+
+# OPTIONS
+
+*--system*
+	The pools that all users share, as every cluster pool is.
+
+*-c*, *--config* _file_
+	Read this file in place of _@sysconfdir@/getname/getnamed.conf_.
+
+*-p*, *--pool* _pool_
+	Act on this pool alone. The default is every cluster pool.
+
+*-w*, *--timeout* _seconds_
+	How long etcd may take over a request; the default is 10. An endpoint gets a
+	quarter of that before the next is tried. All the requests for one pool take
+	at most 30 seconds more.
+
+*-h*, *--help*, *-V*, *--version*
+	Print help, or the version.
+
+# SYSTEMD
+
+*getname-cluster.service*
+	Joins at boot, before *getnamed.service*, which starts even if this fails.
+
+*getname-cluster.timer*
+	Starts *getname-cluster-renew.service* about every five minutes. Nothing else
+	finds a lost block on a running host, so keep it enabled.
+
+*getname-cluster-leave.service*
+	Leaves when it is stopped, as at a clean shutdown. Enable it on short-lived
+	hosts only: the host then needs etcd at every boot.
+
+# ENVIRONMENT
+
+*STATE_DIRECTORY*
+	Where the claims are, in place of _@localstatedir@/lib/getname_. *getnamed*
+	must be given the same. Never share it between hosts.
+
+Variables that name a proxy are ignored.
+
+# EXIT STATUS
+
+With several pools, the first failure decides.
+
+|[ 0
+:[ success
+|  64
+:  a mistake on the command line
+|  65
+:  the claim is lost, damaged or another's, or the pool is a local one
+|  66
+:  no such cluster pool is configured
+|  68
+:  no such host to forget
+|  69
+:  etcd did not answer in time
+|  71, 73, 74
+:  a system error, or the state directory cannot be used
+|  75
+:  no block is left, or the pool is in use
+|  76
+:  the server's answer makes no sense
+|  77
+:  a certificate, password or permission was refused
+|  78
+:  a bad configuration, or one that differs from the other hosts'
+
+# SEE ALSO
+
+*getname*(1), *getnamed.conf*(5), *getnamed*(8), and _cluster.md_ in the
+documentation, which has a recipe and the mend for each mishap.

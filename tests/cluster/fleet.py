@@ -1,0 +1,143 @@
+"""Hosts for the tests: each is a mount namespace with its own /dev/shm, and a state directory."""
+import atexit
+import functools
+import json
+import os
+import shutil
+
+from etcd import Etcd, Relay
+from harness import HANG, HOLD, Case
+
+DATAERR, NOINPUT, NOHOST, UNAVAILABLE, TEMPFAIL, PROTOCOL, NOPERM, CONFIG = (
+    65, 66, 68, 69, 75, 76, 77, 78)
+# Whoever is not root gets the right to mount from a user namespace.
+UNSHARE = ["unshare", "-mu"] if os.geteuid() == 0 else ["unshare", "-Urmu"]
+NSENTER = ["nsenter", "-mu"] if os.geteuid() == 0 else ["nsenter", "-Umu", "--preserve-credentials"]
+
+
+@functools.cache
+def shared_etcd():
+    etcd = Etcd()
+    atexit.register(etcd.close)
+    return etcd.start()
+
+
+class Host:
+    def __init__(self, case, name, keys):
+        self.case, self.pool = case, case.pool
+        self.dir = case.dir / f"host-{len(case.hosts)}"
+        self.dir.mkdir()
+        self.state, self.file = self.dir / "state", self.dir / "getnamed.conf"
+        self.env = {**case.env, "STATE_DIRECTORY": str(self.state)}
+        self.keys = {}
+        self.configure(**{"host": name, "names": 1024, "max": 4, **keys})
+        self.processes = []
+        self.reboot()
+
+    def configure(self, **keys):
+        self.keys.update(keys)
+        self.file.write_text(f"[{self.pool}]\n" + "".join(
+            f"{key.replace('_', '-')} = {value}\n" for key, value in self.keys.items() if value))
+
+    def reboot(self):
+        for process in self.processes:
+            self.case.end(process)
+        self.anchor = self.case.start(
+            *UNSHARE, "sh", "-c", "mount -t tmpfs tmpfs /dev/shm && echo up && read _")
+        self.anchor.line()
+        self.processes = [self.anchor]
+
+    def inside(self, *argv):
+        return [*NSENTER, f"--wd={self.dir}", "-t", self.anchor.pid, *argv]
+
+    def start(self, *argv):
+        self.processes.append(self.case.start(*self.inside(*argv), env=self.env))
+        return self.processes[-1]
+
+    def call(self, *argv):
+        return self.case.call(*self.inside(*argv), env=self.env)
+
+    def command(self, *words):
+        return ["getname-cluster", "--system", "-c", self.file, *words]
+
+    def does(self, *words):
+        result = self.call(*self.command(*words))
+        self.case.assertEqual(result.returncode, 0, result.stderr)
+        return result
+
+    def fails(self, status, cause, *words):
+        result = self.call(*self.command(*words))
+        self.case.assertEqual((result.returncode, result.stdout), (status, ""), result.stderr)
+        self.case.assertRegex(result.stderr, rf"(?m)^getname-cluster: .*{cause}")
+        return result
+
+    def join(self):
+        """Returns the first name of its block."""
+        return int(self.does("join").stdout.split()[-3])
+
+    def serve(self):
+        self.daemon = self.start("getnamed", "--system", "-c", self.file)
+        self.daemon.logged("ready in scope")
+        return self
+
+    def stop_serving(self):
+        self.daemon.terminate()
+        self.daemon.wait(HANG)
+
+    def client(self, *words):
+        return ["getname", "--system", "-p", self.pool, *words]
+
+    def hold(self, name):
+        return self.case.expect(name, self.start(*self.client("--", *HOLD)))
+
+    def gives(self, name):
+        result = self.call(*self.client("-n", "--", "printenv", "GETNAME"))
+        self.case.assertEqual(result.stdout, f"{name}\n", result.stderr)
+
+    def gives_none(self):
+        result = self.call(*self.client("-n", "--", "printenv", "GETNAME"))
+        self.case.assertEqual((result.returncode, result.stdout), (UNAVAILABLE, ""), result.stderr)
+        return result.stderr
+
+    def blocks(self):
+        (pool,) = json.loads(self.does("list", "--json").stdout)["pools"]
+        return {block["first"]: block["host"] for block in pool["blocks"]}
+
+    def clone(self, name=None):
+        twin = self.case.host(name or self.keys["host"])
+        shutil.copytree(self.state, twin.state)
+        return twin
+
+
+class Fleet(Case):
+    def setUp(self):
+        super().setUp()
+        self.needs("nsenter", "setpriv")
+        self.needs_to_run(*UNSHARE, "mount", "-t", "tmpfs", "tmpfs", "/dev/shm")
+        self.pool, self.hosts, self.own = self.scope, [], None
+
+    @property
+    def etcd(self):
+        self.needs("etcd", "etcdctl")
+        return self.own or shared_etcd()
+
+    def own_etcd(self, **options):
+        """For a test that harms it."""
+        self.needs("etcd", "etcdctl")
+        self.own = Etcd(**options)
+        self.addCleanup(self.own.close)
+        return self.own.start()
+
+    def relay(self, respond):
+        relay = Relay(respond)
+        self.addCleanup(relay.close)
+        return relay.url
+
+    def host(self, name, etcd=None, **keys):
+        self.hosts.append(Host(self, name, {"etcd": etcd or ",".join(self.etcd.urls), **keys}))
+        return self.hosts[-1]
+
+    def joined(self, name, first, **keys):
+        host = self.host(name, **keys)
+        self.assertEqual(host.join(), first)
+        return host
