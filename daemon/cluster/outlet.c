@@ -55,7 +55,7 @@ static enum sight inspect(const struct address *address, const struct claim *cla
     if (shut && sight == SIGHT_OTHER) {
         shared_store(&segment.view.header->seal, SEAL_SHUT);
         shared_fence(); /* Either we see a waiter, or it sees the seal. */
-        gn_queue_advance(&segment.view);
+        gn_queue_advance(&segment);
     }
     gn_segment_unmap(&segment, false);
     gn_pool_close(&pool);

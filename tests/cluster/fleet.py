@@ -11,8 +11,8 @@ from harness import HANG, HOLD, Case
 DATAERR, NOINPUT, NOHOST, UNAVAILABLE, TEMPFAIL, PROTOCOL, NOPERM, CONFIG = (
     65, 66, 68, 69, 75, 76, 77, 78)
 # Whoever is not root gets the right to mount from a user namespace.
-UNSHARE = ["unshare", "-mu"] if os.geteuid() == 0 else ["unshare", "-Urmu"]
-NSENTER = ["nsenter", "-mu"] if os.geteuid() == 0 else ["nsenter", "-Umu", "--preserve-credentials"]
+UNSHARE = ["unshare", "-m", "-u"] + ["-U", "-r"] * (os.geteuid() != 0)
+NSENTER = ["nsenter", "-m", "-u"] + ["-U", "--preserve-credentials"] * (os.geteuid() != 0)
 
 
 @functools.cache
@@ -48,7 +48,7 @@ class Host:
         self.processes = [self.anchor]
 
     def inside(self, *argv):
-        return [*NSENTER, f"--wd={self.dir}", "-t", self.anchor.pid, *argv]
+        return [*NSENTER, "-t", self.anchor.pid, "env", "-C", self.dir, *argv]
 
     def start(self, *argv):
         self.processes.append(self.case.start(*self.inside(*argv), env=self.env))
