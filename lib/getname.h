@@ -143,6 +143,8 @@ int getname_has_items(const struct getname *g);
 const char *getname_wanted(const struct getname *g);
 /* Explains why the last request failed or still waits, in more detail than getname_strerror(). */
 const char *getname_explain(const struct getname *g);
+/* Its place in the queue after getname_wait(), counting from 1; 0 if it is not there. */
+int getname_position(const struct getname *g);
 /* A port that the last request passed over because something listens on it, or 0. */
 int getname_busy_port(const struct getname *g);
 
@@ -183,7 +185,7 @@ struct getname_entry;
 
 /* Only reads the pool, and holds nobody up. */
 int getname_list_open(struct getname_list **out, const char *pool, unsigned flags);
-/* The same, of those alone who stand in the way of the last request of `g`. */
+/* The holders in the way of the last request of `g`; if there are none, the waiters before it. */
 int getname_list_blockers(struct getname_list **out, const struct getname *g);
 /* Returns NULL after the last entry. Entries last until the list is closed. */
 const struct getname_entry *getname_list_next(struct getname_list *list);

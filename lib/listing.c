@@ -1,25 +1,39 @@
 #include "listing.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "handle.h"
 #include "os/file.h"
+#include "os/self.h"
+#include "pool/binding.h"
 #include "pool/card.h"
 #include "pool/catalog.h"
 #include "pool/doorbell.h"
 #include "pool/lease.h"
+#include "pool/pool.h"
 #include "protocol/intent.h"
+#include "protocol/queue.h"
 #include "value.h"
 #include "wording.h"
 
+/* What every entry is read with. */
+struct reader {
+    const struct segment *segment;
+    struct items values; /* the configured ones */
+    uint64_t pid_ns;
+    entry_test *test; /* NULL for all the living */
+    const void *context;
+};
+
 /* Fills in who the tenant is. False if it is dead. */
-static bool identify_tenant(const struct segment *segment, uint32_t index, uint64_t own_pid_ns,
+static bool identify_tenant(const struct reader *reader, uint32_t index,
                             struct getname_entry *entry)
 {
+    const struct segment *segment = reader->segment;
     const struct record *record = gn_view_record(&segment->view, index);
-    bool leased = gn_lease_held(segment->fd, index);
+    bool leased = reader->test != NULL || gn_lease_held(segment->fd, index);
     struct sighting sighting;
     struct process process;
     enum process_verdict verdict = gn_binding_judge(segment, index, &sighting);
@@ -27,20 +41,13 @@ static bool identify_tenant(const struct segment *segment, uint32_t index, uint6
     gn_file_close(&sighting.pidfd);
     entry->binding = gn_binding_get(&segment->view, index, &process);
     entry->unverified = !leased && verdict == PROCESS_UNKNOWN;
-    entry->foreign = verdict != PROCESS_ALIVE && shared_load(&record->pid_ns) != own_pid_ns;
+    entry->foreign = verdict != PROCESS_ALIVE && shared_load(&record->pid_ns) != reader->pid_ns;
     if (verdict == PROCESS_ALIVE)
         entry->pid = sighting.pid;
     else
         entry->pid = shared_load(verdict == PROCESS_UNKNOWN ? &record->bound : &record->pid);
     return leased || verdict != PROCESS_DEAD;
 }
-
-/* What every entry is read with. */
-struct reader {
-    const struct segment *segment;
-    struct items values; /* the configured ones */
-    uint64_t pid_ns;
-};
 
 static char *waiter_text(const struct segment *segment, uint32_t index, uint32_t intent,
                          const struct getname_entry *entry)
@@ -80,10 +87,12 @@ static int read_entry(const struct reader *reader, uint32_t index, struct getnam
         entry->cap = gn_queue_limit(&segment->view, entry->cap);
         entry->count = (intent & INTENT_COUNT) != 0 ? intent & INTENT_COUNT : 1;
     }
+    if (reader->test != NULL && !reader->test(entry, reader->context))
+        return 0;
     entry->uid = shared_load(&card->uid);
     entry->since_ms = shared_load(&card->since);
     gn_card_get_label(card, entry->label);
-    if (!identify_tenant(segment, index, reader->pid_ns, entry))
+    if (!identify_tenant(reader, index, entry))
         return 0;
     entry->value = entry->name >= 0 ? gn_value_among(segment, index, &reader->values)
                                     : waiter_text(segment, index, intent, entry);
@@ -110,33 +119,19 @@ static int in_listing_order(const void *left, const void *right)
     return (a->name > b->name) - (a->name < b->name);
 }
 
-typedef bool entry_test(const struct getname_list *list, const struct getname_entry *entry,
-                        const void *context);
-
-/* Keeps those of the first `count` entries that pass a test, and counts them. */
-static void sift(struct getname_list *list, uint32_t count, entry_test *test, const void *context)
+/* Counts the sorted entries. A name that changed hands is seen twice; either holder will do. */
+static void count_entries(struct getname_list *list, uint32_t count)
 {
-    list->holders = list->waiters = 0;
     for (uint32_t i = 0; i < count; i++) {
         const struct getname_entry entry = list->entries[i];
 
-        if (!test(list, &entry, context)) {
+        if (entry.name < 0)
+            list->entries[list->holders + list->waiters++] = entry;
+        else if (list->holders == 0 || list->entries[list->holders - 1].name != entry.name)
+            list->entries[list->holders++] = entry;
+        else
             free(entry.value);
-            continue;
-        }
-        list->entries[list->holders + list->waiters] = entry;
-        list->holders += entry.name >= 0;
-        list->waiters += entry.name < 0;
     }
-}
-
-/* A name that changed hands while we read is seen twice; either holder will do. */
-static bool first_of_its_name(const struct getname_list *list, const struct getname_entry *entry,
-                              const void *context)
-{
-    (void)context;
-    return entry->name < 0 || list->holders == 0 ||
-           list->entries[list->holders - 1].name != entry->name;
 }
 
 static int read_values(struct getname_list *list, struct reader *reader)
@@ -155,7 +150,8 @@ static int read_values(struct getname_list *list, struct reader *reader)
     return error == -EINVAL ? -EUCLEAN : error;
 }
 
-static int read_entries(struct getname_list *list, const struct segment *segment)
+int gn_listing_read(struct getname_list *list, const struct segment *segment, entry_test *test,
+                    const void *context)
 {
     uint32_t window = gn_view_window(&segment->view);
     uint32_t count = 0;
@@ -168,7 +164,8 @@ static int read_entries(struct getname_list *list, const struct segment *segment
     if (list->entries == NULL)
         return -ENOMEM;
 
-    struct reader reader = {.segment = segment, .pid_ns = self.pid_ns};
+    struct reader reader = {
+        .segment = segment, .pid_ns = self.pid_ns, .test = test, .context = context};
 
     result = read_values(list, &reader);
     for (uint32_t i = 0; i < window && result >= 0; i++) {
@@ -177,7 +174,7 @@ static int read_entries(struct getname_list *list, const struct segment *segment
     }
     gn_items_free(&reader.values);
     qsort(list->entries, count, sizeof(*list->entries), in_listing_order);
-    sift(list, count, first_of_its_name, NULL);
+    count_entries(list, count);
     return result < 0 ? result : 0;
 }
 
@@ -206,7 +203,7 @@ int gn_listing_take(struct getname_list *list, const struct address *address)
     if (error < 0)
         return error;
     read_summary(list, &segment);
-    error = read_entries(list, &segment);
+    error = gn_listing_read(list, &segment, NULL, NULL);
     gn_segment_unmap(&segment, false);
     gn_pool_close(&pool);
     if (error < 0)
@@ -228,116 +225,4 @@ void gn_listing_free(struct getname_list *list)
     free(list->entries);
     free(list->values);
     *list = (struct getname_list){0};
-}
-
-static int open_list(struct getname_list **out, const struct address *address)
-{
-    struct getname_list *list = malloc(sizeof(*list));
-    int error = list != NULL ? gn_listing_take_or_empty(list, address) : -ENOMEM;
-
-    if (error < 0)
-        free(list);
-    else
-        *out = list;
-    return error;
-}
-
-int getname_list_open(struct getname_list **out, const char *pool, unsigned flags)
-{
-    struct address address;
-
-    if (out == NULL)
-        return -EINVAL;
-    *out = NULL;
-
-    int error = gn_handle_address(&address, pool, flags, GETNAME_SYSTEM);
-
-    return error < 0 ? error : open_list(out, &address);
-}
-
-static bool in_the_way(const struct getname_list *list, const struct getname_entry *entry,
-                       const void *context)
-{
-    const struct getname *g = context;
-    const struct want *want = &g->order.want;
-    uint32_t s = (uint32_t)entry->name - list->block.first;
-
-    if (entry->name < 0)
-        return !g->wait.in_line || entry->ticket < g->wait.ticket;
-    if (want->items == NULL) {
-        return s < want->limit ||
-               (entry->valued && want->stride != 0 && entry->claim >= want->base &&
-                (entry->claim - want->base) % want->stride == 0 &&
-                (entry->claim - want->base) / want->stride < want->limit);
-    }
-    if (entry->valued && gn_want_find(want->keys, want->item_count, entry->claim) >= 0)
-        return true;
-    for (uint32_t i = 0; !entry->listed && i < want->item_count; i++) {
-        if (want->items[i].name == s)
-            return true;
-    }
-    /* Another item matters only where it may have taken the last name. */
-    return s < want->limit && want->limit < list->capacity;
-}
-
-int getname_list_blockers(struct getname_list **out, const struct getname *g)
-{
-    if (out == NULL || g == NULL)
-        return -EINVAL;
-    *out = NULL;
-
-    int error = open_list(out, &g->pool.address);
-
-    if (error == 0)
-        sift(*out, (*out)->holders + (*out)->waiters, in_the_way, g);
-    return error;
-}
-
-const struct getname_entry *getname_list_next(struct getname_list *list)
-{
-    if (list == NULL || list->next == list->holders + list->waiters)
-        return NULL;
-    return &list->entries[list->next++];
-}
-
-void getname_list_close(struct getname_list *list)
-{
-    if (list != NULL)
-        gn_listing_free(list);
-    free(list);
-}
-
-int getname_entry_name(const struct getname_entry *entry)
-{
-    return entry->name;
-}
-
-pid_t getname_entry_pid(const struct getname_entry *entry)
-{
-    return entry->foreign ? 0 : entry->pid;
-}
-
-uid_t getname_entry_uid(const struct getname_entry *entry)
-{
-    return entry->uid;
-}
-
-uint64_t getname_entry_since(const struct getname_entry *entry)
-{
-    return entry->since_ms;
-}
-
-const char *getname_entry_label(const struct getname_entry *entry)
-{
-    return entry->label;
-}
-
-const char *getname_entry_value(const struct getname_entry *entry)
-{
-    return entry->value;
-}
-
-int getname_entry_count(const struct getname_entry *entry)
-{
-    return (int)entry->count;
 }

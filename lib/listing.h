@@ -5,6 +5,7 @@
 #include "getname.h"
 #include "network/layout.h"
 #include "pool/address.h"
+#include "pool/segment.h"
 
 struct getname_entry {
     int name;        /* -1 for a waiter */
@@ -42,6 +43,15 @@ struct getname_list {
     bool shut;          /* a cluster pool that gives no more names */
 };
 
+/* Sees an entry's name or ticket, and its claim; the rest is not read yet. */
+typedef bool entry_test(const struct getname_entry *entry, const void *context);
+
+/*
+ * Reads the entries of a mapped segment into a zeroed list, to be freed even on failure.
+ * With a test: those that pass, and without the cost of asking whether they live.
+ */
+int gn_listing_read(struct getname_list *list, const struct segment *segment, entry_test *test,
+                    const void *context);
 /* Fails with -ENOENT for a pool that does not exist. */
 int gn_listing_take(struct getname_list *list, const struct address *address);
 /* Takes a pool that its first user has yet to create as empty, with a capacity of 0. */

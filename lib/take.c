@@ -223,6 +223,13 @@ const char *getname_explain(const struct getname *g)
     return getname_strerror(g != NULL ? g->error : -EINVAL);
 }
 
+int getname_position(const struct getname *g)
+{
+    if (g == NULL || g->name != IN_LINE || gn_self_forked(&g->self))
+        return 0;
+    return (int)gn_line_survey(&g->participant.segment.view, g->wait.ticket).ahead + 1;
+}
+
 int getname_busy_port(const struct getname *g)
 {
     return g != NULL ? g->order.busy_port : 0;
