@@ -27,11 +27,13 @@ static void draw_splitter(const struct picture *picture, uint32_t s)
 {
     const struct getname_list *list = picture->list;
     const struct getname_entry *holder = NULL;
-    int name = (int)s;
+    int name = (int)(list->block.first + s);
 
     if (list->holders != 0)
         holder = bsearch(&name, list->entries, list->holders, sizeof(*holder), by_name);
-    printf("        %d", name);
+    printf("        %" PRIu32, s);
+    if (list->block.first != 0)
+        printf(" [label=%d]", name);
     if (holder != NULL) {
         char label[TEXT_ESCAPED_SIZE(LABEL_SIZE)];
 
@@ -146,9 +148,11 @@ static uint32_t default_participants(enum wiring wiring, const struct getname_li
 {
     static const uint32_t least[WIRINGS] = {
         [WIRING_TIGHT] = 16, [WIRING_PAPER] = 4, [WIRING_GRID] = 8};
-    uint64_t highest = list->holders != 0 ? (uint64_t)list->entries[list->holders - 1].name : 0;
     uint32_t k = least[wiring];
+    uint32_t highest = 0;
 
+    if (list->holders != 0)
+        highest = (uint32_t)list->entries[list->holders - 1].name - list->block.first;
     while (k < DRAW_MAX && gn_wiring_bound(wiring, k) <= highest)
         k *= 2;
     return k;

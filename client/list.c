@@ -1,13 +1,19 @@
-/* getname list */
+/*
+ * getname list
+ *
+ * Scripts cut these tables by position. So the columns for values come last,
+ * and only where they say more than the names do.
+ */
 #include <inttypes.h>
 #include <pwd.h>
+#include <string.h>
 #include <sysexits.h>
 
 #include "actions.h"
-#include "listing.h"
-#include "os/text.h"
+#include "hint.h"
 #include "os/wait.h"
-#include "report.h"
+#include "show.h"
+#include "survey.h"
 #include "table.h"
 
 enum { USER_SIZE = 33 };
@@ -17,6 +23,16 @@ struct shown {
     char user[TEXT_ESCAPED_SIZE(USER_SIZE)];
     char label[TEXT_ESCAPED_SIZE(LABEL_SIZE)];
     uint64_t age_ms;
+};
+
+/* What the tables of some pools need. */
+struct needs {
+    bool pools;
+    bool values;
+    bool queue;
+    bool wants;
+    bool foreign;
+    bool unverified;
 };
 
 static void show(struct shown *shown, const struct getname_entry *entry, enum text_medium medium)
@@ -62,60 +78,98 @@ static const char *pid_mark(const struct getname_entry *entry)
     return entry->foreign ? "*" : "";
 }
 
-static void print_cells(FILE *out, const struct getname_entry *entry)
+static bool wants_any_name(const struct getname_entry *waiter)
+{
+    char any[sizeof("a name below 4294967295")];
+
+    snprintf(any, sizeof(any), "a name below %" PRIu32, waiter->cap);
+    return strcmp(waiter->value, any) == 0;
+}
+
+static void add_needs(struct needs *needs, const struct getname_list *list)
+{
+    needs->values |= show_has_values(list);
+    needs->queue |= list->waiters != 0;
+    for (uint32_t i = 0; i < list->holders + list->waiters; i++) {
+        const struct getname_entry *entry = &list->entries[i];
+
+        needs->wants |= i >= list->holders && !wants_any_name(entry);
+        needs->foreign |= pid_mark(entry)[0] == '*';
+        needs->unverified |= entry->unverified;
+    }
+}
+
+static void print_cells(FILE *out, const struct getname_entry *entry, bool with_value)
 {
     struct shown shown;
 
     show(&shown, entry, TEXT_TERMINAL);
     fprintf(out, "%" PRId32 "%s\t%s\t", entry->pid, pid_mark(entry), shown.user);
     print_age(out, shown.age_ms / 1000);
-    fprintf(out, "\t%s\n", shown.label);
+    fprintf(out, "\t%s", shown.label);
+    if (with_value) {
+        fputc('\t', out);
+        show_text(out, entry->value, TEXT_TERMINAL);
+    }
+    fputc('\n', out);
 }
 
-static void print_legend(const struct getname_list *list)
+static void print_holders(const struct survey *survey, const struct needs *needs)
 {
-    bool foreign = false;
-    bool unverified = false;
+    struct draft rows;
 
-    for (uint32_t i = 0; i < list->holders + list->waiters; i++) {
-        foreign = foreign || pid_mark(&list->entries[i])[0] == '*';
-        unverified = unverified || list->entries[i].unverified;
-    }
-    if (foreign)
-        puts("\n* in another PID namespace");
-    if (unverified) {
-        puts("\n? cannot be judged from here, so its name is kept;"
-             " if it is gone: getname release --force NAME");
-    }
-}
-
-static void print_tables(const struct getname_list *list)
-{
-    struct table table;
-
-    table_begin(&table, "NAME\tPID\tUSER\tAGE\tLABEL");
-    for (uint32_t i = 0; i < list->holders; i++) {
-        fprintf(table.rows, "%d\t", list->entries[i].name);
-        print_cells(table.rows, &list->entries[i]);
-    }
-    table_end(&table);
-    if (list->waiters != 0) {
-        putchar('\n');
-        table_begin(&table, "QUEUE\tMAX\tPID\tUSER\tAGE\tLABEL");
-        for (uint32_t i = 0; i < list->waiters; i++) {
-            const struct getname_entry *entry = &list->entries[list->holders + i];
-
-            fprintf(table.rows, "%" PRIu32 "\t%" PRIu32 "\t", i + 1, entry->cap);
-            print_cells(table.rows, entry);
+    fprintf(draft_begin(&rows), "%sNAME\tPID\tUSER\tAGE\tLABEL%s\n", needs->pools ? "POOL\t" : "",
+            needs->values ? "\tVALUE" : "");
+    for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
+        for (uint32_t i = 0; i < pool->list.holders; i++) {
+            if (needs->pools)
+                fprintf(rows.out, "%s\t", pool->address.pool);
+            fprintf(rows.out, "%d\t", pool->list.entries[i].name);
+            print_cells(rows.out, &pool->list.entries[i], needs->values);
         }
-        table_end(&table);
     }
-    print_legend(list);
+    table_print(&rows);
 }
 
-static const char *boolean(bool value)
+static void print_queue(const struct survey *survey, const struct needs *needs)
 {
-    return value ? "true" : "false";
+    struct draft rows;
+
+    fprintf(draft_begin(&rows), "%sQUEUE\tMAX\tPID\tUSER\tAGE\tLABEL%s\n",
+            needs->pools ? "POOL\t" : "", needs->wants ? "\tWANTS" : "");
+    for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
+        for (uint32_t i = 0; i < pool->list.waiters; i++) {
+            const struct getname_entry *entry = &pool->list.entries[pool->list.holders + i];
+
+            if (needs->pools)
+                fprintf(rows.out, "%s\t", pool->address.pool);
+            fprintf(rows.out, "%" PRIu32 "\t%" PRIu32 "\t", i + 1, entry->cap);
+            print_cells(rows.out, entry, needs->wants);
+        }
+    }
+    putchar('\n');
+    table_print(&rows);
+}
+
+static void print_tables(const struct survey *survey, bool with_pools)
+{
+    struct needs needs = {.pools = with_pools};
+
+    for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
+        if (pool->error < 0)
+            report_pool_error(&pool->address, pool->error);
+        add_needs(&needs, &pool->list);
+    }
+    print_holders(survey, &needs);
+    if (needs.queue)
+        print_queue(survey, &needs);
+    if (needs.foreign)
+        puts("\n* in another PID namespace");
+    if (needs.unverified) {
+        printf("\n? cannot be judged from here, so its name is kept;"
+               " if it is gone: getname release --force %s\n",
+               needs.values ? "VALUE" : "NAME");
+    }
 }
 
 static void print_array(const struct getname_list *list, uint32_t first, uint32_t count)
@@ -126,34 +180,76 @@ static void print_array(const struct getname_list *list, uint32_t first, uint32_
 
         show(&shown, entry, TEXT_JSON);
         fputs(i == 0 ? "\n  {" : ",\n  {", stdout);
-        if (entry->name >= 0)
-            printf("\"name\": %d", entry->name);
-        else
-            printf("\"position\": %" PRIu32 ", \"max\": %" PRIu32, i + 1, entry->cap);
-        printf(", \"pid\": %" PRId32 ", \"uid\": %" PRIu32 ", \"user\": \"%s\", \"age\": %.3f"
+        if (entry->name >= 0) {
+            printf("\"name\": %d, \"value\": \"", entry->name);
+        } else {
+            printf("\"position\": %" PRIu32 ", \"max\": %" PRIu32 ", \"count\": %" PRIu32
+                   ", \"wants\": \"",
+                   i + 1, entry->cap, entry->count);
+        }
+        show_text(stdout, entry->value, TEXT_JSON);
+        printf("\", \"pid\": %" PRId32 ", \"uid\": %" PRIu32 ", \"user\": \"%s\", \"age\": %.3f"
                ", \"label\": \"%s\", \"bound\": %s, \"foreign\": %s, \"unverified\": %s}",
                entry->pid, entry->uid, shown.user, (double)shown.age_ms / 1000, shown.label,
-               boolean(entry->binding != BINDING_NONE), boolean(entry->foreign),
-               boolean(entry->unverified));
+               show_boolean(entry->binding != BINDING_NONE), show_boolean(entry->foreign),
+               show_boolean(entry->unverified));
     }
+}
+
+static void print_object(const struct surveyed *pool)
+{
+    printf("{\"pool\": \"%s\", ", pool->address.pool);
+    if (pool->error < 0) {
+        printf("\"error\": \"%s\"}", getname_strerror(pool->error));
+        return;
+    }
+    fputs("\"holders\": [", stdout);
+    print_array(&pool->list, 0, pool->list.holders);
+    fputs("], \"waiters\": [", stdout);
+    print_array(&pool->list, pool->list.holders, pool->list.waiters);
+    fputs("]}", stdout);
+}
+
+static int list_all(const struct options *options)
+{
+    struct survey survey = survey_take(&options->address.scope, NULL);
+
+    if (options->output == OUTPUT_JSON) {
+        printf("{\"scope\": \"%s\", \"pools\": [", options->address.scope.name);
+        for (const struct surveyed *pool = survey.pools; pool < survey.end; pool++) {
+            fputs(pool == survey.pools ? "\n" : ",\n", stdout);
+            print_object(pool);
+        }
+        puts("]}");
+    } else {
+        print_tables(&survey, true);
+    }
+    survey_free(&survey);
+    return EX_OK;
+}
+
+static int list_one(const struct options *options)
+{
+    struct surveyed pool = {.address = options->address};
+    int error = gn_listing_take_or_empty(&pool.list, &pool.address);
+
+    if (error < 0)
+        return report_pool_error(&pool.address, error);
+    if (options->output == OUTPUT_JSON) {
+        print_object(&pool);
+        putchar('\n');
+    } else {
+        print_tables(&(struct survey){&pool, &pool + 1}, false);
+        if (options->pool_given)
+            hint_at_namesake(&pool.address);
+        else if (pool.list.holders + pool.list.waiters == 0)
+            hint_at_busy_pools(&pool.address);
+    }
+    gn_listing_free(&pool.list);
+    return EX_OK;
 }
 
 int action_list(const struct options *options)
 {
-    struct getname_list list;
-    int error = gn_listing_take_or_empty(&list, &options->address);
-
-    if (error < 0)
-        return report_pool_error(&options->address, error);
-    if (options->output == OUTPUT_JSON) {
-        printf("{\"pool\": \"%s\", \"holders\": [", options->address.pool);
-        print_array(&list, 0, list.holders);
-        fputs("], \"waiters\": [", stdout);
-        print_array(&list, list.holders, list.waiters);
-        puts("]}");
-    } else {
-        print_tables(&list);
-    }
-    gn_listing_free(&list);
-    return EX_OK;
+    return options->all ? list_all(options) : list_one(options);
 }

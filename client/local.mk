@@ -5,9 +5,11 @@ client_getname_SOURCES = \
 	client/actions.h \
 	client/draw.c \
 	client/help.c client/help.h \
+	client/hint.c client/hint.h \
 	client/list.c \
 	client/main.c \
 	client/mapping.c client/mapping.h \
+	client/obstacle.c client/obstacle.h \
 	client/options.c client/options.h \
 	client/plan.c \
 	client/print.c \
@@ -15,7 +17,9 @@ client_getname_SOURCES = \
 	client/remove.c \
 	client/report.c client/report.h \
 	client/run.c \
+	client/show.c client/show.h \
 	client/status.c \
+	client/survey.c client/survey.h \
 	client/table.c client/table.h \
 	client/take.c client/take.h
 include client/caller/local.mk

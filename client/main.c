@@ -31,6 +31,6 @@ int main(int argc, char **argv)
 
     int status = actions[options.action](&options);
 
-    mapping_free(&options.mapping);
+    gn_items_free(&options.mapping.items);
     return status != EX_OK ? status : report_flush();
 }

@@ -1,6 +1,7 @@
 #include "options.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -11,7 +12,9 @@
 
 #include "getname.h"
 #include "help.h"
+#include "hint.h"
 #include "report.h"
+#include "show.h"
 
 enum {
     OPTION_SYSTEM = UCHAR_MAX + 1,
@@ -97,6 +100,7 @@ static const struct {
 
 struct parser {
     struct options *options;
+    char **argv;
     const char *pool;
     bool given[OPTION_END];
 };
@@ -141,6 +145,20 @@ static int64_t parse_timeout(const char *text)
         return -1;
     /* Rounded up, so that a tiny timeout does not turn into --nonblock. */
     return (int64_t)ms + ((double)(int64_t)ms < ms);
+}
+
+static void set_items(struct items *items, const char *list)
+{
+    gn_items_free(items);
+
+    int error = gn_items_parse(items, list);
+
+    if (error == -EINVAL) {
+        fail(EX_USAGE, "--values has an empty item in '%s'; give a list such as 2,3",
+             show_brief(list).text);
+    }
+    if (error < 0)
+        must_have(NULL);
 }
 
 static void add_variable(struct options *options, const char *name)
@@ -206,7 +224,7 @@ static void take_option(struct parser *parser, int key, const char *value)
         options->mapping.stride = options_number("--stride", value, 1, INT64_MAX);
         break;
     case OPTION_VALUES:
-        mapping_set_values(&options->mapping, value);
+        set_items(&options->mapping.items, value);
         break;
     case OPTION_PID:
         options->pid = (int32_t)options_number("--pid", value, 1, INT32_MAX);
@@ -228,8 +246,31 @@ static void take_option(struct parser *parser, int key, const char *value)
     }
 }
 
-static void take_word(struct options *options, const char *word)
+static _Noreturn void refuse_word(const struct parser *parser, int place)
 {
+    char **argv = parser->argv;
+    const char *word = argv[place];
+    const char *next = argv[place + 1];
+    char guess[64] = "";
+    /* As one would write it for flock(1). */
+    bool pool = parser->pool == NULL && next != NULL && strcmp(next, "--") == 0;
+    char *line = hint_mended_line(argv, place, pool ? "--pool" : "--");
+
+    for (int action = 0; action < ACTIONS; action++) {
+        if (actions[action].word != NULL && hint_resembles(word, actions[action].word))
+            snprintf(guess, sizeof(guess), " (did you mean '%s'?)", actions[action].word);
+    }
+    report("'%s' is no subcommand%s; to %s before it: %s", word, guess,
+           pool ? "name a pool, put --pool" : "run a command, put --", line);
+    free(line);
+    exit(EX_USAGE);
+}
+
+static void take_word(const struct parser *parser, int place)
+{
+    struct options *options = parser->options;
+    const char *word = parser->argv[place];
+
     if (options->action == ACTION_PRINT) {
         for (int action = 0; action < ACTIONS; action++) {
             if (actions[action].word != NULL && strcmp(word, actions[action].word) == 0) {
@@ -237,8 +278,7 @@ static void take_word(struct options *options, const char *word)
                 return;
             }
         }
-        fail(EX_USAGE, "'%s' is no subcommand; to run a command, put -- before it: getname -- %s",
-             word, word);
+        refuse_word(parser, place);
     }
     if (actions[options->action].example == NULL || options->operand != NULL) {
         fail(EX_USAGE, "unexpected '%s' after '%s'; to name a pool, use --pool", word,
@@ -267,7 +307,7 @@ static bool read_arguments(struct parser *parser, int argc, char **argv)
         if (key == ':' || (key != 1 && optarg == argv[optind - 1] && strcmp(optarg, "--") == 0))
             fail(EX_USAGE, "option '%s' needs a value; see getname --help", word);
         if (key == 1)
-            take_word(parser->options, optarg);
+            take_word(parser, optind - 1);
         else
             take_option(parser, key, optarg);
     }
@@ -318,7 +358,6 @@ static void settle(const struct parser *parser)
 {
     struct options *options = parser->options;
     const bool *given = parser->given;
-    uint32_t values = options->mapping.count;
 
     options->pool_given = given['p'];
     options->no_fork = given['F'];
@@ -332,13 +371,11 @@ static void settle(const struct parser *parser)
         options->output = given[OPTION_JSON] ? OUTPUT_JSON : OUTPUT_PROMETHEUS;
     if (given['n'])
         options->timeout_ms = 0;
-    if (values != 0 && (options->max == 0 || values < options->max))
-        options->max = values;
 }
 
 void options_parse(struct options *options, int argc, char **argv)
 {
-    struct parser parser = {.options = options};
+    struct parser parser = {.options = options, .argv = argv};
 
     *options = (struct options){
         .mapping = {.stride = 1}, .count = 1, .timeout_ms = -1, .conflict_status = EX_TEMPFAIL};
@@ -352,7 +389,7 @@ void options_parse(struct options *options, int argc, char **argv)
         options->command = argv + optind;
     } else {
         while (optind < argc)
-            take_word(options, argv[optind++]);
+            take_word(&parser, optind++);
     }
     check_fit(&parser);
     choose_pool(&parser);

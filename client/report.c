@@ -1,6 +1,7 @@
 #include "report.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,17 +9,20 @@
 #include <sysexits.h>
 
 #include "getname.h"
-#include "os/text.h"
+#include "show.h"
 
 __attribute__((format(printf, 1, 0))) static void report_list(const char *format, va_list arguments)
 {
-    char message[1024];
-    char escaped[TEXT_ESCAPED_SIZE(sizeof(message))];
+    struct draft message;
 
-    vsnprintf(message, sizeof(message), format, arguments);
+    vfprintf(draft_begin(&message), format, arguments);
+
     /* Messages quote arguments, which may hold anything. */
-    gn_text_escape(escaped, message, TEXT_TERMINAL);
+    char *escaped = show_escaped(draft_end(&message), TEXT_TERMINAL);
+
     fprintf(stderr, "getname: %s\n", escaped);
+    free(escaped);
+    free(message.text);
 }
 
 void report(const char *format, ...)
@@ -52,18 +56,42 @@ static const struct {
     {EUCLEAN, EX_DATAERR, "; stop its users, then run 'getname remove'"},
     {EIDRM, EX_UNAVAILABLE, "; 'getname remove' names them"},
     {ENOTUNIQ, EX_UNAVAILABLE, "; run 'getname remove' here, and the two become one"},
-    {EREMCHG, EX_UNAVAILABLE, "; see 'getname-cluster list'"},
     {EBUSY, EX_UNAVAILABLE, "; try again"},
     {ENOSPC, EX_OSERR, "; free some, or enlarge it"},
     {ENOLCK, EX_OSERR, "; mount a tmpfs there"},
     {ENOMEDIUM, EX_OSERR, "; mount /proc, or use 'getname -- COMMAND' without --no-fork"},
 };
 
+static int report_shut(const struct address *address)
+{
+    struct getname_list list;
+
+    /* If this fails, the listing is empty. */
+    gn_listing_take(&list, address);
+    if (list.block.size != 0) {
+        report("this host no longer has names %" PRIu32 "..%" PRIu32 " of cluster pool '%s'; once "
+               "their holders are gone, run 'getname-cluster --system join'",
+               list.block.first, list.block.first + list.block.size - 1, address->pool);
+    } else if (list.holders != 0) {
+        report("pool '%s' is to become a cluster pool, and gives no names until its holders are "
+               "gone; see 'getname list'",
+               address->pool);
+    } else {
+        report("this host has no block of cluster pool '%s': it has not joined, has left, or has "
+               "lost it; run 'getname-cluster --system join'",
+               address->pool);
+    }
+    gn_listing_free(&list);
+    return EX_UNAVAILABLE;
+}
+
 int report_pool_error(const struct address *address, int error)
 {
     const char *mend = "";
     int status = EX_OSERR;
 
+    if (error == -EREMCHG)
+        return report_shut(address);
     if (error == -ENOENT && address->scope.system) {
         report(
             "there is no system pool '%s'; add it to getnamed.conf, and start or reload getnamed",
@@ -104,4 +132,17 @@ void *must_have(void *memory)
         exit(EX_OSERR);
     }
     return memory;
+}
+
+FILE *draft_begin(struct draft *draft)
+{
+    draft->out = must_have(open_memstream(&draft->text, &draft->size));
+    return draft->out;
+}
+
+char *draft_end(struct draft *draft)
+{
+    bool whole = !ferror(draft->out);
+
+    return must_have(fclose(draft->out) == 0 && whole ? draft->text : NULL);
 }

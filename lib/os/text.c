@@ -1,6 +1,5 @@
 #include "os/text.h"
 
-#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
@@ -40,8 +39,8 @@ static bool unruly(uint32_t code)
 
 void gn_text_escape(char *escaped, const char *text, enum text_medium medium)
 {
-    /* Graphviz reads one backslash as its own escape. */
-    const char *backslash = medium == TEXT_DOT ? "\\\\" : "\\";
+    /* Graphviz and Prometheus read one backslash as an escape of their own. */
+    const char *backslash = medium == TEXT_TERMINAL ? "\\" : "\\\\";
 
     while (*text != '\0') {
         uint32_t code;

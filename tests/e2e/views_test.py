@@ -33,11 +33,72 @@ class Views(Case):
         self.hold(0)
         self.enqueue("getname", "-m", 1, "--", *HOLD)
         listing, common = self.listing(), {"pid", "uid", "user", "age", "label", "bound", "foreign", "unverified"}
-        self.assertEqual(set(listing["holders"][0]), common | {"name"})
-        self.assertEqual(set(listing["waiters"][0]), common | {"position", "max"})
+        self.assertEqual(set(listing["holders"][0]), common | {"name", "value"})
+        self.assertEqual(set(listing["waiters"][0]), common | {"position", "max", "count", "wants"})
         self.assertEqual(self.status(), {
             "pool": "default", "held": 1, "waiting": 1, "highest": 0, "max": None, "capacity": 16384, "links": 5,
-            "splitters": 173, "memory": self.segment().stat().st_blocks * 512, "wiring": "tight", "daemon": False})
+            "splitters": 173, "memory": self.segment().stat().st_blocks * 512, "wiring": "tight", "daemon": False,
+            "values": None, "taken": ["0"], "shut": False, "block": None})
+
+    def test_values_come_after_the_columns_that_scripts_cut(self):
+        self.hold(7, "--values", "7,8", "--label", "caf\u00e9")
+        self.enqueue("getname", "--values", "7,8", "-c", 2, "--", "true")
+        (holder,), (waiter,) = map(self.columns, self.output("getname", "list").split("\n\n"))
+        self.assertEqual(list(holder), ["NAME", "PID", "USER", "AGE", "LABEL", "VALUE"])
+        self.assertEqual(list(waiter), ["QUEUE", "MAX", "PID", "USER", "AGE", "LABEL", "WANTS"])
+        self.assertEqual((holder["NAME"], holder["VALUE"], waiter["WANTS"]), ("0", "7", "all of 7,8"))
+        (holder,), (waiter,) = self.listing()["holders"], self.listing()["waiters"]
+        self.assertEqual((holder["value"], waiter["count"], waiter["wants"]), ("7", 2, "all of 7,8"))
+
+    def test_list_all_shows_every_pool_even_beside_a_bad_one(self):
+        self.hold(8000, "-p", "ports", "--base", 8000)
+        self.hold(0)
+        self.enqueue("getname", "-m", 1, "--", "true")
+        self.segment("bad").write_text("junk")
+        result = self.call("getname", "list", "--all")
+        holders, queue = map(self.columns, result.stdout.split("\n\n"))
+        self.assertEqual([(row["POOL"], row["VALUE"]) for row in holders], [("default", "0"), ("ports", "8000")])
+        self.assertEqual([(row["POOL"], row["QUEUE"]) for row in queue], [("default", "1")])
+        self.assertIn("pool 'bad'", result.stderr)
+        bad, default, ports = self.listing("--all")["pools"]
+        self.assertIn("not a getname segment", bad["error"])
+        self.assertEqual((len(default["waiters"]), ports["pool"], ports["holders"][0]["value"]), (1, "ports", "8000"))
+
+    def test_an_empty_bare_list_points_to_the_busy_pools(self):
+        self.next_name("-p", "idle")
+        empty = self.output("getname", "list")
+        self.hold(0, "-p", "gpu")
+        result = self.call("getname", "list")
+        self.assertEqual((result.returncode, result.stdout), (0, empty + "\n"))
+        self.assertRegex(result.stderr, "'default' is empty, but 'gpu' is in use; .*--all")
+        self.assertEqual(self.output("getname", "list", "-p", "idle"), empty)
+
+    def test_status_shows_configured_and_held_values(self):
+        self.configure("[gpu]\nvalues = a,b,b\n")
+        self.daemon()
+        self.start("getname", "-p", "gpu", "--values", "b,b", "-c", 2, "--", *HOLD).line()
+        self.hold(8000, "-p", "ports", "--base", 8000)
+        rows = {row["POOL"]: (row["VALUES"], row["TAKEN"]) for row in self.columns(self.output("getname", "status"))}
+        self.assertEqual((rows["gpu"], rows["ports"]), (("a,b,b", "b,b"), ("-", "8000")))
+        self.assertEqual((self.status("gpu")["values"], self.status("gpu")["taken"]), (["a", "b", "b"], ["b", "b"]))
+        samples = re.findall(r'^getname_value_(\w+){.*pool="(\w+)",value="(\w+)"} (\d+)$',
+                             self.output("getname", "status", "--prometheus"), re.M)
+        self.assertEqual(samples, [("configured", "gpu", "a", "1"), ("configured", "gpu", "b", "2"),
+                                   ("held", "gpu", "b", "2"), ("held", "ports", "8000", "1")])
+
+    def test_a_value_stays_text(self):
+        hostile = HOSTILE.replace("\n", "")
+        for value in (hostile, os.fsdecode(b"\xff"), r"\xff"):
+            self.start("getname", "--values", value, "--", "sh", "-c", "echo; read _").line()
+        self.assertEqual([holder["value"] for holder in self.listing()["holders"]], [hostile, "\ufffd", r"\xff"])
+        self.assertEqual(self.status()["taken"], [hostile, "\ufffd", r"\xff"])
+        full = self.call("getname", "--values", hostile, "-n", "--", "true").stderr
+        for text, lines in ((self.output("getname", "list"), 4), (self.output("getname", "status"), 2), (full, 3)):
+            self.assertEqual([row.isprintable() for row in text.split("\n")], [True] * lines)
+        metrics = self.output("getname", "status", "--prometheus") + "\n"
+        self.assertIn(r'value="\\xff"} 2', metrics)
+        self.needs("promtool")
+        subprocess.run(["promtool", "check", "metrics"], input=metrics.encode(), check=True)
 
     def test_views_only_read(self):
         self.output("getname", "list")
