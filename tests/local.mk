@@ -57,6 +57,8 @@ tests_unit_unit_SOURCES = \
 	tests/unit/network/layout.c \
 	tests/unit/listing.c \
 	tests/unit/main.c \
+	tests/unit/os/items.c \
+	tests/unit/take.c \
 	tests/unit/network/network.c \
 	tests/unit/open.c \
 	tests/unit/protocol/participant.c \

@@ -12,7 +12,8 @@ static const struct {
     void (*add_tests)(TCase *tests);
 } suites[] = {
     {"capped", add_capped_tests},     {"config", add_config_tests},
-    {"getname", add_getname_tests},   {"layout", add_layout_tests},
+    {"getname", add_getname_tests},   {"items", add_items_tests},
+    {"take", add_take_tests},         {"layout", add_layout_tests},
     {"listing", add_listing_tests},   {"network", add_network_tests},
     {"open", add_open_tests},         {"participant", add_participant_tests},
     {"process", add_process_tests},   {"segment", add_segment_tests},

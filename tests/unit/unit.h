@@ -29,6 +29,7 @@ long long unit_pool_memory(void);
 void add_capped_tests(TCase *tests);
 void add_config_tests(TCase *tests);
 void add_getname_tests(TCase *tests);
+void add_items_tests(TCase *tests);
 void add_layout_tests(TCase *tests);
 void add_listing_tests(TCase *tests);
 void add_network_tests(TCase *tests);
@@ -38,6 +39,7 @@ void add_process_tests(TCase *tests);
 void add_segment_tests(TCase *tests);
 void add_splitter_tests(TCase *tests);
 void add_sweep_tests(TCase *tests);
+void add_take_tests(TCase *tests);
 void add_text_tests(TCase *tests);
 void add_wiring_tests(TCase *tests);
 

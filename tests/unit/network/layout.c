@@ -21,9 +21,14 @@ START_TEST(the_header_stays)
     AT(header, committed, 12);
     AT(header, tickets, 16);
     AT(header, quiet, 24);
+    AT(header, catalog, 32);
+    AT(header, mixed, 36);
     AT(header, rung, 64);
     AT(header, patrols, 68);
     AT(header, sweep_cursor, 72);
+    AT(header, patrol_at, 76);
+    AT(header, openings, 80);
+    AT(header, sweep_at, 88);
     AT(header, hints, 128);
     AT(stage, tree, 4);
 }
@@ -38,12 +43,17 @@ START_TEST(records_cards_and_splitters_stay)
     AT(record, pid_ns, 32);
     AT(record, pid, 40);
     AT(record, bound, 44);
+    AT(record, intent, 48);
+    AT(record, item, 56);
     AT(card, uid, 8);
     AT(card, binding, 12);
     AT(card, time_ns, 16);
     AT(card, start, 24);
     AT(card, inode, 32);
     AT(card, host_pid, 40);
+    AT(card, wish, 16);
+    AT(card, text_length, 44);
+    AT(card, text, 48);
     AT(card, label, 64);
     AT(splitter, last, 8);
 }

@@ -59,6 +59,61 @@ START_TEST(a_signal_ends_the_wait_and_frees_the_place)
 }
 END_TEST
 
+START_TEST(a_prompt_retry_after_a_signal_keeps_its_place)
+{
+    struct sigaction action = {.sa_handler = ignore, .sa_flags = SA_RESTART};
+    struct itimerval often = {{0, 5000}, {0, 5000}};
+    struct getname *holder = unit_hold(0);
+    struct getname *g = unit_open(0);
+    struct participant *later = &unit_open(0)->participant;
+
+    sigaction(SIGALRM, &action, NULL);
+    setitimer(ITIMER_REAL, &often, NULL);
+    ck_assert_int_eq(getname_acquire_below(g, 1, -1), -EINTR);
+    gn_queue_join(&later->segment.view, &later->me, &(struct want){.cap = 1, .count = 1}, 0);
+    getname_release(holder);
+    /* Set the time of the signal instead of racing the clock. */
+    g->wait.left_at = gn_clock_ms() + (_i == 0 ? 60000 : -60000);
+    later->me.record->called = 0;
+    ck_assert_int_eq(getname_acquire_below(g, 1, -1), _i == 0 ? 0 : -EINTR);
+}
+END_TEST
+
+static _Noreturn void take_turns(int cap)
+{
+    struct getname *g;
+
+    must(getname_open(&g, NULL, 0) == 0);
+    for (;;) {
+        must(getname_acquire_below(g, cap, -1) >= 0);
+        gn_sleep_ms(1); /* the job */
+        must(getname_release(g) == 0);
+    }
+}
+
+/* Every handover wakes somebody, so nobody's sleep ever runs its course. */
+START_TEST(a_busy_queue_finds_a_dead_holder)
+{
+    pid_t holder = unit_holder(0);
+    const struct view *view = &unit_open(0)->participant.segment.view;
+
+    for (int worker = 0; worker < 8; worker++) {
+        if (sandbox_fork() == 0)
+            take_turns(2);
+    }
+    while (view->header->tickets < 50)
+        gn_sleep_ms(1);
+
+    uint64_t stamp = gn_view_splitter(view, 0)->door;
+
+    sandbox_kill(holder);
+    for (uint64_t start = view->header->tickets; gn_view_splitter(view, 0)->door == stamp;) {
+        ck_assert_uint_lt(view->header->tickets - start, 3000);
+        gn_sleep_ms(1);
+    }
+}
+END_TEST
+
 /* The waiter here has a ticket and never comes, as if it were stopped. */
 START_TEST(a_newcomer_leaves_a_waiter_its_name_and_takes_the_next)
 {
@@ -91,6 +146,8 @@ void add_capped_tests(TCase *tests)
     tcase_add_test(tests, a_ceiling_binds_every_call);
     tcase_add_loop_test(tests, nobody_is_told_full_while_a_holder_is_dead, -1, 2);
     tcase_add_test(tests, a_signal_ends_the_wait_and_frees_the_place);
+    tcase_add_loop_test(tests, a_prompt_retry_after_a_signal_keeps_its_place, 0, 2);
+    tcase_add_test(tests, a_busy_queue_finds_a_dead_holder);
     tcase_add_test(tests, a_newcomer_leaves_a_waiter_its_name_and_takes_the_next);
     tcase_add_test(tests, a_waiter_has_no_claim_above_its_cap);
 }

@@ -1,0 +1,344 @@
+/* Requests through the public calls. tests/e2e/request_test.py has them among processes. */
+#include <netinet/in.h>
+#include <pthread.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "pool/catalog.h"
+#include "unit.h"
+
+/* One request for the whole test, since a handle keeps a copy. */
+static struct getname_request *ask(const char *values, int max, int count)
+{
+    static struct getname_request *request;
+
+    getname_request_free(request);
+    ck_assert_int_eq(getname_request_new(&request), 0);
+    ck_assert(values == NULL || getname_request_set_values(request, values) == 0);
+    ck_assert_int_eq(getname_request_set_max(request, max), 0);
+    ck_assert_int_eq(getname_request_set_count(request, count), 0);
+    return request;
+}
+
+static struct getname_request *scale(int64_t base, int64_t stride, int max)
+{
+    struct getname_request *request = ask(NULL, max, 1);
+
+    ck_assert_int_eq(getname_request_set_scale(request, base, stride), 0);
+    return request;
+}
+
+static void assert_values(const struct getname *g, const char *expected)
+{
+    char joined[200] = "";
+    size_t used = 0;
+
+    for (int i = 0; i < getname_count(g); i++)
+        used += snprintf(joined + used, sizeof(joined) - used, ",%s", getname_value(g, i));
+    ck_assert_str_eq(joined + 1, expected);
+}
+
+static struct getname *given(const struct getname_request *request, const char *expected)
+{
+    struct getname *g = unit_open(0);
+
+    ck_assert_int_gt(getname_take(g, request, 0), 0);
+    assert_values(g, expected);
+    return g;
+}
+
+static struct getname *refused(const struct getname_request *request, int error, const char *why)
+{
+    struct getname *g = unit_open(0);
+
+    ck_assert_int_eq(getname_take(g, request, 0), error);
+    ck_assert_msg(strstr(getname_explain(g), why) != NULL, "%s", getname_explain(g));
+    ck_assert_int_eq(getname_count(g), 0);
+    return g;
+}
+
+static struct getname *waits(const struct getname_request *request)
+{
+    struct getname *g = unit_open(0);
+
+    ck_assert_int_eq(getname_wait(g, request, 0), -EINPROGRESS);
+    return g;
+}
+
+static void served(struct getname *g, const char *expected)
+{
+    ck_assert_int_gt(getname_wait(g, ask(NULL, 0, 1), 0), 0);
+    assert_values(g, expected);
+}
+
+START_TEST(items_are_held_by_identity)
+{
+    given(ask("0,1,2,3", 0, 1), "0");
+
+    struct getname *displaced = given(ask("2,3", 0, 1), "2");
+
+    given(ask("0,1,2,3", 0, 1), "1");
+    given(ask("0,1,2,3", 0, 1), "3");
+    refused(ask("3,2,1,0", 0, 1), -EAGAIN, "one of 3,2,1,0");
+    ck_assert_int_eq(getname_release(displaced), 0);
+    ck_assert_int_eq(getname_name(given(ask("0,1,2,3", 0, 1), "2"), 0), 2);
+}
+END_TEST
+
+START_TEST(a_repeated_item_is_held_that_many_times)
+{
+    given(ask("a", 0, 1), "a");
+    given(ask("a,a", 0, 1), "a");
+    refused(ask("a,a", 0, 1), -EAGAIN, "full");
+    given(ask("a,a,a,b", 0, 2), "a,b");
+}
+END_TEST
+
+START_TEST(a_bare_name_holds_the_item_at_its_index)
+{
+    unit_hold(0);
+    given(ask("a,b", 0, 1), "b");
+    refused(ask("c", 0, 1), -EAGAIN, "full");
+}
+END_TEST
+
+START_TEST(another_scale_passes_over_a_held_value)
+{
+    struct getname *first = given(scale(8000, 10, _i), "8000");
+
+    given(scale(8000, 10, _i), "8010");
+    ck_assert_int_eq(getname_release(first), 0);
+    given(scale(8010, 10, _i), "8030");
+    refused(ask("8030", 0, 1), -EAGAIN, "8030");
+    given(ask("3", 0, 1), "3");
+    given(scale(0, 1, 0), "4");
+}
+END_TEST
+
+START_TEST(a_count_is_all_or_none_and_is_not_starved)
+{
+    const char *list = _i == 0 ? NULL : "0,1,2";
+    struct getname *small = given(ask(list, 3, 1), "0");
+    struct getname *failed = refused(ask(list, 3, 3), -EAGAIN, "full");
+    struct getname *other = given(ask(list, 3, 2), "1,2");
+    struct getname *large = waits(ask(list, 3, GETNAME_ALL));
+
+    ck_assert_int_eq(getname_release(small), 0);
+    ck_assert_int_eq(getname_take(small, ask(list, 3, 1), 0), -EAGAIN);
+    ck_assert_int_eq(getname_wait(large, ask(list, 3, 3), 0), -EINPROGRESS);
+    ck_assert(gn_splitter_open(&failed->participant.segment.view, 0));
+    ck_assert_int_eq(getname_release(other), 0);
+    served(large, "0,1,2");
+    ck_assert_int_eq(getname_release(large), 0);
+    ck_assert(!gn_queue_busy(&large->participant.segment.view));
+    given(ask(list, 3, 3), "0,1,2");
+}
+END_TEST
+
+START_TEST(a_waiter_has_no_claim_on_another_list_s_item)
+{
+    struct getname *holder = given(ask("a", 0, 1), "a");
+    struct getname *first = waits(ask("a", 0, 1));
+    struct getname *second = waits(ask("b,a", 0, 2));
+
+    ck_assert_int_eq(getname_position(second), 2);
+    ck_assert_int_eq(getname_release(holder), 0);
+    given(ask("c,a", 0, 1), "c");
+    refused(ask("b", 0, 1), -EAGAIN, "full");
+    ck_assert_int_eq(getname_wait(second, ask(NULL, 0, 1), 0), -EINPROGRESS);
+    served(first, "a");
+    ck_assert_int_eq(getname_release(second), 0);
+    given(ask("b", 0, 1), "b");
+}
+END_TEST
+
+START_TEST(what_can_never_be_given_is_an_error_at_once)
+{
+    struct getname_request *request = ask(NULL, 0, 1);
+
+    ck_assert_int_eq(getname_request_set_key(request, "key"), 0);
+    refused(request, -EINVAL, "a key needs a cap");
+    refused(ask(NULL, 0, GETNAME_ALL), -EINVAL, "needs a cap");
+    refused(ask("a,b", 0, 3), -ERANGE, "never be more than 2");
+    refused(scale(0, INT64_MAX / 2 + 1, 3), -EOVERFLOW, "overflows");
+    request = scale(65530, 10, 0);
+    getname_request_set_port(request, 1);
+    refused(request, -ERANGE, "65535");
+    request = ask("80,http", 0, 1);
+    getname_request_set_port(request, 1);
+    refused(request, -EINVAL, "'http' is no port");
+    request = scale(1, 1, 0);
+    getname_request_add_value(request, "a");
+    refused(request, -EINVAL, "does not go with a list");
+}
+END_TEST
+
+/* A worktree must keep its port over an upgrade. */
+START_TEST(the_hash_of_a_key_stays)
+{
+    struct getname_request *request = ask(NULL, 1000, 1);
+
+    ck_assert_uint_eq(gn_request_hash("main"), UINT64_C(0xb1375cb6f94d9218));
+    getname_request_set_key(request, "main");
+    given(request, "472");
+    given(request, "473");
+}
+END_TEST
+
+static void configure(struct getname *g, const char *values)
+{
+    struct catalog catalog = {0};
+
+    snprintf(catalog.values, sizeof(catalog.values), "%s", values);
+    ck_assert_int_eq(gn_catalog_write(&g->participant.segment, &catalog), 0);
+    gn_queue_advance(&g->participant.segment);
+}
+
+START_TEST(the_pool_s_own_values_may_change_under_holders_and_waiters)
+{
+    struct getname *daemon = unit_open(0);
+
+    configure(daemon, "a,b,a");
+    ck_assert_int_eq(getname_name(given(ask("b", 0, 1), "b"), 0), 1);
+    given(ask("a", 0, GETNAME_ALL), "a,a");
+    refused(ask("a,z", 0, 1), -ENXIO, "'z' is not among the pool's values, which are a,b,a");
+
+    struct getname *withdrawn = waits(ask("a", 0, 1));
+    struct getname *any = waits(ask(NULL, 0, 1));
+
+    configure(daemon, "b,c");
+    ck_assert_int_eq(getname_wait(withdrawn, ask(NULL, 0, 1), 0), -ENXIO);
+    served(any, "c");
+}
+END_TEST
+
+static int listen_on_loopback(int *port)
+{
+    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    socklen_t size = sizeof(address);
+    int fd = socket(AF_INET, SOCK_STREAM, 0);
+
+    ck_assert(bind(fd, (struct sockaddr *)&address, size) == 0 && listen(fd, 1) == 0);
+    ck_assert_int_eq(getsockname(fd, (struct sockaddr *)&address, &size), 0);
+    *port = ntohs(address.sin_port);
+    return fd;
+}
+
+/* The listener has not set SO_REUSEADDR, so its TIME_WAIT would make a mere bind() fail. */
+START_TEST(a_port_is_passed_over_until_its_listener_has_gone)
+{
+    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    int port;
+    int listener = listen_on_loopback(&port);
+    int client = socket(AF_INET, SOCK_STREAM, 0);
+    struct getname_request *request = scale(port, 1, 1);
+    char byte;
+
+    getname_request_set_port(request, 1);
+    ck_assert_int_eq(getname_busy_port(refused(request, -EAGAIN, "is in use")), port);
+
+    struct getname *g = waits(request);
+
+    /* It has no use for the name, so it keeps it from nobody. */
+    ck_assert_int_eq(getname_wait(g, request, 0), -EINPROGRESS);
+    getname_close(unit_hold(0));
+    address.sin_port = htons(port);
+    ck_assert_int_eq(connect(client, (struct sockaddr *)&address, sizeof(address)), 0);
+    close(accept(listener, NULL, NULL));
+    ck_assert_int_eq(read(client, &byte, 1), 0);
+    close(client);
+    close(listener);
+    ck_assert_int_eq(getname_wait(g, request, 10000), 1);
+}
+END_TEST
+
+static void *cancel(void *g)
+{
+    getname_cancel(g);
+    return NULL;
+}
+
+START_TEST(another_thread_cancels_a_wait)
+{
+    struct getname *holder = unit_hold(0);
+    struct getname *g = unit_open(0);
+
+    for (int round = 0; round < 200; round++) {
+        pthread_t thread;
+
+        ck_assert_int_eq(pthread_create(&thread, NULL, cancel, g), 0);
+        ck_assert_int_eq(_i == 0 ? getname_acquire_below(g, 1, -1)
+                                 : getname_take(g, ask("a", 0, 1), -1),
+                         -ECANCELED);
+        pthread_join(thread, NULL);
+        ck_assert(!gn_queue_busy(&g->participant.segment.view));
+    }
+    getname_release(holder);
+    ck_assert_int_eq(getname_acquire_below(g, 1, -1), 0);
+}
+END_TEST
+
+START_TEST(several_names_are_bound_and_come_back_together)
+{
+    pid_t pid = unit_sleeper();
+    struct getname *g = given(ask("a,b,c", 0, 3), "a,b,c");
+
+    ck_assert_int_eq(getname_bind(g, pid), 0);
+    getname_close(g);
+    refused(ask("c,b,a", 0, 1), -EAGAIN, "full");
+    sandbox_kill(pid);
+    given(ask("c,b,a", 0, 3), "c,b,a");
+}
+END_TEST
+
+START_TEST(a_listing_has_values_of_any_length)
+{
+    static char item[5000];
+    struct getname_list *list;
+    struct rlimit small = {8 << 20, 8 << 20};
+
+    for (size_t i = 0; i + 1 < sizeof(item); i++)
+        item[i] = (char)('a' + i % 23);
+    /* Where the annex is out of reach the item is held all the same, and only shown cut. */
+    ck_assert(_i == 0 || setrlimit(RLIMIT_FSIZE, &small) == 0);
+    ck_assert_int_eq(getname_take(unit_open(0), ask(item, 0, 1), 0), 1);
+    given(ask("b,c", 0, 1), "b");
+
+    struct getname *waiter = waits(ask("b,c", 0, 2));
+
+    ck_assert_int_eq(getname_list_open(&list, NULL, 0), 0);
+    ck_assert_str_eq(getname_entry_value(getname_list_next(list)),
+                     _i == 0 ? item : "abcdefghijklm...");
+    ck_assert_str_eq(getname_entry_value(getname_list_next(list)), "b");
+
+    const struct getname_entry *entry = getname_list_next(list);
+
+    ck_assert_str_eq(getname_entry_value(entry), "all of b,c");
+    ck_assert_int_eq(getname_entry_count(entry), 2);
+    getname_list_close(list);
+    ck_assert_int_eq(getname_list_blockers(&list, waiter), 0);
+    ck_assert_str_eq(getname_entry_value(getname_list_next(list)), "b");
+    ck_assert_ptr_null(getname_list_next(list));
+    getname_list_close(list);
+}
+END_TEST
+
+void add_take_tests(TCase *tests)
+{
+    tcase_add_test(tests, items_are_held_by_identity);
+    tcase_add_test(tests, a_repeated_item_is_held_that_many_times);
+    tcase_add_test(tests, a_bare_name_holds_the_item_at_its_index);
+    tcase_add_test(tests, another_scale_passes_over_a_held_value);
+    tcase_add_loop_test(tests, another_scale_passes_over_a_held_value, 3, 4);
+    tcase_add_loop_test(tests, a_count_is_all_or_none_and_is_not_starved, 0, 2);
+    tcase_add_test(tests, a_waiter_has_no_claim_on_another_list_s_item);
+    tcase_add_test(tests, what_can_never_be_given_is_an_error_at_once);
+    tcase_add_test(tests, the_hash_of_a_key_stays);
+    tcase_add_test(tests, the_pool_s_own_values_may_change_under_holders_and_waiters);
+    tcase_add_test(tests, a_port_is_passed_over_until_its_listener_has_gone);
+    tcase_add_loop_test(tests, another_thread_cancels_a_wait, 0, 2);
+    tcase_add_test(tests, several_names_are_bound_and_come_back_together);
+    tcase_add_loop_test(tests, a_listing_has_values_of_any_length, 0, 2);
+}
