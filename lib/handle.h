@@ -39,8 +39,6 @@ int gn_handle_address(struct address *address, const char *pool, unsigned flags,
 /* getname_open(), with a say in how a new pool is made. */
 int gn_handle_open(struct getname **out, const struct address *address,
                    const struct pool_settings *settings, bool walk);
-/* Leases one more record through `lease_fd`, sweeping the dead out of the way if need be. */
-int gn_handle_join(struct getname *g, int lease_fd, struct tenant *tenant);
 /* On gn_clock_ms(); 0 for a mere try. */
 int64_t gn_handle_deadline(int64_t timeout_ms);
 /*

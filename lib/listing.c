@@ -52,7 +52,7 @@ static bool identify_tenant(const struct reader *reader, uint32_t index,
 static char *waiter_text(const struct segment *segment, uint32_t index, uint32_t intent,
                          const struct getname_entry *entry)
 {
-    char text[ORDER_TEXT_SIZE];
+    char text[WORDING_SIZE];
 
     if (intent != 0 && shared_peek(&gn_view_card(&segment->view, index)->text_length) != 0)
         return gn_value_text(segment, index);

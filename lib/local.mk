@@ -6,6 +6,7 @@ lib_libinternal_la_SOURCES = \
 	lib/error.c \
 	lib/getname.c \
 	lib/handle.h \
+	lib/join.c lib/join.h \
 	lib/list.c \
 	lib/listing.c lib/listing.h \
 	lib/open.c \

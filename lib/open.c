@@ -3,15 +3,13 @@
 #include <unistd.h>
 
 #include "handle.h"
+#include "join.h"
 #include "os/file.h"
 #include "os/wait.h"
 #include "pool/card.h"
 #include "pool/doorbell.h"
-#include "protocol/sweep.h"
 
 enum {
-    /* So small a pool is swept at every open: that is cheap, and beats even the daemon. */
-    SMALL_WINDOW = 64,
     /* How long to give a removal, or a guard that is about to be dropped. */
     RETRIES = 20,
     RETRY_MS = 5,
@@ -27,42 +25,6 @@ int gn_handle_address(struct address *address, const char *pool, unsigned flags,
     int error = gn_scope_choose(&scope, (flags & GETNAME_SYSTEM) != 0);
 
     return error < 0 ? error : gn_address_make(address, &scope, pool);
-}
-
-static int tell_queue(struct segment *segment, int swept)
-{
-    if (swept > 0)
-        gn_queue_advance(segment);
-    return swept;
-}
-
-int gn_handle_join(struct getname *g, int lease_fd, struct tenant *tenant)
-{
-    struct participant *p = &g->participant;
-    /* A copy, since another thread may be reading our own record's address, to cancel a wait. */
-    struct participant joiner = *p;
-    int result = gn_participant_join(&joiner, lease_fd, g->self.pid, g->self.pid_ns);
-
-    /* Out of records, or of memory for more: the dead may be in the way. */
-    if (result == -EAGAIN || result == -ENOSPC) {
-        result = tell_queue(&p->segment, gn_sweep_all(&p->segment));
-        joiner.segment = p->segment;
-        if (result >= 0)
-            result = gn_participant_join(&joiner, lease_fd, g->self.pid, g->self.pid_ns);
-    }
-    p->random = joiner.random;
-    *tenant = joiner.me;
-    return result;
-}
-
-static int take_record(struct getname *g, int lease_fd)
-{
-    struct segment *segment = &g->participant.segment;
-    int swept = 0;
-
-    if (gn_view_window(&segment->view) <= SMALL_WINDOW || !gn_doorbell_answered(segment))
-        swept = tell_queue(segment, gn_sweep_some(segment, g->self.pid_ns));
-    return swept < 0 ? swept : gn_handle_join(g, lease_fd, &g->participant.me);
 }
 
 /*
@@ -85,7 +47,7 @@ static int attach(struct getname *g)
     if (error == 0 && shared_load(&p->segment.view.header->seal) == SEAL_SHUT)
         error = -EREMCHG;
     if (error == 0)
-        error = take_record(g, lease_fd);
+        error = gn_join_first(p, lease_fd);
     close(lease_fd);
     if (error == 0) {
         /* After the lease, which keeps `getname remove` from slipping in behind the check. */

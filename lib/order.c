@@ -10,7 +10,6 @@
 #include "os/self.h"
 #include "protocol/queue.h"
 #include "value.h"
-#include "wording.h"
 
 int gn_order_refuse(struct order *order, int error, const char *format, ...)
 {
@@ -20,19 +19,6 @@ int gn_order_refuse(struct order *order, int error, const char *format, ...)
     vsnprintf(order->reason, sizeof(order->reason), format, arguments);
     va_end(arguments);
     return error;
-}
-
-const char *gn_order_text(const struct order *order, uint32_t index, char number[NUMBER_SIZE])
-{
-    if (order->want.items != NULL)
-        return order->roster.text[index];
-    snprintf(number, NUMBER_SIZE, "%" PRIu64, gn_want_value(&order->want, index));
-    return number;
-}
-
-bool gn_order_plain(const struct order *order)
-{
-    return order->want.items == NULL && order->want.base == 0 && order->want.stride == 1;
 }
 
 static uint32_t least(uint32_t a, uint64_t b)
@@ -50,7 +36,7 @@ static int make_roster(struct order *order, uint32_t max)
     const struct items *list = &order->request.items;
     uint32_t limit = order->want.limit;
     const char *stranger;
-    char own[ORDER_TEXT_SIZE];
+    char own[WORDING_SIZE];
 
     if (order->own.count == 0 || list->count == 0)
         return gn_roster_make(&order->roster, list->count != 0 ? list : &order->own,
@@ -226,7 +212,8 @@ int gn_order_resolve(struct order *order, const struct segment *segment)
     if (error == 0)
         error = resolve_choice(order);
     if (error == 0)
-        gn_wording_wanted(order->wanted, sizeof(order->wanted), order);
+        gn_wording_wanted(order->wanted, sizeof(order->wanted), &order->want, order->roster.text,
+                          order->bounded);
     return error;
 }
 

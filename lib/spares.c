@@ -4,7 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "handle.h"
+#include "join.h"
 #include "os/file.h"
 #include "pool/card.h"
 #include "pool/doorbell.h"
@@ -24,10 +24,9 @@ void gn_spares_part(struct spares *spares)
     gn_spares_drop(spares, false);
 }
 
-static int take_records(struct getname *g, int lease_fd, uint32_t count)
+static int take_records(struct spares *spares, struct participant *p, int lease_fd, uint32_t count)
 {
-    struct spares *spares = &g->spares;
-    const struct view *view = &g->participant.segment.view;
+    const struct view *view = &p->segment.view;
     char label[LABEL_SIZE];
     void *anchor = gn_file_map(lease_fd, 0, 1, PROT_NONE);
 
@@ -37,9 +36,9 @@ static int take_records(struct getname *g, int lease_fd, uint32_t count)
     spares->tenants = calloc(count, sizeof(*spares->tenants));
     if (spares->tenants == NULL || madvise(anchor, 1, MADV_DONTFORK) < 0)
         return -ENOMEM;
-    gn_card_get_label(gn_handle_card(g), label);
+    gn_card_get_label(gn_view_card(view, p->me.index), label);
     while (spares->count < count) {
-        int error = gn_handle_join(g, lease_fd, &spares->tenants[spares->count]);
+        int error = gn_join_another(p, lease_fd, &spares->tenants[spares->count]);
 
         if (error < 0)
             return error;
@@ -48,25 +47,26 @@ static int take_records(struct getname *g, int lease_fd, uint32_t count)
     return 0;
 }
 
-int gn_spares_take(struct getname *g, uint32_t count)
+int gn_spares_take(struct spares *spares, struct participant *p, const struct pool *pool,
+                   uint32_t count)
 {
-    if (count == g->spares.count)
+    if (count == spares->count)
         return 0;
-    gn_spares_part(&g->spares);
+    gn_spares_part(spares);
     if (count == 0)
         return 0;
 
-    int lease_fd = gn_pool_reopen(&g->pool);
+    int lease_fd = gn_pool_reopen(pool);
 
     if (lease_fd < 0)
         return lease_fd == -ESTALE ? -EIDRM : lease_fd;
 
-    int error = take_records(g, lease_fd, count);
+    int error = take_records(spares, p, lease_fd, count);
 
     close(lease_fd);
     if (error < 0)
-        gn_spares_part(&g->spares);
+        gn_spares_part(spares);
     else
-        gn_doorbell_ring(&g->participant.segment);
+        gn_doorbell_ring(&p->segment);
     return error;
 }

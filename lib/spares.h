@@ -8,9 +8,8 @@
 #ifndef GETNAME_SPARES_H
 #define GETNAME_SPARES_H
 
-#include "network/view.h"
-
-struct getname;
+#include "pool/pool.h"
+#include "protocol/participant.h"
 
 /* All zeroes is none. */
 struct spares {
@@ -20,7 +19,8 @@ struct spares {
 };
 
 /* Has that many afterwards, in place of any before; or none, and -EAGAIN at the pool's capacity. */
-int gn_spares_take(struct getname *g, uint32_t count);
+int gn_spares_take(struct spares *spares, struct participant *p, const struct pool *pool,
+                   uint32_t count);
 /* Moves out of the records, which must hold no name. */
 void gn_spares_part(struct spares *spares);
 /* Ends the leases, and leaves the records as they are. In a forked child, say `inherited`. */

@@ -7,7 +7,6 @@
 #include "pool/card.h"
 #include "protocol/claim.h"
 #include "value.h"
-#include "wording.h"
 
 static int by_index(const void *left, const void *right)
 {
@@ -35,9 +34,10 @@ static int settle(struct getname *g)
         const struct tenant *tenant = gn_grant_tenant(p, want, i);
         char number[NUMBER_SIZE];
 
-        g->held[i].value = gn_order_text(&g->order, g->held[i].index, g->held[i].number);
+        g->held[i].value =
+            gn_wording_value(want, g->order.roster.text, g->held[i].index, g->held[i].number);
         gn_value_write(&p->segment, tenant->index,
-                       gn_order_text(&g->order, want->picks[i].index, number));
+                       gn_wording_value(want, g->order.roster.text, want->picks[i].index, number));
         gn_intent_write(tenant, gn_want_intent(want) | INTENT_CLAIM | INTENT_SURE);
         if (tenant != &p->me)
             gn_card_touch(&p->segment.view, tenant);
@@ -93,7 +93,7 @@ static int prepare(struct getname *g)
 
     if (error < 0)
         return error;
-    error = gn_spares_take(g, order->want.count - 1);
+    error = gn_spares_take(&g->spares, &g->participant, &g->pool, order->want.count - 1);
     order->want.spares = g->spares.tenants;
     if (error == -EAGAIN) {
         return gn_order_refuse(order, error,
@@ -103,7 +103,7 @@ static int prepare(struct getname *g)
     }
     if (error == 0) {
         gn_value_write(&g->participant.segment, g->participant.me.index,
-                       gn_order_plain(order) ? "" : order->wanted);
+                       gn_wording_plain(&order->want) ? "" : order->wanted);
     }
     return error;
 }

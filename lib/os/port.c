@@ -2,8 +2,40 @@
 
 #include <errno.h>
 #include <netinet/in.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
+
+/* The states of /proc/net/tcp in which a connection lingers once it is closed. */
+enum { FIN_WAIT2 = 5, TIME_WAIT = 6 };
+
+/* Adds the sockets on a port that linger to *lingering. False if any does more than that. */
+static bool only_lingering(const char *table, uint16_t port, int *lingering)
+{
+    FILE *sockets = fopen(table, "re");
+    bool only = true;
+    char line[256];
+
+    /* As in "0: 0100007F:1F40 00000000:0000 0A ...". Listeners come first. */
+    while (sockets != NULL && only && fgets(line, sizeof(line), sockets) != NULL) {
+        char *next = strchr(line, ':');
+
+        if (next == NULL || (next = strchr(next + 1, ':')) == NULL ||
+            strtoul(next + 1, &next, 16) != port || (next = strchr(next + 1, ' ')) == NULL)
+            continue;
+
+        unsigned long state = strtoul(next, NULL, 16);
+
+        only = state == FIN_WAIT2 || state == TIME_WAIT;
+        *lingering += only;
+    }
+    if (sockets != NULL)
+        fclose(sockets);
+    return only;
+}
 
 /*
  * Binds the wildcard address, which a listener on any address of that family
@@ -32,6 +64,13 @@ int gn_port_busy(uint16_t port)
     const struct sockaddr_in four = {.sin_family = AF_INET, .sin_port = htons(port)};
     const struct sockaddr_in6 six = {.sin6_family = AF_INET6, .sin6_port = htons(port)};
     int busy = busy_in(AF_INET, &four, sizeof(four));
+    int lingering = 0;
 
-    return busy != 0 ? busy : busy_in(AF_INET6, &six, sizeof(six));
+    if (busy == 0)
+        busy = busy_in(AF_INET6, &six, sizeof(six));
+    /* What a server that had no SO_REUSEADDR has left behind refuses a bind too. */
+    if (busy > 0 && only_lingering("/proc/thread-self/net/tcp", port, &lingering) &&
+        only_lingering("/proc/thread-self/net/tcp6", port, &lingering))
+        return lingering == 0;
+    return busy;
 }

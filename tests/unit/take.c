@@ -1,6 +1,7 @@
 /* Requests through the public calls. tests/e2e/request_test.py has them among processes. */
 #include <netinet/in.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
