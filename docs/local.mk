@@ -1,11 +1,14 @@
 pages = \
 	docs/man/getname.1 \
+	docs/man/getname-cluster.8 \
 	docs/man/getname_acquire.3 \
 	docs/man/getname_bind.3 \
 	docs/man/getname_list_open.3 \
 	docs/man/getname_open.3 \
+	docs/man/getname_request_new.3 \
 	docs/man/getname_set_label.3 \
 	docs/man/getname_strerror.3 \
+	docs/man/getname_take.3 \
 	docs/man/getnamed.8 \
 	docs/man/getnamed.conf.5 \
 	docs/man/libgetname.3
@@ -15,6 +18,7 @@ CLEANFILES += $(pages)
 dist_doc_DATA = README.md LICENSE
 guidedir = $(docdir)/docs
 dist_guide_DATA = \
+	docs/cluster.md \
 	docs/design.md docs/network.svg \
 	docs/guarantees.md \
 	docs/performance.md docs/costs.svg docs/compactness.svg \

@@ -24,10 +24,15 @@ name below that.
 earlier waiters, it waits its turn for up to _timeout_ms_: 0 only tries, and -1
 waits for ever. It frees the names of dead holders before it gives up.
 
-*getname_release*() gives the name back, bound or not.
+These names are bare: they claim no value, so where callers map names to
+resources in different ways, use *getname_take*(3). In a cluster pool a name is
+of the host's block, and _max_ counts within that.
+
+*getname_release*() gives back all that the handle holds, bound or not, or its
+place in the queue.
 
 They take no lock. They make no system call, except to map more of the network,
-or when a capped pool is full or has waiters. So *getname_acquire*() does not
+to release a bound name, or when a capped pool is full or has waiters. So *getname_acquire*() does not
 look for dead holders; opening a handle does, and so does the daemon.
 
 # RETURN VALUE
@@ -38,11 +43,17 @@ The name, or 0 from *getname_release*(); or an error.
 	The pool is full. Without a cap: the walk ran off the end of the network.
 
 *-ETIMEDOUT*, *-EINTR*
-	The time ran out, or a signal handler ran during the sleep. The place in
-	the queue is given up.
+	The time ran out, or a signal handler ran during the sleep. Both leave the
+	queue, but a call within a second of *-EINTR* gets the same place again.
+
+*-ECANCELED*
+	See *getname_cancel*(3).
+
+*-EREMCHG*
+	The host has left the cluster pool, or lost its block.
 
 *-EALREADY*
-	The handle holds a name already.
+	The handle holds a name already, or is in the queue.
 
 *-ENOENT*
 	The handle holds no name to release.

@@ -2,7 +2,7 @@ getname_list_open(3)
 
 # NAME
 
-getname_list_open, getname_list_next, getname_list_close, getname_entry_name, getname_entry_pid, getname_entry_uid, getname_entry_since, getname_entry_label - see who holds what
+getname_list_open, getname_list_blockers, getname_list_next, getname_list_close, getname_entry_name, getname_entry_pid, getname_entry_uid, getname_entry_since, getname_entry_label, getname_entry_value, getname_entry_count - see who holds what
 
 # SYNOPSIS
 
@@ -11,6 +11,8 @@ getname_list_open, getname_list_next, getname_list_close, getname_entry_name, ge
 
 int getname_list_open(struct getname_list **out, const char *pool,
                       unsigned flags);
+int getname_list_blockers(struct getname_list **out,
+                          const struct getname *g);
 const struct getname_entry *getname_list_next(struct getname_list *list);
 void getname_list_close(struct getname_list *list);
 
@@ -19,6 +21,8 @@ pid_t getname_entry_pid(const struct getname_entry *entry);
 uid_t getname_entry_uid(const struct getname_entry *entry);
 uint64_t getname_entry_since(const struct getname_entry *entry);
 const char *getname_entry_label(const struct getname_entry *entry);
+const char *getname_entry_value(const struct getname_entry *entry);
+int getname_entry_count(const struct getname_entry *entry);
 ```
 
 # DESCRIPTION
@@ -27,6 +31,10 @@ const char *getname_entry_label(const struct getname_entry *entry);
 its waiters, in turn. It only reads, and holds nobody up, so a name that changes
 hands meanwhile may be missed. A pool that nobody has created yet is empty.
 _flags_ is 0 or *GETNAME_SYSTEM*.
+
+*getname_list_blockers*() copies only the holders in the way of the last request
+of _g_ or, if there are none, the waiters before it. It is for messages, and
+does not check that they still live.
 
 *getname_list_next*() returns each entry, and then NULL. Entries last until
 *getname_list_close*(). Of an entry:
@@ -45,12 +53,19 @@ _since_
 	When the handle was opened, or last began or ended a wait, in milliseconds
 	since 1970. An acquire that does not wait reads no clock.
 
+_value_
+	A holder's value, or what a waiter waits for. For a bare name it is the
+	pool's configured value at that index, or else the name. Anybody's bytes.
+
+_count_
+	How many names a waiter waits for. A holder has an entry for each name.
+
 _label_
 	Anybody's bytes. Escape them before showing them.
 
 # RETURN VALUE
 
-*getname_list_open*() returns 0, or an error as *getname_open*(3) does.
+The first two return 0, or an error as *getname_open*(3) does.
 
 # SEE ALSO
 

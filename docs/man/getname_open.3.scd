@@ -26,6 +26,9 @@ with mode 0600. _flags_ is 0, or any of:
 	Make *getname_acquire*(3) follow the paper's route, with no search for the
 	lowest free name.
 
+*GETNAME_WIRING_PAPER*, *GETNAME_WIRING_GRID*
+	The shape of the network, if this call creates the pool.
+
 A handle keeps two close-on-exec descriptors, which must be left open. Opening
 costs thousands of times what acquiring does, so keep a handle that is used often.
 
@@ -53,6 +56,15 @@ It takes NULL.
 
 *-EIDRM*
 	The segment was unlinked while in use, and its users are not all gone.
+
+*-EREMCHG*
+	It is a cluster pool, and this host has no block of it.
+
+*-ENOLCK*
+	The file system on _/dev/shm_ would not keep the lease, as an overlay does not.
+
+*-ENOTUNIQ*
+	The same user has a pool of this name under the ID of another user namespace.
 
 *-EBUSY*
 	The pool is being removed.

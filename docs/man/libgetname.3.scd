@@ -14,14 +14,18 @@ cc program.c $(pkg-config --cflags --libs libgetname)
 
 # DESCRIPTION
 
-A handle is one participant in a pool, and holds at most one name. Two live
-holders never share a name, and a dead holder's name comes back. The library
+A handle is one participant in a pool, and holds one name or those of one
+request. Two live holders never share a name or a value, and a dead holder's name comes back. The library
 needs libc alone. It never prints, exits, forks or handles signals.
 
 [[ *getname_open*(3)
 :< join and leave a pool
 |  *getname_acquire*(3)
 :  take a name, wait for one, give it back
+|  *getname_request_new*(3)
+:  ask for items, several names, a key or a port
+|  *getname_take*(3)
+:  serve a request; wait in an event loop; cancel
 |  *getname_bind*(3)
 :  leave a name to a process
 |  *getname_set_label*(3)
@@ -34,7 +38,8 @@ needs libc alone. It never prints, exits, forks or handles signals.
 # THREADS
 
 Calls on different handles or lists may overlap freely. Calls on the same one
-must not, so threads open a handle each. A handle may pass between threads, and
+must not, so threads open a handle each; only *getname_cancel*(3) may come at any
+time. Threads may share a request that nobody is changing. A handle may pass between threads, and
 its name outlives the thread that took it.
 
 # FORK AND EXEC
@@ -43,8 +48,8 @@ A name stays with the process that took it. In a forked child an inherited
 handle can only be closed, which leaves the parent's name held. Exit and exec
 both give the name up, unless it is bound.
 
-A child that one thread forks while another is inside *getname_open*() may
-share that handle's lease until it execs or exits. That can delay the name's
+A child that one thread forks while another is inside *getname_open*(), or
+beginning a request for several names, may share that handle's lease until it execs or exits. That can delay the name's
 return, but never shares the name.
 
 # ERRORS
@@ -58,7 +63,7 @@ Errors are negative errno values. Beside those on each function's page:
 	The handle was inherited through fork.
 
 *-ENOSPC*, *-EFBIG*
-	The pool must grow, and _/dev/shm_ is full or RLIMIT_FSIZE is in the way.
+	The pool must grow, and _/dev/shm_ is full, or a quota or RLIMIT_FSIZE is in the way.
 
 *-EUCLEAN*
 	The segment is damaged. If it is truncated under an open handle, acquire

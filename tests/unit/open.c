@@ -94,8 +94,8 @@ START_TEST(ten_thousand_hold_names_at_once)
 {
     struct rlimit processes;
 
-    if (getenv("GETNAME_TEST_LIGHT") != NULL)
-        skip("10,000 processes are too many under a sanitizer or an emulator");
+    if (getenv("GETNAME_TEST_LONG") == NULL)
+        skip("10,000 processes are for scripts/test-long");
     if (getrlimit(RLIMIT_NPROC, &processes) == 0 && processes.rlim_cur < 12000)
         skip("the limit on processes is below 12,000");
     expect_distinct_names(10000);
