@@ -5,132 +5,139 @@
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <sys/syscall.h>
-#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "os/file.h"
+#include "os/pidfd.h"
 #include "os/procfs.h"
 #include "os/self.h"
+#include "os/start.h"
 
-/* Constants of the kernel that libc does not export. */
-#define PIDFS_MAGIC 0x50494446
-#define INITIAL_PID_NS UINT64_C(0xeffffffc)
+enum { EXIT_LOOKS = 3 };
 
 bool gn_process_exists(int32_t pid)
 {
     return pid > 0 && (kill(pid, 0) == 0 || errno != ESRCH);
 }
 
-int gn_process_open(int32_t pid)
+/* The number under which /proc lists a process, or 0. Here and below, `pidfd` may be an error. */
+static int32_t listed_as(int32_t pid, int pidfd)
 {
-    struct pollfd pidfd = {.fd = (int)syscall(SYS_pidfd_open, pid, 0), .events = POLLIN};
-
-    if (pidfd.fd < 0) {
-        int error = errno;
-
-        /* The first two: the number now belongs to a mere thread. */
-        return error == EINVAL || error == ENOENT || !gn_process_exists(pid) ? -ESRCH : -error;
-    }
-    /* Readable once every thread has gone, whether or not the parent has reaped it. */
-    if (poll(&pidfd, 1, 0) > 0) {
-        close(pidfd.fd);
-        return -ESRCH;
-    }
-    return pidfd.fd;
+    if (pidfd >= 0)
+        return gn_procfs_pid_of(pidfd);
+    return gn_procfs_ours() ? pid : 0;
 }
 
-static uint64_t unique_inode(int pidfd)
+/* Whether every thread has gone, reaped or not, or the number now belongs to a mere thread. */
+static bool looks_exited(int32_t pid, int pidfd)
 {
-    struct statfs filesystem;
-    struct stat status;
-
-    if (fstatfs(pidfd, &filesystem) < 0 || filesystem.f_type != PIDFS_MAGIC ||
-        fstat(pidfd, &status) < 0)
-        return 0;
-    return status.st_ino;
-}
-
-static uint64_t start_time(int pidfd)
-{
-    struct procfs_pids pids;
+    struct pollfd event = {.fd = pidfd, .events = POLLIN};
     struct procfs_stat stat;
 
-    if (gn_procfs_pids(pidfd, &pids) < 0 || gn_procfs_stat(pids.here, &stat) < 0)
-        return 0;
-    return stat.start;
+    if (pidfd >= 0)
+        return poll(&event, 1, 0) > 0 && (event.revents & POLLIN) != 0;
+    if (pid <= 0 || (syscall(SYS_tgkill, pid, pid, 0) < 0 && errno == ESRCH))
+        return true;
+    return gn_procfs_stat(pid, &stat) == 0 && stat.state == 'Z' && stat.threads == 1 &&
+           gn_procfs_ours();
 }
 
-static int identify(int32_t pid, bool by_inode, struct process *process)
+/*
+ * A second thread that execs takes over from the first, and a look that spans
+ * that moment sees the first one dead. The next look starts from the new one.
+ */
+static bool exited(int32_t pid, int pidfd)
+{
+    for (int look = 0; look < EXIT_LOOKS; look++) {
+        if (!looks_exited(pid, pidfd))
+            return false;
+    }
+    return true;
+}
+
+int gn_process_open(int32_t pid)
+{
+    int pidfd = gn_pidfd_open(pid);
+
+    if (pidfd == -ESRCH || !exited(pid, pidfd))
+        return pidfd;
+    gn_file_close(&pidfd);
+    return -ESRCH;
+}
+
+int gn_process_identify(int32_t pid, struct process *process)
 {
     struct self self;
     int error = gn_self(&self);
 
     if (error < 0)
         return error;
-    *process = (struct process){.pid = pid, .pid_ns = self.pid_ns};
 
     int pidfd = gn_process_open(pid);
 
-    /* With no pidfds here, the PID must do: its reuse can delay a name, but not share one. */
-    if (pidfd < 0)
-        return pidfd == -ESRCH ? pidfd : 0;
-    if (by_inode)
-        process->inode = unique_inode(pidfd);
+    if (pidfd == -ESRCH)
+        return pidfd;
+    *process = (struct process){.pid = pid, .pid_ns = self.pid_ns, .inode = gn_pidfd_inode(pidfd)};
+    /* Failing this too, the PID must do: its reuse can delay a name, but not share one. */
     if (process->inode == 0) {
-        process->start = start_time(pidfd);
-        process->time_ns = gn_self_namespace("time");
+        struct start start = gn_start_read(listed_as(pid, pidfd));
+
+        process->start = start.ticks;
+        process->time_ns = start.clock;
     }
-    close(pidfd);
+    gn_file_close(&pidfd);
     return 0;
 }
 
-int gn_process_identify(int32_t pid, struct process *process)
+/* Whether a process that the initial namespace lists may have the recorded PID in another. */
+static bool may_bear_pid(const struct process *process, int32_t listed)
 {
-    return identify(pid, true, process);
-}
+    int32_t pids[PID_LEVELS_MAX];
+    int levels = gn_procfs_pids(listed, pids);
 
-int gn_process_identify_by_start(int32_t pid, struct process *process)
-{
-    return identify(pid, false, process);
-}
-
-static enum process_verdict compare(uint64_t recorded, uint64_t found)
-{
-    if (recorded == 0 || found == 0)
-        return PROCESS_UNKNOWN;
-    return recorded == found ? PROCESS_ALIVE : PROCESS_DEAD;
+    /* At any depth: a name can be bound to a process of a container within the binder's. */
+    for (int level = process->pid_ns != 0; level < levels; level++) {
+        if (pids[level] == process->pid)
+            return true;
+    }
+    return levels < 0;
 }
 
 /* PROCESS_DEAD here means "some other process". */
-static enum process_verdict recognise(const struct process *process, int pidfd, bool foreign)
+static enum process_verdict recognise(const struct process *process, int32_t pid, int pidfd,
+                                      bool foreign)
 {
-    struct procfs_pids pids;
+    uint64_t inode = process->inode != 0 ? gn_pidfd_inode(pidfd) : 0;
 
-    if (process->inode != 0)
-        return compare(process->inode, unique_inode(pidfd));
-    if (foreign && gn_procfs_pids(pidfd, &pids) == 0 && pids.innermost != process->pid)
+    if (inode != 0)
+        return inode == process->inode ? PROCESS_ALIVE : PROCESS_DEAD;
+
+    int32_t listed = listed_as(pid, pidfd);
+    struct start recorded = {process->start, process->time_ns};
+    enum start_match match = gn_start_compare(recorded, gn_start_read(listed));
+
+    if (match == START_DIFFERENT || (foreign && listed > 0 && !may_bear_pid(process, listed)))
         return PROCESS_DEAD;
-    if (process->time_ns != gn_self_namespace("time"))
-        return PROCESS_UNKNOWN;
-    return compare(process->start, start_time(pidfd));
+    return match == START_SAME ? PROCESS_ALIVE : PROCESS_UNKNOWN;
 }
 
 static enum process_verdict examine(const struct process *process, int32_t pid, bool foreign,
                                     struct sighting *sighting)
 {
-    int pidfd = gn_process_open(pid);
+    int pidfd = gn_pidfd_open(pid);
 
-    if (pidfd < 0)
-        return pidfd == -ESRCH ? PROCESS_DEAD : PROCESS_UNKNOWN;
+    if (pidfd == -ESRCH)
+        return PROCESS_DEAD;
 
-    enum process_verdict verdict = recognise(process, pidfd, foreign);
+    enum process_verdict verdict = recognise(process, pid, pidfd, foreign);
 
-    if (verdict == PROCESS_ALIVE)
-        *sighting = (struct sighting){.pid = pid, .pidfd = pidfd};
+    if (verdict != PROCESS_DEAD && exited(pid, pidfd))
+        verdict = PROCESS_DEAD;
+    if (verdict == PROCESS_ALIVE || (verdict == PROCESS_UNKNOWN && !foreign))
+        *sighting = (struct sighting){.pid = pid, .pidfd = pidfd < 0 ? -1 : pidfd};
     else
-        close(pidfd);
+        gn_file_close(&pidfd);
     return verdict;
 }
 

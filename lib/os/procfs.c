@@ -4,11 +4,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "os/file.h"
 
 /* Fields of /proc/PID/stat as proc(5) counts them, and the kernel's PF_FORKNOEXEC. */
-enum { STATE = 3, PARENT = 4, SESSION = 6, FLAGS = 9, START = 22, FORK_NO_EXEC = 0x40 };
+enum { STATE = 3, PARENT = 4, SESSION = 6, FLAGS = 9, THREADS = 20, START = 22 };
+enum { FORK_NO_EXEC = 0x40 };
 
 int gn_procfs_stat(int32_t pid, struct procfs_stat *stat)
 {
@@ -37,32 +39,69 @@ int gn_procfs_stat(int32_t pid, struct procfs_stat *stat)
     }
     stat->parent = (int32_t)field[PARENT];
     stat->session = (int32_t)field[SESSION];
+    stat->threads = (int32_t)field[THREADS];
     stat->forked = (field[FLAGS] & FORK_NO_EXEC) != 0;
     stat->start = field[START];
     return 0;
 }
 
-int gn_procfs_pids(int pidfd, struct procfs_pids *pids)
+/* By lines, since the list of groups comes first and may be very long. */
+static int read_pids(const char *path, int32_t pids[PID_LEVELS_MAX])
+{
+    FILE *status = fopen(path, "re");
+    char *line = NULL;
+    size_t size = 0;
+    int count = 0;
+
+    if (status == NULL)
+        return -errno;
+    while (count == 0 && getline(&line, &size, status) > 0) {
+        if (strncmp(line, "NSpid:", strlen("NSpid:")) != 0)
+            continue;
+        for (char *next = line + strlen("NSpid:"); *next == '\t' && count < PID_LEVELS_MAX;)
+            pids[count++] = (int32_t)strtol(next, &next, 10);
+    }
+    if (count == 0)
+        count = feof(status) ? -ENOTSUP : -EIO;
+    /* A process that is being released has zeroes, as has one whose second thread just execs. */
+    else if (pids[count - 1] <= 0)
+        count = -ESRCH;
+    free(line);
+    fclose(status);
+    return count;
+}
+
+int gn_procfs_pids(int32_t pid, int32_t pids[PID_LEVELS_MAX])
+{
+    char path[32];
+
+    snprintf(path, sizeof(path), "/proc/%d/status", pid);
+    return read_pids(path, pids);
+}
+
+int32_t gn_procfs_pid_of(int pidfd)
 {
     char text[512];
     char path[48];
 
     snprintf(path, sizeof(path), "/proc/self/fdinfo/%d", pidfd);
 
-    int error = gn_file_read(path, text, sizeof(text));
+    const char *line = gn_file_read(path, text, sizeof(text)) > 0 ? strstr(text, "\nPid:") : NULL;
+    long pid = line != NULL ? strtol(line + strlen("\nPid:"), NULL, 10) : 0;
 
-    if (error < 0)
-        return error;
+    return pid > 0 ? (int32_t)pid : 0;
+}
 
-    char *next = strstr(text, "\nNSpid:");
+bool gn_procfs_ours(void)
+{
+    int32_t pids[PID_LEVELS_MAX];
+    int levels = read_pids("/proc/self/status", pids);
+    char self[16] = "";
 
-    if (next == NULL)
-        return -ENOTSUP;
-    pids->here = (int32_t)strtol(next + strlen("\nNSpid:"), &next, 10);
-    pids->innermost = pids->here;
-    while (next[0] == '\t' && next[1] >= '0' && next[1] <= '9')
-        pids->innermost = (int32_t)strtol(next, &next, 10);
-    return pids->here > 0 ? 0 : -ESRCH;
+    /* Our PID may be the same in an outer namespace, so this is only for kernels with none. */
+    if (levels == -ENOTSUP && readlink("/proc/self", self, sizeof(self) - 1) > 0)
+        return strtol(self, NULL, 10) == getpid();
+    return levels == 1;
 }
 
 bool gn_procfs_complete(void)

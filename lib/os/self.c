@@ -8,6 +8,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "os/file.h"
+#include "os/pidfd.h"
+
 /* What must not pass to a child. The kernel zeroes this page on fork, however that is called. */
 static struct forgotten {
     _Atomic uint64_t epoch;
@@ -50,6 +53,23 @@ uint64_t gn_self_namespace(const char *kind)
     return bracket != NULL ? strtoull(bracket + 1, NULL, 10) : 0;
 }
 
+static uint64_t pid_namespace(void)
+{
+    uint64_t inode = gn_self_namespace("pid");
+
+    if (inode != 0)
+        return inode;
+    /* /proc is there, but the kernel was built without PID namespaces. */
+    if (errno == ENOENT && gn_self_namespace("mnt") != 0)
+        return INITIAL_PID_NS;
+
+    int pidfd = gn_pidfd_open(getpid());
+
+    inode = pidfd >= 0 ? gn_pidfd_namespace(pidfd) : 0;
+    gn_file_close(&pidfd);
+    return inode;
+}
+
 int gn_self(struct self *self)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -59,7 +79,7 @@ int gn_self(struct self *self)
     if (forgotten == NULL)
         return -ENOMEM;
     if (forgotten->epoch == 0) {
-        forgotten->pid_ns = gn_self_namespace("pid");
+        forgotten->pid_ns = pid_namespace();
         atomic_compare_exchange_strong(&forgotten->epoch, &unset, ++epochs);
     }
     *self = (struct self){

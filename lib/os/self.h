@@ -6,10 +6,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#define INITIAL_PID_NS UINT64_C(0xeffffffc)
+
 struct self {
     const _Atomic uint64_t *current; /* the process's epoch, which a fork changes */
     uint64_t epoch;
-    uint64_t pid_ns; /* 0 if /proc does not tell */
+    uint64_t pid_ns; /* 0 if neither /proc nor a pidfd tells */
     int32_t pid;
 };
 

@@ -8,14 +8,19 @@
 
 #include "os/file.h"
 #include "os/procfs.h"
+#include "os/start.h"
 #include "unit.h"
 
 static struct process identity(pid_t pid, bool by_start)
 {
     struct process process;
 
-    ck_assert_int_eq((by_start ? gn_process_identify_by_start : gn_process_identify)(pid, &process),
-                     0);
+    ck_assert_int_eq(gn_process_identify(pid, &process), 0);
+    if (by_start) {
+        struct start start = gn_start_read(pid);
+
+        process = (struct process){pid, process.pid_ns, 0, start.ticks, start.clock};
+    }
     return process;
 }
 
@@ -84,23 +89,36 @@ START_TEST(another_process_with_the_same_pid_is_not_the_one)
 }
 END_TEST
 
-START_TEST(start_times_of_another_time_namespace_prove_nothing)
+/* Release 1.0 records which namespace it was in, but not that one's offset. */
+START_TEST(start_times_by_an_unknown_clock_prove_nothing)
 {
     struct process process = identity(unit_sleeper(), true);
 
     process.start += 1000;
-    process.time_ns++;
+    process.time_ns = 4026532999;
     ck_assert_int_eq(judge(&process), PROCESS_UNKNOWN);
 }
 END_TEST
 
-START_TEST(a_process_of_another_namespace_is_never_taken_for_dead)
+START_TEST(a_process_of_an_unknown_namespace_is_never_taken_for_dead)
 {
-    pid_t pid = unit_sleeper();
-    struct process process = identity(pid, _i);
+    struct process process = identity(unit_sleeper(), _i);
 
-    process.pid_ns++;
+    process.pid_ns = 0;
     ck_assert_int_ne(judge(&process), PROCESS_DEAD);
+}
+END_TEST
+
+START_TEST(the_host_s_own_process_is_not_taken_for_a_container_s)
+{
+    struct process process = identity(unit_sleeper(), true);
+
+    if (process.pid_ns != INITIAL_PID_NS || !gn_procfs_complete())
+        skip("not every process is in sight");
+    process.pid_ns++;
+    process.start += 1000;
+    process.time_ns = 4026532999;
+    ck_assert_int_eq(judge(&process), PROCESS_DEAD);
 }
 END_TEST
 
@@ -109,6 +127,7 @@ void add_process_tests(TCase *tests)
     tcase_add_loop_test(tests, the_stopped_live_and_zombies_do_not, 0, 2);
     tcase_add_loop_test(tests, a_process_outlives_its_main_thread, 0, 2);
     tcase_add_loop_test(tests, another_process_with_the_same_pid_is_not_the_one, 0, 2);
-    tcase_add_test(tests, start_times_of_another_time_namespace_prove_nothing);
-    tcase_add_loop_test(tests, a_process_of_another_namespace_is_never_taken_for_dead, 0, 2);
+    tcase_add_test(tests, start_times_by_an_unknown_clock_prove_nothing);
+    tcase_add_loop_test(tests, a_process_of_an_unknown_namespace_is_never_taken_for_dead, 0, 2);
+    tcase_add_test(tests, the_host_s_own_process_is_not_taken_for_a_container_s);
 }
