@@ -1,9 +1,15 @@
 #include "pool/lease.h"
 
 #include <errno.h>
+#include <sys/mman.h>
+#include <sys/vfs.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "network/layout.h"
 #include "os/file.h"
+
+#define TMPFS_MAGIC 0x01021994 /* libc does not export it */
 
 int gn_lease_take(int fd, uint32_t index)
 {
@@ -31,4 +37,35 @@ int gn_lease_exclude(int fd)
     int error = gn_file_lock(fd, F_WRLCK, 0, CAPACITY_MAX);
 
     return error == -EAGAIN ? -EBUSY : error;
+}
+
+bool gn_lease_needs_trial(int fd)
+{
+    struct statfs filesystem;
+
+    return fstatfs(fd, &filesystem) < 0 || filesystem.f_type != TMPFS_MAGIC;
+}
+
+/* Far beyond the records, and most likely nobody else's. */
+static int64_t trial_byte(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)getpid() << 32 | now.tv_nsec;
+}
+
+int gn_lease_trial(int fd, int spare_fd)
+{
+    void *anchor = gn_file_map(spare_fd, 0, 1, PROT_NONE);
+    int64_t byte = trial_byte();
+    int error = gn_file_lock(spare_fd, F_WRLCK, byte, 1);
+
+    close(spare_fd);
+    if (anchor == NULL)
+        return -ENOMEM;
+    if (error < 0 || gn_file_locked(fd, byte, 1) != 1)
+        error = -ENOLCK;
+    munmap(anchor, 1);
+    return error;
 }

@@ -19,4 +19,12 @@ bool gn_lease_held(int fd, uint32_t index);
 /* Keeps everybody from taking a lease until `fd` is closed; -EBUSY if one is held. */
 int gn_lease_exclude(int fd);
 
+/*
+ * A handle's lease is kept by a mapping alone. On tmpfs that works; an overlay
+ * maps the file below it instead, and the lock ends with the descriptor.
+ */
+bool gn_lease_needs_trial(int fd);
+/* Tries it with a second description of the file, and closes that. -ENOLCK if the lock ends. */
+int gn_lease_trial(int fd, int spare_fd);
+
 #endif

@@ -5,6 +5,7 @@
 
 #include "os/file.h"
 #include "pool/guard.h"
+#include "pool/lease.h"
 #include "pool/trust.h"
 
 static int open_trusted(struct pool *pool, int access)
@@ -86,6 +87,16 @@ bool gn_pool_linked(const struct pool *pool)
            status.st_ino == pool->inode;
 }
 
+static int check_leases(const struct pool *pool)
+{
+    if (!gn_lease_needs_trial(pool->fd))
+        return 0;
+
+    int spare_fd = gn_pool_reopen(pool);
+
+    return spare_fd < 0 ? spare_fd : gn_lease_trial(pool->fd, spare_fd);
+}
+
 /*
  * Everybody takes the guard and then finds the segment still linked. So once a
  * successor is linked, the users of the old segment are all in view, and one
@@ -95,8 +106,10 @@ int gn_pool_guard(const struct pool *pool, const struct segment *segment)
 {
     _Atomic uint32_t *seal = &segment->view.header->seal;
     uint32_t fresh = SEAL_NEW;
-    int error = gn_guard_take(pool->dir_fd, &pool->address, pool->inode);
+    int error = check_leases(pool);
 
+    if (error == 0)
+        error = gn_guard_take(pool->dir_fd, &pool->address, pool->inode);
     if (error < 0)
         return error;
     if (!gn_pool_linked(pool))
