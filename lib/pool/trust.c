@@ -31,11 +31,22 @@ static bool service_account(uid_t uid)
     return found;
 }
 
+/* For a container, which has the host's pools but not its accounts. */
+static bool vouched_for(uid_t uid)
+{
+    const char *given = secure_getenv("GETNAME_TRUST_UID");
+    char number[16];
+
+    snprintf(number, sizeof(number), "%u", (unsigned)uid);
+    return given != NULL && strcmp(given, number) == 0;
+}
+
 int gn_trust(const struct scope *scope, const struct stat *status)
 {
     uid_t owner = status->st_uid;
 
-    if (owner != 0 && owner != geteuid() && !(scope->system && service_account(owner)))
+    if (owner != 0 && owner != geteuid() &&
+        !(scope->system && (vouched_for(owner) || service_account(owner))))
         return -EPERM;
     return S_ISREG(status->st_mode) ? 0 : -EPROTO;
 }

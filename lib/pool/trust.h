@@ -8,7 +8,8 @@
 
 /*
  * Accepts a regular file of the caller's or root's or, in the system scope, of
- * the service's account. -EPERM for another owner, -EPROTO for another kind.
+ * the service's account or of $GETNAME_TRUST_UID. -EPERM for another owner,
+ * -EPROTO for another kind.
  */
 int gn_trust(const struct scope *scope, const struct stat *status);
 
