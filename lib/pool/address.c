@@ -18,14 +18,16 @@ bool gn_address_word_valid(const char *word)
 int gn_scope_choose(struct scope *scope, bool system)
 {
     const char *name = system ? "system" : secure_getenv("GETNAME_SCOPE");
+    char own[16];
 
+    snprintf(own, sizeof(own), "u%u", (unsigned)geteuid());
     if (name == NULL || name[0] == '\0')
-        snprintf(scope->name, sizeof(scope->name), "u%u", (unsigned)geteuid());
-    else if (gn_address_word_valid(name))
-        snprintf(scope->name, sizeof(scope->name), "%s", name);
-    else
+        name = own;
+    if (!gn_address_word_valid(name))
         return -EINVAL;
-    scope->system = strcmp(scope->name, "system") == 0;
+    snprintf(scope->name, sizeof(scope->name), "%s", name);
+    scope->system = strcmp(name, "system") == 0;
+    scope->personal = strcmp(name, own) == 0;
     return 0;
 }
 

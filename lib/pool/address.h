@@ -13,6 +13,7 @@ enum { WORD_MAX = 64 }; /* the longest name of a scope or a pool */
 struct scope {
     char name[WORD_MAX + 1];
     bool system;
+    bool personal; /* it is named for the caller's ID */
 };
 
 struct address {
