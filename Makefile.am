@@ -14,6 +14,7 @@ noinst_LTLIBRARIES =
 CLEANFILES = $(EXTRA_PROGRAMS)
 EXTRA_DIST = .clang-format .clang-tidy .ci/run scripts \
 	debian/changelog debian/control debian/copyright debian/getname.install \
+	debian/getname-cluster.install debian/getname-cluster.postrm \
 	debian/libgetname-dev.install debian/libgetname1.install debian/libgetname1.symbols \
 	debian/rules debian/source/format
 

@@ -1,5 +1,6 @@
 # shellcheck shell=sh
 # What the tests under real systemd share. Each gets a tarball from `make dist` as its argument.
+# $include may list more packages for the root, with commas.
 # shellcheck source=tests/tap.sh
 . "${top_srcdir:?}/tests/tap.sh"
 
@@ -12,7 +13,7 @@ root=$scratch/root
 mkdir "$scratch/source"
 tar -xzf "$1" -C "$scratch/source" --strip-components=1
 # shellcheck source=/dev/null
-debootstrap --variant=minbase --include=systemd,dbus,libuv1,libinih1 \
+debootstrap --variant=minbase --include="systemd,dbus,libuv1${include:+,$include}" \
     "$(. /etc/os-release && echo "$VERSION_CODENAME")" "$root" >"$scratch/log" || cat "$scratch/log"
 
 # boot SCRIPT: runs one of tests/system in the booted root, and passes its TAP on.

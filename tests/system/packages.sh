@@ -1,5 +1,6 @@
 #!/bin/sh
 # Builds the Debian packages in two versions, lints them, and installs them in a fresh root.
+include=libcurl4,libjansson4,python3,etcd-server
 # shellcheck source=tests/system/boot.sh
 . "${top_srcdir:?}/tests/system/boot.sh"
 needs dpkg-buildpackage dh lintian
@@ -13,7 +14,14 @@ package() {
     mv "$scratch"/*.deb "$scratch"/*.changes "$root/$1"
 }
 
+# The recipe starts an etcd of its own.
+systemctl -q --root="$root" mask etcd.service
+cp "$scratch/source/docs/cluster.md" "$root/opt"
 package old
 sed -i '1s/)/+1)/' "$scratch/source/debian/changelog"
 package new
+if for deb in "$root"/new/*.deb; do dpkg-deb -c "$deb"; done | grep ' \./lib/'; then
+    echo 'Bail out! Debian allows no files in /lib.'
+    exit 1
+fi
 boot packages-guest.sh
