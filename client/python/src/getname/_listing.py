@@ -1,0 +1,77 @@
+"""Who holds a pool's names, and who waits."""
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import os
+from collections.abc import Iterator
+
+from . import _core
+from ._request import check_pool, usual_error
+
+
+@dataclasses.dataclass(frozen=True)
+class _Entry:
+    pid: int | None
+    uid: int
+    since: datetime.datetime
+    label: str
+
+
+@dataclasses.dataclass(frozen=True)
+class Holder(_Entry):
+    """One held name.
+
+    Attributes:
+        name: The name.
+        value: Its value as text, as `getname list` shows it.
+        pid: The holder, or None if it has no known PID in this namespace.
+        uid: Its user.
+        since: When it got the name, in UTC.
+        label: What it calls itself. Like `value`, this is anybody's text.
+    """
+
+    name: int
+    value: str
+
+
+@dataclasses.dataclass(frozen=True)
+class Waiter(_Entry):
+    """One request in a pool's queue. It has `pid`, `uid`, `since` and `label` as a Holder does.
+
+    Attributes:
+        wanted: What it waits for, such as "a name below 4" or "2 of 0,1,2,3".
+        count: How many names that is.
+    """
+
+    wanted: str
+    count: int
+
+
+def _entries(pool: str | None, system: bool) -> Iterator[Holder | Waiter]:
+    check_pool(pool, system)
+    try:
+        entries = _core.entries(pool, system)
+    except FileNotFoundError as error:
+        if system:
+            raise usual_error(error, pool) from None
+        return  # a user's pool comes into being on first use, and until then it is just empty
+    except OSError as error:
+        raise usual_error(error, pool) from None
+    for name, value, count, pid, uid, since_ms, label in entries:
+        since = datetime.datetime.fromtimestamp(since_ms / 1000, datetime.timezone.utc)
+        who = pid or None, uid, since, os.fsdecode(label)
+        if name >= 0:
+            yield Holder(*who, name, os.fsdecode(value))
+        else:
+            yield Waiter(*who, os.fsdecode(value), count)
+
+
+def holders(pool: str | None = None, *, system: bool = False) -> list[Holder]:
+    """Returns a pool's living holders, one for each name, in the order of the names."""
+    return [entry for entry in _entries(pool, system) if isinstance(entry, Holder)]
+
+
+def waiters(pool: str | None = None, *, system: bool = False) -> list[Waiter]:
+    """Returns a pool's living waiters, in turn."""
+    return [entry for entry in _entries(pool, system) if isinstance(entry, Waiter)]

@@ -1,0 +1,98 @@
+"""Fixtures that are unique across all of a user's pytest runs and xdist workers on this host.
+
+pytest loads this by itself. It touches no pool until a test asks for one of them.
+"""
+from __future__ import annotations
+
+import contextlib
+import errno
+import itertools
+import socket
+from collections.abc import Callable, Iterator
+
+import pytest
+
+from . import Slot, acquire
+
+PORT_POOL = "pytest-ports"
+PORTS = 4096
+TRIES = 100
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addini("getname_pool", "the pool of getname_slot", default="pytest")
+    parser.addini("getname_max", "getname_slot's name is below this")
+    parser.addini("getname_values", "getname_slot's value is one of these, as in 'a,b' or '0..3'")
+    parser.addini("getname_timeout", "seconds to wait for a slot or a port (default: for ever)")
+    # Below the ports that Linux gives to outgoing connections, which could take ours meanwhile.
+    parser.addini("getname_port_base", f"the first of getname_port's {PORTS}", default="20000")
+
+
+def _number(config: pytest.Config, option: str) -> int | None:
+    text = str(config.getini(option))
+    if text and not text.isdecimal():
+        raise pytest.UsageError(f"{option} must be a whole number, not {text!r}")
+    return int(text) if text else None
+
+
+def _binds_plainly(port: int) -> bool:
+    """A closed connection lingers for a minute, and stops a server that lacks SO_REUSEADDR."""
+    with socket.socket() as probe:
+        try:
+            probe.bind(("", port))
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise
+            return False
+    return True
+
+
+def _take_port(config: pytest.Config, user: str) -> Slot:
+    for attempt in range(TRIES):
+        slot = acquire(
+            PORT_POOL,
+            base=_number(config, "getname_port_base"),
+            max=PORTS,
+            port=True,
+            key=f"{user} {attempt}",  # spreads the tests out, so that few meet a lingering one
+            timeout=_number(config, "getname_timeout"),
+            label=user,
+        )
+        with contextlib.ExitStack() as unless_kept:
+            unless_kept.enter_context(slot)
+            if _binds_plainly(slot.value):
+                unless_kept.pop_all()
+                return slot
+    raise OSError(errno.EADDRINUSE, f"{TRIES} ports in a row still have closing connections")
+
+
+@pytest.fixture(scope="session")
+def getname_slot(pytestconfig: pytest.Config) -> Iterator[Slot]:
+    """A getname.Slot that this process holds for the session: worker_id, but across runs."""
+    with acquire(
+        str(pytestconfig.getini("getname_pool")),
+        max=_number(pytestconfig, "getname_max"),
+        values=str(pytestconfig.getini("getname_values")) or None,
+        timeout=_number(pytestconfig, "getname_timeout"),
+        label=f"pytest in {pytestconfig.rootpath}",
+    ) as slot:
+        yield slot
+
+
+@pytest.fixture
+def getname_port(request: pytest.FixtureRequest) -> Iterator[int]:
+    """A free TCP port, which no other test in any run gets until this one has ended."""
+    with _take_port(request.config, request.node.nodeid) as slot:
+        yield slot.value
+
+
+@pytest.fixture(scope="session")
+def getname_port_factory(pytestconfig: pytest.Config) -> Iterator[Callable[[], int]]:
+    """A function that returns another such port at each call, held for the session."""
+    numbers = itertools.count(1)
+    with contextlib.ExitStack() as slots:
+        def take() -> int:
+            user = f"pytest in {pytestconfig.rootpath}, port {next(numbers)}"
+            return int(slots.enter_context(_take_port(pytestconfig, user)).value)
+
+        yield take
