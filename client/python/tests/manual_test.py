@@ -1,0 +1,70 @@
+"""Runs each example of docs/python.md as it stands there."""
+import os
+import re
+import sys
+import urllib.request
+
+import getname
+from common import Case
+from harness import HANG, SOURCE
+
+MANUAL = (SOURCE / "docs/python.md").read_text()
+EXAMPLES = dict(re.findall(r"^#+ ([^\n]+)\n(?:(?!\n#).)*?```python\n(.*?)```", MANUAL, re.M | re.S))
+
+
+class Manual(Case):
+    def example(self, title):
+        self.write("example.py", EXAMPLES[title])
+        return self.succeeds(self.start(sys.executable, "example.py"))
+
+    def test_no_example_is_left_out(self):
+        self.assertEqual(MANUAL.count("```python"), 7)
+
+    def test_a_gpu(self):
+        self.hold(2, "-p", "gpu", "--values", "2,3")
+        self.assertEqual(self.example("Python"), "training on GPU 3")
+
+    def test_listings(self):
+        self.take("gpu", values="2,3", label="train")
+        self.assertEqual(self.example("Listings"), f"2 {os.getpid()} train")
+
+    def test_asyncio(self):
+        lines = self.example("asyncio").splitlines()
+        self.assertEqual(len(lines), 6)
+        for line in lines:
+            self.assertRegex(line, r"job \d on GPUs \d,\d")
+
+    def test_a_process_pool(self):
+        self.take("gpu", values="0,1", count=2)
+        self.assertRegex(self.example("A GPU for each worker of a process pool"),
+                         r"\A(seed \d on GPU [23]\n?){6}\Z")
+
+    def test_a_port_for_each_checkout(self):
+        self.assertEqual(len({self.example("The same port for a checkout") for _ in range(2)}), 1)
+
+    def test_pytest(self):
+        self.needs_modules("pytest")
+        self.write("test_example.py", EXAMPLES["pytest"])
+        self.assertIn("1 passed", self.succeeds(self.start(sys.executable, "-m", "pytest", "-q")))
+
+    def test_gunicorn(self):
+        self.needs_modules("gunicorn")
+        self.write("gunicorn.conf.py", EXAMPLES["Gunicorn"])
+        self.write("app.py", """
+            import os
+
+            def app(environ, start_response):
+                start_response("200 OK", [])
+                return [repr(ID).encode()]
+
+            ID = {key: os.environ.get(key) for key in ("WORKER_ID", "GETNAME") if key in os.environ}
+        """)
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        for pool, variable, options in [("web", "WORKER_ID", []),
+                                        ("gunicorn", "GETNAME", ["-c", "python:getname.gunicorn"])]:
+            master = self.start(sys.executable, "-m", "gunicorn", "-b", "127.0.0.1:0", *options,
+                                "app:app")
+            url = re.search(r"http://\S+", master.logged("Listening at"))[0]
+            with direct.open(url, timeout=HANG) as answer:
+                self.assertEqual(answer.read().decode(), repr({variable: "0"}))
+            self.assertEqual(len(getname.holders(pool)), 1)
