@@ -20,6 +20,8 @@ HOLDER = os.environ["top_builddir"] + "/tests/support/holder"
 SHM = pathlib.Path("/dev/shm")
 HANG = 120  # seconds; only a hang takes so long
 HOLD = ["sh", "-c", "echo $GETNAME; read _; exit 0"]  # says its name, and lasts until its input ends
+LONG = "GETNAME_TEST_LONG" in os.environ  # under scripts/test-long, which runs one file at a time
+CROWD = 1000 if LONG else 40
 CLONE_NEWNS = 0x20000
 
 libc = ctypes.CDLL(None, use_errno=True)
@@ -97,6 +99,7 @@ class Process(subprocess.Popen):
 class Case(unittest.TestCase):
     def setUp(self):
         self.scope = f"test-{uuid.uuid4().hex[:12]}"
+        self.processes = []
         self.dir = pathlib.Path(tempfile.mkdtemp())
         self.addCleanup(shutil.rmtree, self.dir)
         self.addCleanup(self.delete_pools)
@@ -141,6 +144,7 @@ class Case(unittest.TestCase):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         defaults = {**pipes, "env": self.env, "cwd": self.dir, "bufsize": 0, "start_new_session": True}
         process = Process([str(word) for word in argv], **{**defaults, **options})
+        self.processes.append(process)
         self.addCleanup(self.end, process)
         return process
 

@@ -2,7 +2,7 @@
 import json
 import signal
 
-from harness import HOLD, HOLDER, Case, stop, until
+from harness import CROWD, HOLD, HOLDER, LONG, Case, stop, until
 
 
 class Names(Case):
@@ -15,13 +15,12 @@ class Names(Case):
             if daemon:
                 daemon.crash()
 
-    def test_a_thousand_one_at_a_time_get_0_to_999(self):
-        self.needs_plain_build("thousands of processes take too long")
+    def test_a_crowd_one_at_a_time_gets_names_in_order(self):
         for state in self.each_daemon_state():
             with self.subTest(state):
-                crowd, names = self.crowd(1000, "getname", "-p", state, "--", *HOLD, at_once=False)
-                self.assertEqual(names, list(range(1000)))
-                self.assertGreaterEqual(self.status(state)["links"], 7)
+                crowd, names = self.crowd(CROWD, "getname", "-p", state, "--", *HOLD, at_once=False)
+                self.assertEqual(names, list(range(CROWD)))
+                self.assertGreaterEqual(self.status(state)["links"], 7 if LONG else 3)
                 crowd.finish()
                 self.assertEqual(self.next_name("-p", state), 0)
 
@@ -36,17 +35,16 @@ class Names(Case):
                 for holder in holders:
                     holder.finish()
 
-    def test_a_thousand_at_once_get_distinct_names_below_the_bound(self):
-        self.needs_plain_build("thousands of processes take too long")
+    def test_a_crowd_at_once_gets_distinct_names_below_the_bound(self):
         for state in self.each_daemon_state():
             for wiring in ("tight", "paper", "grid"):
                 for walk in ([], ["--walk"]):
                     pool = f"{state}-{wiring}-{len(walk)}"
                     options = ["-p", pool, "--wiring", wiring, *walk]
                     with self.subTest(pool):
-                        plan = json.loads(self.output("getname", "plan", 1000, "--json", *options))
-                        crowd, names = self.crowd(1000, "getname", "-F", *options, "--", *HOLD, at_once=True)
-                        self.assertEqual(len(set(names)), 1000)
+                        plan = json.loads(self.output("getname", "plan", CROWD, "--json", *options))
+                        crowd, names = self.crowd(CROWD, "getname", "-F", *options, "--", *HOLD, at_once=True)
+                        self.assertEqual(len(set(names)), CROWD)
                         self.assertLess(max(names), plan["bound"])
                         self.assertEqual(self.status(pool)["wiring"], wiring)
                         crowd.finish()
@@ -85,7 +83,7 @@ class Names(Case):
         self.next_name()
         with open(self.segment(), "r+b") as segment:
             segment.seek(8)
-            segment.write(b"\x02")
+            segment.write(b"\x03")
         self.refused(65, "newer format", "getname", "--", "true")
         self.refused(65, "newer format", "getname", "remove")
 

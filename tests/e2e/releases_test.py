@@ -1,0 +1,259 @@
+"""Release 1.0, built from git history, shares pools with this tree's programs."""
+import contextlib
+import itertools
+import json
+import mmap
+import os
+import pathlib
+import random
+import re
+import signal
+import subprocess
+
+from harness import HANG, HOLD, HOLDER, LONG, SOURCE, STAGE, Case, readable, state, stop, until
+
+NEW_LIBRARY = STAGE + os.environ["libdir"]
+LIVES = 65536  # as in churner.c
+
+
+class Release:
+    def __init__(self, title, bindir):
+        self.title = title
+        self.getname = f"{bindir}/getname"
+        self.getnamed = f"{bindir}/getnamed"
+
+
+class Releases(Case):
+    def setUp(self):
+        super().setUp()
+        self.needs("git", "cc")
+        script = SOURCE / "tests/support/build-1.0.sh"
+        built = subprocess.run(script, capture_output=True, text=True)
+        if built.returncode == 77:
+            self.skipTest(built.stderr.strip())
+        self.assertEqual(built.returncode, 0, built.stderr)
+        self.prefix = built.stdout.strip()
+        self.old = Release("1.0", f"{self.prefix}/bin")
+        self.new = Release("this tree", STAGE + os.environ["bindir"])
+
+    def mixtures(self, daemons=True):
+        """Yields both orders of the releases, each time in a new pool, with each daemon or none."""
+        releases = self.old, self.new
+        for (one, other), serving in itertools.product(
+                itertools.permutations(releases), (None, *releases) if daemons else [None]):
+            with self.fresh_pool():
+                self.mixture = f"{one.title} first, daemon: {serving and serving.title}"
+                self.output(one.getname, "--", "true")
+                if serving:
+                    self.daemon(serving.getnamed)
+                yield one, other
+
+    @contextlib.contextmanager
+    def fresh_pool(self):
+        earlier = len(self.processes)
+        yield
+        for process in self.processes[earlier:]:
+            self.end(process)
+        self.delete_pools()
+
+    def take(self, release, *options):
+        return self.start(release.getname, *options, "--", *HOLD)
+
+    def wait(self, release, *options):
+        return self.enqueue(release.getname, *options, "--", *HOLD)
+
+    def compile(self, source, include, library):
+        program = self.dir / f"program-{len(self.processes)}"
+        self.output("cc", "-D_GNU_SOURCE", f"-I{include}", "-o", program, SOURCE / "tests" / source,
+                    f"-L{library}", f"-Wl,--enable-new-dtags,-rpath,{library}", "-lgetname")
+        return program
+
+    def compile_old(self, source):
+        return self.compile(source, f"{self.prefix}/include", f"{self.prefix}/lib")
+
+    def test_the_releases_differ(self):
+        self.assertIn("1.0.0", self.output(self.old.getname, "--version"))
+        self.assertNotIn("1.0.0", self.output(self.new.getname, "--version"))
+
+    def test_names_are_distinct_and_each_lists_the_other_s(self):
+        for one, other in self.mixtures():
+            with self.subTest(self.mixture):
+                holders = [self.expect(name, self.take((one, other)[name % 2], "-F"))
+                           for name in range(6)]
+                for release in one, other:
+                    listed = json.loads(self.output(release.getname, "list", "--json"))["holders"]
+                    self.assertEqual([(each["name"], each["pid"]) for each in listed],
+                                     [(name, each.pid) for name, each in enumerate(holders)])
+                crowd = [self.take(release) for release in (one, other) * 6]
+                self.assertEqual(len({*range(6), *(each.name() for each in crowd)}), 18)
+
+    def test_they_are_served_in_one_queue(self):
+        for one, other in self.mixtures():
+            with self.subTest(self.mixture):
+                holder = self.expect(0, self.take(one))
+                for waiter in [self.wait(release, "-m1") for release in (other, one, one, other)]:
+                    holder.finish()
+                    holder = self.expect(0, waiter)
+
+    def test_each_wakes_the_other_s_waiter(self):
+        """A waiter would also find the name by a timer, so the wake-up itself must be seen."""
+        self.needs_to_run("strace", "-o", os.devnull, "true")
+        self.needs_plain_build("a traced process cannot be checked for leaks")
+        programs = {self.old: self.compile_old("support/holder.c"), self.new: HOLDER}
+        trace = self.dir / "trace"
+
+        def woken(one, other):
+            holder = self.expect(0, self.start("strace", "-o", trace, "-e", "futex", programs[one]))
+            waiter = self.enqueue(programs[other], "default", 1)
+            until(lambda: state(waiter.pid) == "S")
+            holder.finish()
+            self.expect(0, waiter).finish()
+            return re.search(r"FUTEX_WAKE.*= 1$", trace.read_text(), re.MULTILINE)
+
+        for one, other in self.mixtures():
+            with self.subTest(self.mixture):
+                # The release may come at the very moment when the waiter is up by its timer.
+                self.assertTrue(any(woken(one, other) for _ in range(5)))
+
+    def test_each_sweeps_the_other_s_dead(self):
+        for one, other in self.mixtures():
+            for victim, heir in (one, other), (other, one):
+                with self.subTest(self.mixture, victim=victim.title):
+                    self.expect(0, self.take(victim, "-F")).crash()
+                    holder = self.expect(0, self.take(heir, "-F"))
+                    dead, waiter = self.wait(heir, "-m1"), self.wait(victim, "-m1")
+                    dead.crash()
+                    holder.crash()
+                    self.expect(0, waiter).finish()
+
+    def test_each_daemon_sweeps_the_other_s_dead(self):
+        for one, other in self.mixtures(daemons=False):
+            with self.subTest(self.mixture):
+                self.daemon(other.getnamed)
+                holder = self.expect(0, self.take(one, "-F"))
+                self.assertFalse(self.door_open(0))
+                holder.crash()
+                until(lambda: self.door_open(0))
+
+    def test_a_printed_name_is_released_by_the_other(self):
+        for one, other in self.mixtures(daemons=False):
+            with self.subTest(self.mixture):
+                script = 'a=$($1); b=$($2); $2 release $a; $1 release $b; c=$($1); echo $a $b $c'
+                said = self.output("sh", "-c", script, "sh", one.getname, other.getname)
+                self.assertEqual(said, "0 1 0")
+
+    def test_an_upgrade_of_the_daemon_keeps_names_and_the_ceiling(self):
+        self.configure("[default]\nmax = 2\n")
+        for one, other in itertools.permutations((self.old, self.new)):
+            with self.subTest(one.title), self.fresh_pool():
+                daemon = self.daemon(one.getnamed)
+                holders = [self.expect(0, self.take(one)), self.expect(1, self.take(other))]
+                waiter = self.wait(one)
+                daemon.terminate()
+                daemon.wait(HANG)
+                self.daemon(other.getnamed)
+                for release in one, other:
+                    self.assertEqual(self.call(release.getname, "-n", "--", "true").returncode, 75)
+                holders[1].crash()
+                self.expect(1, waiter)
+
+    def test_callers_with_one_list_never_share_an_item(self):
+        items = "--values", "x,y,z"
+        for one, other in self.mixtures():
+            with self.subTest(self.mixture):
+                holders = [self.take(release, *items, "-n") for release in (one, other, one)]
+                held = {holder.line(): holder for holder in holders}
+                self.assertEqual(sorted(held), ["x", "y", "z"])
+                for release, item in (other, "y"), (one, "y"), (other, "x"), (one, "z"):
+                    waiter = self.wait(release, *items)
+                    self.assertFalse(readable(waiter.stdout, 0))
+                    held[item].crash()
+                    self.assertEqual(waiter.line(), item)
+                    held[item] = waiter
+
+    def test_1_0_leaves_alone_what_a_request_holds_and_sweeps_all_of_it(self):
+        items = "--values", "x,y,z"
+        for _ in self.mixtures():
+            with self.subTest(self.mixture):
+                pair = self.take(self.new, *items, "--count", 2)
+                self.assertEqual(pair.line(), "x,y")
+                self.assertEqual(self.take(self.old, *items).line(), "z")
+                waiters = [self.wait(self.old, *items) for _ in range(2)]
+                pair.crash()
+                self.assertEqual(sorted(waiter.line() for waiter in waiters), ["x", "y"])
+
+    def test_a_claim_does_not_pass_to_the_next_tenant_of_its_record(self):
+        """1.0 clears none of what a request has written."""
+        holder = self.take(self.new, "-F", "--values", "far")
+        self.assertEqual(holder.line(), "far")
+        holder.crash()
+        self.expect(0, self.take(self.old))
+        self.assertEqual([each["value"] for each in self.listing()["holders"]], ["0"])
+        self.assertEqual(self.take(self.new, "-n", "--values", "near,far").line(), "far")
+
+    def test_a_program_linked_against_1_0_runs_with_the_new_library(self):
+        self.needs_plain_build("the library cannot be loaded by plain programs")
+        program = self.compile_old("support/holder.c")
+        upgraded = {**self.env, "LD_LIBRARY_PATH": NEW_LIBRARY, "LD_BIND_NOW": "1"}
+        first = self.expect(0, self.start(program))
+        second = self.expect(1, self.start(program, env=upgraded))
+        for process, library in (first, f"{self.prefix}/lib"), (second, NEW_LIBRARY):
+            mapped = pathlib.Path(f"/proc/{process.pid}/maps").read_text()
+            self.assertIn(os.path.realpath(f"{library}/libgetname.so.1"), mapped)
+        waiter = self.start(program, "default", 1, env=upgraded)
+        until(lambda: self.listing()["waiters"])
+        first.crash()
+        self.expect(0, waiter)
+
+    def test_a_kill_storm_of_both_loses_nothing(self):
+        self.needs_plain_build("the library cannot be loaded by plain programs")
+        programs = (self.compile_old("e2e/churner.c"),
+                    self.compile("e2e/churner.c", SOURCE / "lib", NEW_LIBRARY))
+        for seed in range(20 if LONG else 2):
+            with self.subTest(seed=seed), self.fresh_pool():
+                self.output(programs[seed % 2])  # makes the pool
+                self.storm(programs, random.Random(seed))
+                self.output(programs[seed % 2])
+
+    def storm(self, programs, chance):
+        """Kills and pauses workers of both releases, and daemons of both. See churner.c."""
+        with open(self.dir / "oracle", "w+b") as file:
+            file.truncate(3 * LIVES)
+            oracle = mmap.mmap(file.fileno(), 0)
+        self.addCleanup(oracle.close)
+        lives = itertools.count(1)
+
+        def start():
+            life = next(lives)
+            return life, self.start(programs[life % 2], file.name, life, stdin=None, stdout=None)
+
+        def kill(life, worker):
+            oracle[life] = 1
+            worker.kill()
+            self.assertEqual(worker.wait(), -signal.SIGKILL, worker.stderr.read().decode())
+            self.end(worker)
+
+        workers = [start() for _ in range(6)]
+        daemon = None
+        for _ in range(300):
+            which = chance.randrange(len(workers))
+            # So that the kills fall among calls, and not on programs that are still loading.
+            life, worker = workers[which]
+            worker.send_signal(signal.SIGCONT)
+            until(lambda: oracle[LIVES + life] or worker.poll() is not None)
+            if chance.randrange(4) == 0:
+                worker.send_signal(signal.SIGSTOP)
+            else:
+                kill(life, worker)
+                workers[which] = start()
+            if chance.randrange(25) != 0:
+                continue
+            if daemon is None:
+                daemon = self.daemon(chance.choice([self.old, self.new]).getnamed)
+            elif chance.randrange(2) == 0:
+                stop(daemon.pid)
+            else:
+                self.assertIsNone(daemon.poll())
+                daemon = self.end(daemon)
+        for life, worker in workers:
+            kill(life, worker)
