@@ -12,7 +12,12 @@
 #include "remove.h"
 #include "sandbox.h"
 
-enum { CAPACITY = 24, REGIONS = 6, REGION_SIZE = 512 };
+enum { CAPACITY = 24, REGIONS = 9, REGION_SIZE = 512 };
+
+/* One is too long for a card, and goes on in the annex. */
+#define VALUES "a,b,a value of more than sixteen bytes,c"
+
+static volatile size_t text_seen;
 
 /* The input is a list of these. */
 struct patch {
@@ -52,8 +57,15 @@ static void damage(int fd, const uint8_t *data, size_t size)
 {
     const uint64_t header = header_offset(CAPACITY);
     const uint64_t regions[REGIONS] = {
-        0,      offsetof(struct preface, stage), header - record_depth(0), header - card_depth(0),
-        header, header + sizeof(struct header),
+        0,
+        offsetof(struct preface, stage),
+        BLOCK_OFFSET,
+        CATALOG_OFFSET,
+        CATALOG_OFFSET + CATALOG_SIZE / 2,
+        header - record_depth(0),
+        header - card_depth(0),
+        header,
+        header + sizeof(struct header),
     };
     struct patch patch;
 
@@ -68,8 +80,45 @@ static void damage(int fd, const uint8_t *data, size_t size)
         forge_checksum(fd);
 }
 
+/* Reads every string to its end, for the sanitizer to see. */
+static void read_list(struct getname_list *list)
+{
+    for (const struct getname_entry *entry; (entry = getname_list_next(list)) != NULL;)
+        text_seen += strlen(getname_entry_label(entry)) + strlen(getname_entry_value(entry));
+    getname_list_close(list);
+}
+
+/* With no list, the values are numbers. The handle stays in the queue if it must wait. */
+static void request(struct getname *g, const char *values, int count)
+{
+    struct getname_request *request;
+    struct getname_list *blockers;
+
+    must(getname_request_new(&request) == 0 && getname_request_set_count(request, count) == 0);
+    if (values != NULL)
+        must(getname_request_set_values(request, values) == 0);
+    else
+        must(getname_request_set_scale(request, 8000, 10) == 0 &&
+             getname_request_set_max(request, 8) == 0);
+    must(getname_request_set_key(request, count == 1 ? "key" : NULL) == 0);
+
+    int taken = getname_wait(g, request, 0);
+
+    if (taken < 0 && getname_list_blockers(&blockers, g) == 0)
+        read_list(blockers);
+    for (int i = 0; i < taken; i++)
+        text_seen += strlen(getname_value(g, i));
+    text_seen += strlen(getname_wanted(g)) + strlen(getname_explain(g));
+    getname_request_free(request);
+}
+
 static void exercise(struct getname *g)
 {
+    request(g, VALUES, 2);
+    getname_release(g);
+    request(g, VALUES, GETNAME_ALL);
+    getname_release(g);
+    request(g, NULL, 1);
     getname_release(g);
     getname_acquire(g);
     getname_bind(g, getpid());
@@ -83,23 +132,36 @@ static void exercise(struct getname *g)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
+    static const struct catalog catalog = {.values = VALUES};
+    static const struct block block = {.first = 8, .size = 4, .names = 64};
     struct address address = sandbox_address(NULL);
     struct pool_settings settings = gn_create_defaults(&address.scope);
     struct getname_list *list;
     struct getname *holder;
+    struct getname *claimant;
+    struct getname *waiter;
     struct getname *g;
 
     settings.blueprint.capacity = CAPACITY;
-    must(gn_handle_open(&holder, &address, &settings, false) == 0 && getname_acquire(holder) == 0);
+    /* The length chooses a plain pool, one with values, or one of a cluster. */
+    settings.catalog = size % 3 == 1 ? &catalog : NULL;
+    settings.block = size % 3 == 2 ? &block : NULL;
+    settings.blueprint.ceiling = size % 3 == 0 ? 0 : 4;
+    must(gn_handle_open(&holder, &address, &settings, false) == 0 && getname_acquire(holder) >= 0);
     must(gn_handle_open(&g, &address, &settings, true) == 0);
+    must(getname_open(&claimant, NULL, 0) == 0 && getname_open(&waiter, NULL, 0) == 0);
+    request(claimant, VALUES, 2);
+    request(waiter, VALUES, 2);
     damage(g->pool.fd, data, size);
     exercise(g);
     if (getname_list_open(&list, NULL, 0) == 0)
-        getname_list_close(list);
+        read_list(list);
     if (getname_open(&g, NULL, 0) == 0)
         exercise(g);
     getname_unbind(NULL, 0, 1, getpid());
     exercise(holder);
+    exercise(claimant);
+    exercise(waiter);
     gn_remove(&address);
     unlink(sandbox_path(NULL));
     return 0;
