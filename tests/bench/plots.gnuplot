@@ -1,6 +1,7 @@
-# Draws costs.svg and compactness.svg from bench.tsv.
-series(measure, subject) = \
-    sprintf("< awk '$1 == \"%s\" && $2 == \"%s\" && $3 > 0 {print $3, $4}' bench.tsv", measure, subject)
+# Draws the plots of docs/performance.md from the files in the directory `results`.
+series(measure, subject) = sprintf( \
+    "< awk '$1 == \"%s\" && $2 == \"%s\" && $3 > 0 && $4 > 0 {print $3, $4}' '%s'/*.tsv", \
+    measure, subject, results)
 
 set terminal svg size 960,400 font "sans-serif,12" background "white"
 set logscale xy
@@ -31,15 +32,16 @@ unset multiplot
 
 set output "compactness.svg"
 set multiplot layout 1,2
-set yrange [5:5e6]
+set yrange [5:5e4]
 set ytics autofreq format "10^{%T}"
+set xlabel "callers, k"
 set ylabel "highest name"
+set xrange [10:1000]
 do for [way in "probe walk"] {
-    set title way eq "probe" ? "tight wiring, with the probe" : "tight wiring, walk only"
-    plot series("one-at-a-time", "tight-".way) title "one at a time", \
-         series("at-once", "tight-".way) title "at once", \
-         series("lockstep", "tight-".way) title "in lockstep", \
-         for [i = 1:3] series("bound", word("tight paper grid", i)."-".way) \
-             title "bound, ".word("tight paper grid", i) with lines linetype 4 dashtype i
+    set title way eq "probe" ? "by default" : "with --walk, the paper's algorithm"
+    plot series("one-at-a-time", way) title "one at a time", \
+         for [i = 1:4] series(word("lockstep random burst freeze", i), way) \
+             title word("lockstep random burst freeze", i) linetype word("2 3 4 5", i) + 0, \
+         2 * x title "2k" with lines linetype 4 dashtype 2
 }
 unset multiplot

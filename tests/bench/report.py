@@ -167,8 +167,8 @@ def footprint():
 
 
 def compactness():
-    arrivals = "one-at-a-time", "at-once", "lockstep", "random"
-    yield ["callers", "one at a time", "at once", "in lockstep", "interleaved at random"]
+    arrivals = "one-at-a-time", "at-once", "lockstep", "random", "burst", "freeze"
+    yield ["callers", "one at a time", "at once", *arrivals[2:]]
     for size in sizes(*arrivals):
         if size in (10, 100, 1000):
             yield [whole(size), *(cell(how, "probe", size, whole) for how in arrivals)]

@@ -39,8 +39,9 @@ measure_collisions() {
     for callers in 10 32 100 320 1000; do
         [ $((callers * ${SHRINK:-1})) -le 1000 ] || break
         for way in probe:a walk:w; do
-            for pattern in lockstep random; do
-                said=$("$scratch/sched" --pattern $pattern --threads $callers "j|${way#*:}")
+            for pattern in lockstep random burst freeze; do
+                said=$("$scratch/sched" --pattern $pattern --runs $((1000 / callers)) \
+                    --threads $callers "j|${way#*:}")
                 printf '%s\t%s\t%s\t%s\n' $pattern "${way%:*}" $callers "${said##* }"
             done
         done
