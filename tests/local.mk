@@ -12,8 +12,10 @@ test_environment = top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_buildd
 	stage='$(stage)' bindir='$(bindir)' libdir='$(libdir)' pkgconfigdir='$(pkgconfigdir)'
 AM_TESTS_ENVIRONMENT = export $(test_environment);
 
-program_tests = tests/unit/unit tests/storm.sh $(e2e_tests)
+# Files run side by side, so each keeps to scopes of its own. The longest come first.
+program_tests = $(e2e_tests) tests/unit/unit tests/storm.sh
 e2e_tests = \
+	tests/e2e/releases_test.py \
 	tests/e2e/names_test.py \
 	tests/e2e/run_test.py \
 	tests/e2e/print_test.py \
@@ -24,10 +26,13 @@ e2e_tests = \
 	tests/e2e/usage_test.py \
 	tests/e2e/compatibility_test.py \
 	tests/e2e/recipes_test.py
+# These have larger crowds and storms when GETNAME_TEST_LONG is set.
+crowd_tests = tests/unit/unit tests/e2e/names_test.py tests/e2e/queue_test.py \
+	tests/e2e/releases_test.py
 
-EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/tap.py tests/e2e/pool-v1.hex \
-	tests/support/build-1.0.sh \
-	tests/tap.sh tests/storm.sh tests/model tests/sched tests/fuzz tests/system tests/libgetname.abi
+EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/tap.py tests/e2e/churner.c \
+	tests/e2e/pool-v1.hex tests/support/build-1.0.sh tests/tap.sh tests/layers.sh tests/storm.sh \
+	tests/model tests/sched tests/fuzz tests/system tests/libgetname.abi .flake8
 
 tests_cppflags = $(AM_CPPFLAGS) -I$(top_srcdir)/tests/support
 # Warnings are errors only in the product.
@@ -42,7 +47,7 @@ tests_support_libsupport_la_SOURCES = \
 tests_libraries = tests/support/libsupport.la lib/libinternal.la
 
 if TESTS
-TESTS = $(program_tests) tests/sched/run.sh tests/model/run.sh
+TESTS = tests/sched/run.sh tests/model/run.sh $(program_tests) tests/layers.sh
 check_PROGRAMS += tests/unit/unit tests/storm tests/support/holder
 check_DATA = stage
 
@@ -91,11 +96,13 @@ clean-local:
 check-programs:
 	$(MAKE) check TESTS='$(program_tests)'
 
-check-model-long:
-	$(test_environment) $(top_srcdir)/tests/model/run.sh long
+# One at a time: a test that starts a thousand processes would starve another's queue.
+check-crowds:
+	GETNAME_TEST_LONG=1 $(MAKE) -j1 check TESTS='$(crowd_tests)'
 
-check-sched-long:
-	$(test_environment) $(top_srcdir)/tests/sched/run.sh long
+searches = check-model-full check-model-long check-sched-full check-sched-long
+$(searches):
+	@set -- $$(echo $@ | tr - ' '); $(test_environment) $(top_srcdir)/tests/$$2/run.sh $$3
 
 check-storm-long: all tests/storm
 	$(test_environment) $(top_srcdir)/tests/storm.sh 100000
@@ -125,5 +132,5 @@ update-abi: check-abi
 
 CLEANFILES += tests/current.abi
 
-.PHONY: stage check-programs check-model-long check-sched-long check-storm-long check-fuzz \
+.PHONY: stage check-programs check-crowds $(searches) check-storm-long check-fuzz \
 	check-systemd check-packages check-abi update-abi
