@@ -3,11 +3,13 @@
 #include <errno.h>
 #include <stdio.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "os/file.h"
 #include "os/wait.h"
 #include "pool/guard.h"
+#include "pool/plan.h"
 
 struct pool_settings gn_create_defaults(const struct scope *scope)
 {
@@ -26,7 +28,7 @@ int gn_create_permit(int fd, const struct pool_settings *settings)
         return -errno;
     if (settings->group != GROUP_UNCHANGED && settings->group != status.st_gid &&
         fchown(fd, (uid_t)-1, settings->group) < 0)
-        return errno == EPERM ? -EACCES : -errno;
+        return errno == EPERM ? -EACCES : gn_file_error();
     if ((status.st_mode & 07777) != settings->mode && fchmod(fd, settings->mode) < 0)
         return -errno;
     return 0;
@@ -46,7 +48,7 @@ static int publish(int dir_fd, int fd, const char *source, const struct address 
     if (error == 0)
         error = gn_create_permit(fd, settings);
     if (error == 0 && linkat(dir_fd, source, dir_fd, address->file, AT_SYMLINK_FOLLOW) < 0)
-        error = -errno;
+        error = gn_file_error();
     close(fd);
     return error;
 }
@@ -70,7 +72,7 @@ static int create_named(int dir_fd, const struct address *address,
 {
     char source[64];
 
-    snprintf(source, sizeof(source), ".getname-%d-%u", (int)gettid(), gn_moment());
+    snprintf(source, sizeof(source), ".getname-%ld-%u", syscall(SYS_gettid), gn_moment());
 
     int fd = gn_file_open(dir_fd, source, O_CREAT | O_EXCL | O_RDWR);
 
@@ -83,15 +85,59 @@ static int create_named(int dir_fd, const struct address *address,
     return error;
 }
 
-int gn_create(int dir_fd, const struct address *address, const struct pool_settings *settings)
+static int create(int dir_fd, const struct address *address, const struct pool_settings *settings)
 {
-    struct stat status;
-    int error = gn_guard_any(dir_fd, address) ? -EIDRM : create_unnamed(dir_fd, address, settings);
+    int error = create_unnamed(dir_fd, address, settings);
 
     if (error == -ENOENT || error == -EOPNOTSUPP)
         error = create_named(dir_fd, address, settings);
+    return error;
+}
+
+static int create_as_planned(int dir_fd, const struct address *address,
+                             const struct pool_settings *otherwise)
+{
+    struct plan plan;
+    int found = gn_plan_read(dir_fd, address, &plan);
+
+    if (found <= 0)
+        return found < 0 ? found : create(dir_fd, address, otherwise);
+
+    struct pool_settings settings = {
+        .blueprint = {plan.capacity, plan.ceiling, (enum wiring)plan.wiring},
+        .mode = plan.mode,
+        .group = plan.group,
+        .catalog = plan.catalog.values[0] != '\0' ? &plan.catalog : NULL,
+    };
+
+    return create(dir_fd, address, &settings);
+}
+
+int gn_create(int dir_fd, const struct address *address, const struct pool_settings *settings)
+{
+    struct stat status;
+    int error = -EIDRM;
+
+    if (!gn_guard_any(dir_fd, address))
+        error = (settings->configured ? create : create_as_planned)(dir_fd, address, settings);
     /* Whatever stopped us may have been the work of a faster creator. */
     if (error < 0 && fstatat(dir_fd, address->file, &status, AT_SYMLINK_NOFOLLOW) == 0)
         return 0;
     return error;
+}
+
+int gn_create_announce(int dir_fd, const struct address *address,
+                       const struct pool_settings *settings)
+{
+    struct plan plan = {
+        .capacity = settings->blueprint.capacity,
+        .ceiling = settings->blueprint.ceiling,
+        .wiring = settings->blueprint.wiring,
+        .mode = settings->mode,
+        .group = settings->group,
+    };
+
+    if (settings->catalog != NULL)
+        plan.catalog = *settings->catalog;
+    return gn_plan_post(dir_fd, address, &plan);
 }

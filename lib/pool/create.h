@@ -23,6 +23,9 @@ struct pool_settings {
 struct pool_settings gn_create_defaults(const struct scope *scope);
 /* Succeeds also if another creator was first; -EIDRM while a removed namesake is in use. */
 int gn_create(int dir_fd, const struct address *address, const struct pool_settings *settings);
+/* Posts the settings as the pool's plan, until `dir_fd` is closed; see plan.h. */
+int gn_create_announce(int dir_fd, const struct address *address,
+                       const struct pool_settings *settings);
 /* Gives a segment its mode and group. */
 int gn_create_permit(int fd, const struct pool_settings *settings);
 

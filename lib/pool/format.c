@@ -60,7 +60,7 @@ static int write_at(int fd, const void *bytes, size_t size, uint64_t offset)
     ssize_t written = pwrite(fd, bytes, size, (off_t)offset);
 
     if (written < 0)
-        return -errno;
+        return gn_file_error();
     return (size_t)written == size ? 0 : -ENOSPC;
 }
 
