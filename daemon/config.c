@@ -149,6 +149,8 @@ static bool end_section(struct parser *parser)
 
     if (parser->set_on[SETTING_GROUP] != 0 && parser->set_on[SETTING_MODE] == 0)
         pool->settings.mode = 0660;
+    pool->settings.configured = true;
+    pool->settings.catalog = pool->catalog;
     if (pool->catalog != NULL) {
         pool->catalog->max = blueprint->ceiling;
         if (blueprint->ceiling == 0 || blueprint->ceiling > pool->value_count)
@@ -218,6 +220,9 @@ static bool take_value(struct parser *parser, enum setting setting, char *rest)
     const char *value = unquote(trim(text));
     const char *wanted = setting_parse(setting, value, pool);
 
+    /* Somebody may have written the password itself there. */
+    if (wanted != NULL && setting == SETTING_PASSWORD_FILE)
+        return refuse(parser, parser->line, "%s must be %s", key, wanted);
     return wanted == NULL ||
            refuse(parser, parser->line, "%s must be %s, not '%.40s%s'%s", key, wanted, value,
                   strlen(value) > 40 ? "..." : "", lookalike_hint(value));

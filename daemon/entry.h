@@ -1,26 +1,46 @@
-/* One pool in the registry. One that is unlinked is still served, for as long as it is used. */
+/* One pool of the scope. One that is unlinked is still served, for as long as it is used. */
 #ifndef GETNAME_DAEMON_ENTRY_H
 #define GETNAME_DAEMON_ENTRY_H
 
-#include "registry.h"
+#include "monitor.h"
+#include "warrant.h"
 #include "watch.h"
 
+enum { RETRY_MS = 200 };
+
+/* What entries need of whoever keeps them. */
+struct keeper {
+    uv_loop_t *loop;
+    struct monitor monitor;
+    /* Asks for entry_tend() after that long, for a change that no event will report. */
+    void (*retry)(struct keeper *keeper, uint64_t ms);
+};
+
 struct entry {
-    struct registry *registry;
+    struct keeper *keeper;
     struct address address;
     struct watch *watch; /* NULL while set aside */
     int wd;
-    unsigned news;
+    bool current;           /* the segment has the settings that are in force */
     int error;              /* why it is set aside, as last logged */
     uint64_t damaged_inode; /* of a segment that failed in service, and is not tried again */
-    bool wanted;            /* scratch, for reconcile() */
+    /* What was last logged, so that nothing is said twice. */
+    char problem[WARRANT_PROBLEM_SIZE];
+    enum verdict verdict;
+
+    /* The keeper's. */
+    unsigned news;
+    bool wanted;
     LIST_ENTRY(entry) link;
 };
 
-/* Starts to serve the pool, or sets it aside. It is created if `settings` is not NULL. */
-void entry_start(struct entry *entry, const struct pool_settings *settings);
-/* Gives a pool that is served what the configuration now says. */
-void entry_apply_settings(struct entry *entry);
+/*
+ * Sees to it that the pool is served as its section says, or sets it aside.
+ * `pool` is NULL for no section. A missing segment is made only with `create`.
+ */
+void entry_tend(struct entry *entry, const struct pool_config *pool, bool create);
+/* Has the next entry_tend() apply the section afresh, and try even a damaged pool. */
+void entry_refresh(struct entry *entry);
 void entry_notice_removal(struct entry *entry);
 void entry_stop(struct entry *entry);
 

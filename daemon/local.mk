@@ -12,7 +12,11 @@ daemon_libconfig_la_SOURCES = \
 # In bindir, because users run it too.
 bin_PROGRAMS += daemon/getnamed
 daemon_getnamed_CFLAGS = $(AM_CFLAGS) $(DAEMON_CFLAGS) $(SYSTEMD_CFLAGS)
-daemon_getnamed_LDADD = daemon/libconfig.la lib/libinternal.la $(DAEMON_LIBS) $(SYSTEMD_LIBS)
+if CLUSTER
+daemon_getnamed_CFLAGS += -DHAVE_CLUSTER
+endif
+daemon_getnamed_LDADD = daemon/libconfig.la daemon/cluster/libstate.la lib/libinternal.la \
+	$(DAEMON_LIBS) $(SYSTEMD_LIBS)
 daemon_getnamed_SOURCES = \
 	daemon/entry.c daemon/entry.h \
 	daemon/fault.c daemon/fault.h \
@@ -21,6 +25,8 @@ daemon_getnamed_SOURCES = \
 	daemon/monitor.c daemon/monitor.h \
 	daemon/notify.c daemon/notify.h \
 	daemon/registry.c daemon/registry.h \
+	daemon/reload.c daemon/reload.h \
 	daemon/service.c daemon/service.h \
+	daemon/warrant.c daemon/warrant.h \
 	daemon/watch.c daemon/watch.h
 endif

@@ -9,16 +9,19 @@
 
 #include "log.h"
 #include "os/file.h"
+#include "reload.h"
 #include "service.h"
 
 struct arguments {
     const char *config_path;
+    const char *reload; /* a PID */
     bool system;
     bool check;
 };
 
 static const char help[] =
     "Usage: getnamed [--system] [--config FILE] [--check]\n"
+    "       getnamed --reload PID\n"
     "\n"
     "Serves the getname pools of one scope, in the foreground.\n"
     "\n"
@@ -26,6 +29,7 @@ static const char help[] =
     "  -c, --config FILE  default: ~/.config/getname/getnamed.conf, or with --system\n"
     "                     " SYSCONFDIR "/getname/getnamed.conf\n"
     "      --check        only validate the configuration, and print its pools\n"
+    "      --reload PID   have that daemon reload, and wait until it has\n"
     "  -h, --help         this text\n"
     "  -V, --version\n"
     "\n"
@@ -42,9 +46,13 @@ static int flush_output(void)
 static struct arguments parse_arguments(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"system", no_argument, NULL, 's'},  {"config", required_argument, NULL, 'c'},
-        {"check", no_argument, NULL, 't'},   {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'}, {0},
+        {"system", no_argument, NULL, 's'},
+        {"config", required_argument, NULL, 'c'},
+        {"check", no_argument, NULL, 't'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {"reload", required_argument, NULL, 'r'},
+        {0},
     };
     struct arguments arguments = {0};
 
@@ -56,6 +64,8 @@ static struct arguments parse_arguments(int argc, char **argv)
             arguments.config_path = optarg;
         } else if (key == 's') {
             arguments.system = true;
+        } else if (key == 'r') {
+            arguments.reload = optarg;
         } else if (key == 't') {
             arguments.check = true;
         } else if (key == 'h' || key == 'V') {
@@ -135,6 +145,12 @@ int main(int argc, char **argv)
     struct config config;
     struct scope scope;
 
+    if (arguments.reload != NULL && (arguments.check || arguments.config_path != NULL)) {
+        log_line(LOG_ERR, "--reload takes no --check or --config: the daemon reads its own file");
+        return EX_USAGE;
+    }
+    if (arguments.reload != NULL)
+        return reload_request(arguments.reload);
     fill_standard_descriptors();
     if (gn_scope_choose(&scope, arguments.system) < 0) {
         log_line(LOG_ERR, "bad scope '%s' in GETNAME_SCOPE; use " WORD_RULE,

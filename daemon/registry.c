@@ -3,16 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "entry.h"
+#include "cluster/state.h"
 #include "log.h"
+#include "os/file.h"
+#include "pool/plan.h"
 
 enum { TICK_MS = 10000 };
 
 static void on_retry(uv_timer_t *timer);
 
-void registry_retry(struct registry *registry, uint64_t ms)
+static void retry(struct keeper *keeper, uint64_t ms)
 {
-    uv_timer_start(&registry->retry, on_retry, ms, 0);
+    uv_timer_start(&((struct registry *)keeper)->retry, on_retry, ms, 0);
 }
 
 static void forget(struct entry *entry)
@@ -27,9 +29,9 @@ static bool unlinked(const struct entry *entry)
     return entry->watch != NULL && entry->watch->unlinked;
 }
 
-/* Sees to it that a pool is served. It is created if `settings` is not NULL. */
-static void serve(struct registry *registry, const struct address *address,
-                  const struct pool_settings *settings)
+/* Sees to it that a pool is served, and returns whether it is, with its settings. */
+static bool serve(struct registry *registry, const struct address *address,
+                  const struct pool_config *pool, bool create)
 {
     struct entry *entry = LIST_FIRST(&registry->entries);
 
@@ -38,54 +40,90 @@ static void serve(struct registry *registry, const struct address *address,
     if (entry == NULL) {
         entry = malloc(sizeof(*entry));
         if (entry == NULL)
-            return; /* The next tick tries again. */
-        *entry = (struct entry){.registry = registry, .address = *address};
+            return false; /* The next tick tries again. */
+        *entry = (struct entry){.keeper = &registry->keeper, .address = *address};
         LIST_INSERT_HEAD(&registry->entries, entry, link);
     }
-    if (entry->watch == NULL && !entry->wanted)
-        entry_start(entry, settings);
+    if (!entry->wanted)
+        entry_tend(entry, pool, create);
     entry->wanted = true;
+    return entry->watch != NULL && entry->current;
 }
 
-static void serve_configured(struct registry *registry, bool starting)
+static bool serve_configured(struct registry *registry, bool starting)
 {
     const struct config *config = registry->config;
+    bool all = true;
 
     for (size_t i = 0; i < config->count; i++)
-        serve(registry, &config->pools[i].address, &config->pools[i].settings);
+        all = serve(registry, &config->pools[i].address, &config->pools[i], true) && all;
     /* Where clients can make the default pool themselves, a removed one stays removed. */
     if (config->count == 0 && (starting || registry->scope.system)) {
-        struct pool_settings settings = gn_create_defaults(&registry->scope);
         struct address address;
 
         gn_address_make(&address, &registry->scope, NULL);
-        serve(registry, &address, &settings);
+        serve(registry, &address, NULL, true);
     }
+    return all;
 }
 
-/* Makes the entries match the configuration and the directory. */
-static void reconcile(struct registry *registry, bool starting)
+/* Posts the plans that are missing, or with `anew`, replaces them all. */
+static void post_plans(struct registry *registry, bool anew)
+{
+    const struct config *config = registry->config;
+    int old_fd = -1;
+
+    if (anew) {
+        old_fd = registry->plans_fd;
+        registry->plans_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+        gn_plan_erase_all(&registry->scope);
+    }
+    for (size_t i = 0; i < config->count; i++) {
+        const struct pool_config *pool = &config->pools[i];
+        int error = gn_create_announce(registry->plans_fd, &pool->address, &pool->settings);
+
+        if (error < 0 && anew) {
+            log_line(LOG_WARNING, "pool '%s': cannot post its settings for clients: %s",
+                     pool->address.pool, strerror(-error));
+        }
+    }
+    /* Last, so that a pool which stays configured is never without its guard. */
+    gn_file_close(&old_fd);
+}
+
+/* Makes the entries match the configuration, the claims and the directory. */
+static bool reconcile(struct registry *registry, bool starting)
 {
     struct address *found = NULL;
     struct entry *next;
 
+    /* Only the daemon creates system pools. The claims' directory may have appeared by now. */
+    if (registry->scope.system) {
+        registry->state_wd = monitor_add(&registry->keeper.monitor, state_directory(),
+                                         IN_MOVE | IN_DELETE | IN_CLOSE_WRITE | IN_MOVE_SELF);
+    } else {
+        post_plans(registry, starting);
+    }
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL;
          entry = LIST_NEXT(entry, link)) {
         entry->wanted = false;
         entry_notice_removal(entry);
+        if (unlinked(entry))
+            entry_tend(entry, config_find(registry->config, entry->address.pool), false);
     }
-    serve_configured(registry, starting);
 
+    bool complete = serve_configured(registry, starting);
     int count = gn_address_list(&registry->scope, &found);
 
     for (int i = 0; i < count; i++)
-        serve(registry, &found[i], NULL);
+        serve(registry, &found[i], NULL, false);
     free(found);
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL; entry = next) {
         next = LIST_NEXT(entry, link);
         if (entry->watch == NULL && !entry->wanted)
             forget(entry);
     }
+    return complete;
 }
 
 static void tell_all(struct registry *registry, unsigned news)
@@ -108,7 +146,8 @@ static void on_event(void *owner, const struct inotify_event *event)
 
     if (overflow)
         log_line(LOG_WARNING, "inotify overflowed: sweeping every pool");
-    if (overflow || (event->len != 0 && gn_address_parse(&address, &registry->scope, event->name)))
+    if (overflow || event->wd == registry->state_wd ||
+        (event->len != 0 && gn_address_parse(&address, &registry->scope, event->name)))
         registry->directory_changed = true;
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL;
          entry = LIST_NEXT(entry, link)) {
@@ -151,17 +190,20 @@ static void on_retry(uv_timer_t *timer)
     }
     tell_all(registry, 0);
     if (deaf)
-        registry_retry(registry, RETRY_MS);
+        retry(&registry->keeper, RETRY_MS);
 }
 
 void registry_start(struct registry *registry, uv_loop_t *loop, const struct scope *scope,
                     const struct config *config)
 {
     *registry = (struct registry){
-        .loop = loop,
+        .keeper = {.loop = loop,
+                   .monitor = {.on_event = on_event, .on_batch = on_batch, .owner = registry},
+                   .retry = retry},
         .scope = *scope,
         .config = config,
-        .monitor = {.on_event = on_event, .on_batch = on_batch, .owner = registry},
+        .state_wd = -1,
+        .plans_fd = -1,
     };
     uv_timer_init(loop, &registry->tick);
     uv_timer_init(loop, &registry->retry);
@@ -169,30 +211,26 @@ void registry_start(struct registry *registry, uv_loop_t *loop, const struct sco
     registry->retry.data = registry;
     uv_timer_start(&registry->tick, on_tick, TICK_MS, TICK_MS);
 
-    int result = monitor_start(&registry->monitor, loop);
+    int result = monitor_start(&registry->keeper.monitor, loop);
 
     if (result == 0) {
-        result = monitor_add(&registry->monitor, SHM_DIRECTORY,
+        result = monitor_add(&registry->keeper.monitor, SHM_DIRECTORY,
                              IN_CREATE | IN_DELETE | IN_MOVED_FROM | IN_MOVED_TO);
     }
     registry->directory_wd = result;
     if (result < 0) {
         log_line(LOG_WARNING, "no inotify (%s): polling instead", strerror(-result));
-        registry_retry(registry, RETRY_MS);
+        retry(&registry->keeper, RETRY_MS);
     }
     reconcile(registry, true);
 }
 
-void registry_reconfigure(struct registry *registry)
+bool registry_reconfigure(struct registry *registry)
 {
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL;
-         entry = LIST_NEXT(entry, link)) {
-        entry->error = 0;
-        entry->damaged_inode = 0;
-        if (entry->watch != NULL)
-            entry_apply_settings(entry);
-    }
-    reconcile(registry, true);
+         entry = LIST_NEXT(entry, link))
+        entry_refresh(entry);
+    return reconcile(registry, true);
 }
 
 void registry_stop(struct registry *registry)
@@ -203,7 +241,9 @@ void registry_stop(struct registry *registry)
         next = LIST_NEXT(entry, link);
         forget(entry);
     }
-    monitor_stop(&registry->monitor);
+    gn_file_close(&registry->plans_fd);
+    gn_plan_erase_all(&registry->scope);
+    monitor_stop(&registry->keeper.monitor);
     uv_close((uv_handle_t *)&registry->tick, NULL);
     uv_close((uv_handle_t *)&registry->retry, NULL);
 }

@@ -2,34 +2,29 @@
 #ifndef GETNAME_DAEMON_REGISTRY_H
 #define GETNAME_DAEMON_REGISTRY_H
 
-#include <sys/queue.h>
-
-#include "config.h"
-#include "monitor.h"
-
-enum { RETRY_MS = 200 };
-
-struct entry;
+#include "entry.h"
 
 struct registry {
-    uv_loop_t *loop;
+    struct keeper keeper; /* first, so that its callback can find us */
     struct scope scope;
     const struct config *config;
     LIST_HEAD(, entry) entries;
-    struct monitor monitor;
     int directory_wd;
+    int state_wd; /* of the directory of claims */
+    int plans_fd; /* keeps the plans in force */
     bool directory_changed;
     uv_timer_t tick;  /* the safety sweep */
-    uv_timer_t retry; /* while a pool cannot be made, or inotify does not work */
+    uv_timer_t retry; /* while a pool cannot be made or replaced, or inotify does not work */
 };
 
 /* `config` must last as long as the registry. */
 void registry_start(struct registry *registry, uv_loop_t *loop, const struct scope *scope,
                     const struct config *config);
-/* Applies the configuration afresh, and gives damaged pools another chance. */
-void registry_reconfigure(struct registry *registry);
-/* Looks at the pools again after that long, for a change that no event will report. */
-void registry_retry(struct registry *registry, uint64_t ms);
+/*
+ * Applies the configuration afresh, and gives damaged pools another chance.
+ * Returns whether every configured pool now exists, and has its settings.
+ */
+bool registry_reconfigure(struct registry *registry);
 void registry_stop(struct registry *registry);
 
 #endif

@@ -4,65 +4,88 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/signalfd.h>
 #include <sysexits.h>
+#include <unistd.h>
 
 #include "log.h"
 #include "notify.h"
 #include "os/file.h"
 #include "pool/guard.h"
 #include "registry.h"
-
-static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
-
-enum { SIGNALS = sizeof(handled_signals) / sizeof(handled_signals[0]) };
+#include "reload.h"
 
 struct service {
     const struct scope *scope;
     const char *config_path;
     struct config *config;
     struct registry registry;
-    uv_signal_t signals[SIGNALS];
+    int signal_fd; /* uv_signal would not say who sent one */
+    uv_poll_t signals;
     uv_timer_t watchdog;
 };
 
-static void reload(struct service *service)
+/* Returns an exit status, for whoever asked. */
+static int reload(struct service *service)
 {
     struct config fresh;
+    int status = EX_CONFIG;
 
     notify_send("RELOADING=1");
     if (config_load(&fresh, service->scope, service->config_path)) {
         config_free(service->config);
         *service->config = fresh;
-        registry_reconfigure(&service->registry);
+        status = registry_reconfigure(&service->registry) ? EX_OK : EX_CANTCREAT;
         log_line(LOG_INFO, "reloaded");
     } else {
         log_line(LOG_WARNING, "reload failed: keeping the old settings");
     }
     notify_send("READY=1");
+    return status;
 }
 
 /* Closes every handle, which ends the loop. Pools and their names stay as they are. */
 static void stop(struct service *service)
 {
-    sigset_t all;
-
-    /* Closing the handles restores the default actions, and a second signal must not kill us. */
-    sigfillset(&all);
-    sigprocmask(SIG_BLOCK, &all, NULL);
     notify_send("STOPPING=1");
     log_line(LOG_INFO, "stopping");
     registry_stop(&service->registry);
     uv_close((uv_handle_t *)&service->watchdog, NULL);
-    for (size_t i = 0; i < SIGNALS; i++)
-        uv_close((uv_handle_t *)&service->signals[i], NULL);
+    uv_close((uv_handle_t *)&service->signals, NULL);
 }
 
-static void on_signal(uv_signal_t *handle, int signal_number)
+static void on_signal(uv_poll_t *poll, int status, int events)
 {
-    if (signal_number == SIGHUP)
-        reload(handle->data);
+    struct service *service = poll->data;
+    struct signalfd_siginfo info;
+
+    (void)status;
+    (void)events;
+    if (read(service->signal_fd, &info, sizeof(info)) != (ssize_t)sizeof(info))
+        return;
+    if (info.ssi_signo == SIGHUP)
+        reload_answer(&info, reload(service));
     else
-        stop(handle->data);
+        stop(service);
+}
+
+static int listen_for_signals(struct service *service, uv_loop_t *loop)
+{
+    sigset_t handled;
+
+    sigemptyset(&handled);
+    sigaddset(&handled, SIGTERM);
+    sigaddset(&handled, SIGINT);
+    sigaddset(&handled, SIGHUP);
+    sigprocmask(SIG_BLOCK, &handled, NULL);
+    service->signal_fd = signalfd(-1, &handled, SFD_NONBLOCK | SFD_CLOEXEC);
+    if (service->signal_fd < 0)
+        return -errno;
+
+    int error = uv_poll_init(loop, &service->signals, service->signal_fd);
+
+    service->signals.data = service;
+    return error < 0 ? error : uv_poll_start(&service->signals, UV_READABLE, on_signal);
 }
 
 static void on_watchdog(uv_timer_t *timer)
@@ -88,14 +111,11 @@ static int run_loop(struct service *service)
     uv_loop_t loop;
     int error = uv_loop_init(&loop);
 
+    if (error == 0)
+        error = listen_for_signals(service, &loop);
     if (error < 0) {
         log_line(LOG_ERR, "cannot start the event loop: %s", uv_strerror(error));
         return EX_OSERR;
-    }
-    for (size_t i = 0; i < SIGNALS; i++) {
-        uv_signal_init(&loop, &service->signals[i]);
-        service->signals[i].data = service;
-        uv_signal_start(&service->signals[i], on_signal, handled_signals[i]);
     }
     uv_timer_init(&loop, &service->watchdog);
     if (watchdog_ms != 0)
@@ -105,6 +125,7 @@ static int run_loop(struct service *service)
     notify_send("READY=1");
     uv_run(&loop, UV_RUN_DEFAULT);
     uv_loop_close(&loop);
+    gn_file_close(&service->signal_fd);
     return EX_OK;
 }
 

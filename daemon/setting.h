@@ -21,7 +21,7 @@ struct cluster_config {
 struct pool_config {
     struct address address;
     struct pool_settings settings;
-    struct catalog *catalog; /* NULL without `values` */
+    struct catalog *catalog; /* NULL without `values`; `settings` borrows it */
     uint32_t value_count;
     struct cluster_config cluster;
 };

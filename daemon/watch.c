@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "fault.h"
 #include "getname.h"
@@ -59,12 +60,41 @@ static void adjust_guard(struct watch *watch)
     watch->guarded = wanted;
 }
 
-static void set_ceiling(struct segment *segment, uint32_t ceiling)
+/* An unchanged catalog keeps its edition, which spares every client a reading. */
+static int set_catalog(const struct segment *segment, const struct catalog *catalog)
 {
-    shared_store(&segment->view.header->ceiling, ceiling);
-    /* Pairs with gn_queue_look(): either they see the new ceiling, or we see them waiting. */
+    struct catalog present;
+    int found = gn_catalog_read(segment, &present);
+
+    if (catalog == NULL ? found == 0 : found > 0 && memcmp(&present, catalog, sizeof(present)) == 0)
+        return 0;
+    return gn_catalog_write(segment, catalog);
+}
+
+/* The lower of two ceilings, of which 0 is none. */
+static uint32_t lower(uint32_t one, uint32_t other)
+{
+    return one != 0 && (other == 0 || one < other) ? one : other;
+}
+
+static int set_terms(struct segment *segment, const struct terms *terms)
+{
+    struct header *header = segment->view.header;
+    uint32_t ceiling = lower(terms->ceiling, segment->block.size);
+
+    if (terms->shut)
+        shared_store(&header->seal, SEAL_SHUT);
+    /* Down before the catalog changes, and up after, so that no name is past the last value. */
+    shared_store(&header->ceiling, lower(ceiling, shared_load(&header->ceiling)));
+
+    int error = set_catalog(segment, terms->catalog);
+
+    if (error == 0)
+        shared_store(&header->ceiling, ceiling);
+    /* Either a waiter sees the new terms when it looks, or we see it waiting. */
     shared_fence();
     gn_queue_advance(segment);
+    return error;
 }
 
 static int take_in_news(struct watch *watch, unsigned news)
@@ -72,8 +102,9 @@ static int take_in_news(struct watch *watch, unsigned news)
     struct followers *followers = &watch->followers;
     const struct view *view = &watch->segment.view;
 
-    if ((news & NEWS_CEILING) != 0)
-        set_ceiling(&watch->segment, watch->ceiling);
+    if ((news & NEWS_TERMS) != 0)
+        watch->terms_error = set_terms(&watch->segment, watch->terms);
+    watch->shut = shared_load(&view->header->seal) == SEAL_SHUT;
     gn_doorbell_answer(&watch->segment);
 
     int highest = followers_sync(followers);
@@ -175,13 +206,22 @@ void watch_tell(struct watch *watch, unsigned news)
         watch->on_end(watch);
 }
 
+int watch_impose(struct watch *watch, const struct terms *terms)
+{
+    watch->terms = terms;
+    watch_tell(watch, NEWS_TERMS);
+    watch->terms = NULL;
+    return watch->terms_error;
+}
+
 static void on_death(struct followers *followers)
 {
     struct watch *watch = (struct watch *)followers;
 
     /* The lease outlives the process for a moment if somebody is reading its /proc. */
     watch->suspect_gap_ms = FIRST_GAP_MS;
-    watch_tell(watch, 0);
+    /* Once the loop has reported all who died together, they are swept together. */
+    uv_timer_start(&watch->timer, on_timer, 0, 0);
 }
 
 int watch_start(struct watch **out, uv_loop_t *loop, const struct address *address,

@@ -11,7 +11,14 @@ enum {
     NEWS_CLOSED = 1 << 1,  /* a descriptor closed, so a lease may be about to end */
     NEWS_LOST = 1 << 2,    /* events were lost: anything may have happened */
     NEWS_TICK = 1 << 3,    /* time for the safety sweep */
-    NEWS_CEILING = 1 << 4, /* `ceiling` is to be written */
+    NEWS_TERMS = 1 << 4,   /* from watch_impose() */
+};
+
+/* On what terms a pool gives names. */
+struct terms {
+    uint32_t ceiling;              /* or 0; in a cluster pool, never more than the block */
+    const struct catalog *catalog; /* or NULL */
+    bool shut;                     /* there is no way back from that */
 };
 
 struct watch {
@@ -23,11 +30,13 @@ struct watch {
     void (*on_end)(struct watch *watch);
     void *owner;
 
-    uint32_t ceiling;
     bool unlinked;
+    bool shut; /* by us or by another, when we last looked */
     int error; /* once set, the watch does nothing more */
 
     unsigned news;
+    const struct terms *terms; /* during watch_impose() */
+    int terms_error;
     bool guarded;
     bool short_of_memory;
     uint64_t suspect_at; /* the loop's time for the next round of sweeps; 0 for none */
@@ -39,6 +48,8 @@ struct watch {
 int watch_start(struct watch **out, uv_loop_t *loop, const struct address *address,
                 const struct pool_settings *settings);
 void watch_tell(struct watch *watch, unsigned news);
+/* Takes no name from its holder. Fails if the catalog cannot be written. */
+int watch_impose(struct watch *watch, const struct terms *terms);
 /* Leaves the pool as it is, and frees the watch on the loop's next turn. */
 void watch_stop(struct watch *watch);
 

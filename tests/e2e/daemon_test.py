@@ -181,6 +181,61 @@ class Daemon(Case):
         self.output("getname", "remove")
         until(lambda: self.status().get("capacity") == 7, BEFORE_THE_SAFETY_SWEEP)
 
+    def test_a_client_that_recreates_a_pool_makes_it_as_configured(self):
+        self.configure("[default]\nmax = 1\ncapacity = 9\nwiring = grid\nmode = 0640\n")
+        daemon = self.daemon()
+        stop(daemon.pid)
+        self.output("getname", "remove")
+        self.lease(0)
+        self.refused(75, "", "getname", "-n", "--", "true")
+        self.assertEqual([self.status()[key] for key in ("max", "capacity", "wiring")], [1, 9, "grid"])
+        self.assertEqual(self.segment().stat().st_mode & 0o777, 0o640)
+
+    def test_with_its_plan_deleted_too_a_pool_is_left_to_the_daemon(self):
+        self.configure("[default]\nmax = 1\n")
+        daemon = self.daemon()
+        stop(daemon.pid)
+        self.delete_pools()
+        self.refused(69, "try again", "getname", "--", "true")
+        daemon.send_signal(signal.SIGCONT)
+        until(lambda: self.status().get("max") == 1, BEFORE_THE_SAFETY_SWEEP)
+        self.assertTrue((SHM / f"getname.{self.scope}@default").exists())
+
+    def test_a_plan_ends_with_its_section_or_its_daemon(self):
+        self.configure("[a]\nmax = 1\n[b]\nmax = 1\n")
+        daemon = self.daemon()
+        self.reload(daemon, "[b]\nmax = 1\n")
+        for pool, end in (("a", lambda: stop(daemon.pid)), ("b", daemon.crash)):
+            end()
+            self.output("getname", "remove", "-p", pool)
+            self.lease(0, pool)
+            self.lease(1, pool)
+        daemon = self.daemon()
+        daemon.terminate()
+        daemon.wait(HANG)
+        self.assertEqual(list(SHM.glob(f"getname.{self.scope}@*")), [])
+
+    def test_reload_returns_once_the_pools_exist(self):
+        daemon = self.daemon()
+        stop(daemon.pid)
+        self.configure("[new]\n")
+        daemon.send_signal(signal.SIGHUP)  # The request is lost behind this one, and must be repeated.
+        request = self.start("getnamed", "--reload", daemon.pid)
+        self.assertRaises(subprocess.TimeoutExpired, request.wait, 0.2)
+        daemon.send_signal(signal.SIGCONT)
+        self.assertEqual((request.wait(HANG), self.segment("new").exists()), (0, True))
+
+    def test_reload_says_what_went_wrong(self):
+        daemon = self.daemon()
+        self.configure("[a]\nmax = lots\n")
+        self.refused(78, "refused its configuration", "getnamed", "--reload", daemon.pid)
+        self.segment("a").write_text("junk")
+        self.configure("[a]\n")
+        self.refused(73, "a pool is not ready", "getnamed", "--reload", daemon.pid)
+        for pid in ("", "0", "-1", "1x"):
+            self.refused(64, "needs the daemon's PID", "getnamed", "--reload", pid)
+        self.refused(64, "takes no --check", "getnamed", "--check", "--reload", daemon.pid)
+
     def test_check_only_reads(self):
         self.configure("[a]\nmax = 3\n")
         self.assertEqual(self.output("getnamed", "--check"), "a: capacity 16384, wiring tight, mode 0600, max 3")

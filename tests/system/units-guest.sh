@@ -44,7 +44,7 @@ survives_sigkill() {
 
 reloads() {
     printf '[default]\n[gpu]\ngroup = gpu\nmax = 2\n' >"$config" && systemctl reload getnamed &&
-        eventually next_is 0 member -p gpu && ! next_is 0 outsider -p gpu 2>/dev/null
+        next_is 0 member -p gpu && ! next_is 0 outsider -p gpu 2>/dev/null
 }
 
 refuses_a_bad_file() {
@@ -73,7 +73,8 @@ user_unit_works() {
             >/etc/systemd/system/user@.service.d/no-pam.conf &&
         systemctl daemon-reload && systemctl start "user@$uid" &&
         as member env XDG_RUNTIME_DIR="/run/user/$uid" systemctl --user start getnamed &&
-        as member getname status | grep -q '^default .* yes$'
+        as member getname status | grep -q '^default .* yes$' &&
+        as member env XDG_RUNTIME_DIR="/run/user/$uid" systemctl --user reload getnamed
 }
 
 groupadd gpu
@@ -85,7 +86,7 @@ check 'the sandbox rates 2.0 or better:' is_sandboxed
 check 'example workers get their IDs' workers_get_ids
 check 'from its sandbox, the daemon reclaims a name' reclaims
 check 'it is restarted after SIGKILL, with names held' survives_sigkill
-check 'a reload creates a pool for a group' reloads
+check 'a reload has created a pool for a group when it returns' reloads
 check 'a reload of a bad file fails, and the daemon stays' refuses_a_bad_file
 check 'the watchdog restarts a daemon that hangs' watchdog_restarts_it
 check 'stopping it keeps the pools' stopping_keeps_pools
