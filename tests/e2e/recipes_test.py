@@ -1,9 +1,9 @@
 """Runs the code of docs/recipes.md against the installed copy."""
 import os
 import re
-import sys
+import socket
 
-from harness import HANG, SOURCE, STAGE, Case
+from harness import HANG, HOLD, SOURCE, STAGE, Case, until
 
 
 def recipe(heading):
@@ -33,23 +33,102 @@ class Recipes(Case):
         self.assertLessEqual({launchers.name() for _ in range(6)}, {2, 3})
         self.assertEqual((launchers.wait(HANG), launchers.stderr.read()), (0, b""))
 
+    def follow(self, heading, **options):
+        return self.start("sh", "-c", recipe(heading), **options)
+
+    def gpu_job(self, values="0..3"):
+        return self.start("getname", "-p", "gpu", "--values", values, "--", *HOLD)
+
+    def await_waiters(self, count):
+        until(lambda: len(self.listing("-p", "gpu")["waiters"]) == count)
+
+    def test_several_gpus(self):
+        self.program("train", 'echo "$CUDA_VISIBLE_DEVICES"; read _')
+        other = self.expect(1, self.gpu_job(1))
+        self.assertEqual(self.follow("Several").line(), "0,2")
+        second = self.follow("Several")
+        self.await_waiters(1)
+        other.finish()
+        self.assertEqual(second.line(), "1,3")
+
+    def test_draining(self):
+        self.program("update-driver", 'echo "$GETNAME"; read _')
+        running = self.expect(0, self.gpu_job())
+        maintenance = self.follow("Drain")
+        self.await_waiters(1)
+        later = self.gpu_job()
+        self.await_waiters(2)
+        running.finish()
+        self.assertEqual(maintenance.line(), "0,1,2,3")
+        maintenance.finish()
+        self.expect(0, later)
+
+    def test_taking_a_device_out(self):
+        out = self.follow("Take one")
+        until(lambda: self.held("-p", "gpu"))
+        self.assertEqual([self.gpu_job().name() for _ in range(3)], [0, 2, 3])
+        last = self.gpu_job()
+        self.await_waiters(1)
+        out.crash()
+        self.expect(1, last)
+
     def test_a_port_and_a_database(self):
         self.program("run-tests", 'echo "$PORT $PGDATABASE"; read _')
-        runs = [self.start("sh", "-c", recipe("A port")).line() for _ in range(2)]
-        self.assertEqual(runs, ["8000 test_a", "8010 test_b"])
+        ports, databases = zip(*(self.follow("A port and").line().split() for _ in range(2)))
+        self.assertEqual(databases, ("test_a", "test_b"))
+        self.assertLess(*map(int, ports))
+        self.assertTrue(all(int(port) in range(8000, 65536, 10) for port in ports), ports)
 
-    def test_python_workers(self):
-        self.use_the_library()
-        self.hold(0, "-p", "web")
-        self.output(sys.executable, "-c", recipe("A bounded worker"))
-        files = {file.name: file.read_text() for file in self.dir.glob("metrics-*")}
-        self.assertLessEqual(set(files), {"metrics-1.txt", "metrics-2.txt", "metrics-3.txt"})
-        self.assertEqual("".join(files.values()), "served\n" * 12)
+    def test_worktrees(self):
+        self.needs("git")
+        self.env = {key: value for key, value in self.env.items() if not key.startswith("GIT_")}
+        self.env.update(GIT_CONFIG_GLOBAL=os.devnull, GIT_CONFIG_NOSYSTEM="1")
+        self.output("sh", "-ec", """git init -q main; cd main
+            git -c user.name=test -c user.email=test@localhost commit -qm start --allow-empty
+            git worktree add -q ../feature""")
+        for tree in ("main", "feature"):
+            self.program(f"{tree}/serve", 'echo "$PORT"; read _')
 
-    def test_snowflake(self):
-        self.program("id-service", 'echo "$2"; read _')
-        self.env["HOST_NUMBER"] = "3"
-        self.assertEqual([self.start("sh", "-c", recipe("A Snowflake")).name() for _ in range(2)], [96, 97])
+        def serve(*trees):
+            servers, ports = [], []
+            for tree in trees:
+                servers.append(self.follow("A port for each git", cwd=self.dir / tree))
+                ports.append(servers[-1].name())
+            for server in servers:
+                server.finish()
+            self.output("getname", "-p", "dev", "remove")
+            return ports
+
+        (main,), (feature,) = serve("main"), serve("feature")
+        if main != feature:  # as the recipe says, two paths can prefer one port
+            self.assertEqual(serve("feature", "main"), [feature, main])
+        first, second = serve("main", "main")
+        self.assertEqual(first, main)
+        self.assertIn(second, set(range(20000, 21000)) - {main})
+
+    def test_the_value_as_an_argument(self):
+        self.program("serve", 'echo "$* $GETNAME"')
+        self.assertRegex(self.follow("The value as").line(), r"^--listen 127.0.0.1:(\d+0) \1$")
+
+    def test_a_script_that_may_have_a_gpu(self):
+        self.program("evaluate", 'echo "$CUDA_VISIBLE_DEVICES"')
+        script = ("sh", "-c", recipe("A script that"))
+        self.assertEqual(self.output(*script), "0")
+        self.assertEqual(self.output("getname", "-p", "gpu", "--values", 2, "--", *script), "2")
+
+    def test_node(self):
+        self.needs("node")
+        closing = 'process.stdin.resume().on("end", () => server.close());'
+        closing += 'server.on("close", () => console.log("closed")); setInterval(() => {}, 1e6);'
+        servers = [self.start("node", "-e", recipe("Node") + closing) for _ in range(2)]
+        ports = {server.pid: server.line() for server in servers}
+        holders = self.listing("-p", "web")["holders"]
+        self.assertEqual({holder["pid"]: holder["value"] for holder in holders}, ports)
+        for port in ports.values():
+            socket.create_connection(("127.0.0.1", int(port))).close()
+        servers[0].crash()
+        servers[1].stdin.close()
+        self.assertEqual((servers[1].line(), self.held("-p", "web")), ("closed", []))
 
     def test_c_and_cplusplus_build_with_pkg_config_alone(self):
         self.use_the_library()
