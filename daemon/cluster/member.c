@@ -67,6 +67,7 @@ static struct claim blank_claim(const struct pool_config *pool, enum claim_state
     struct claim claim = {.state = state, .names = shape.names, .size = shape.size};
 
     snprintf(claim.host, sizeof(claim.host), "%s", pool->cluster.host);
+    draw_token(claim.line);
     return claim;
 }
 
@@ -83,8 +84,12 @@ static int save(const struct member *member)
     return save_claim(member->pool->address.pool, &member->claim);
 }
 
-static int refuse_lost(const struct claim *claim)
+/* Shuts the pool each time, since the run that found the loss may have been killed first. */
+static int refuse_lost(const struct member *member)
 {
+    const struct claim *claim = &member->claim;
+
+    outlet_shut(&member->pool->address, claim);
     return report(EX_DATAERR,
                   "this host has lost the names %" PRIu32 " to %" PRIu32 ", and gives no more; "
                   "another may have those that are still held: stop their holders, " START_OVER,
@@ -97,8 +102,7 @@ static int lose(struct member *member)
     if (member->claim.state != CLAIM_JOINED)
         return EX_DATAERR;
     member->claim.state = CLAIM_LOST;
-    outlet_shut(&member->pool->address, &member->claim);
-    return refuse_lost(&member->claim);
+    return refuse_lost(member);
 }
 
 static int report_namesake(const struct claim *claim, const struct deed *deed)
@@ -226,7 +230,7 @@ static int load_claim(struct member *member)
     if (error < 0)
         return report(EX_IOERR, "cannot read %s: %s", state_directory(), strerror(-error));
     if (claim->state == CLAIM_LOST)
-        return refuse_lost(claim);
+        return refuse_lost(member);
     if (!is_void(claim) && strcmp(claim->host, pool->cluster.host) != 0) {
         return report(EX_DATAERR,
                       "the claim in %s is that of '%s', and this is '%s'; if the host was cloned "
@@ -242,10 +246,8 @@ static int start_joining(struct member *member)
     struct claim *claim = &member->claim;
     struct shape shape = configured_shape(member->pool);
 
-    if (is_void(claim)) {
+    if (is_void(claim))
         *claim = blank_claim(member->pool, CLAIM_JOINING);
-        draw_token(claim->line);
-    }
     claim->state = CLAIM_JOINING;
     claim->names = shape.names;
     claim->size = shape.size;

@@ -157,17 +157,16 @@ int outlet_open(const struct address *address, const struct claim *claim)
                 : EX_OK;
 }
 
-int outlet_shut(const struct address *address, const struct claim *claim)
+void outlet_shut(const struct address *address, const struct claim *claim)
 {
     /* Go on even without the lock: getnamed shuts what it has made, once it reads the claim. */
     int lock = lock_out_daemon();
 
+    /* On a full disk, no claim is better than the old one, by which getnamed would start anew. */
+    if (save_claim(address->pool, claim) != EX_OK)
+        state_erase(address->pool);
     inspect(address, NULL, true);
-
-    int status = save_claim(address->pool, claim);
-
     gn_file_close(&lock);
-    return status;
 }
 
 int outlet_close(const struct address *address, const struct claim *claim, int64_t wait_ms)

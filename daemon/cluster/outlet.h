@@ -12,8 +12,8 @@
 int outlet_clear(const struct address *address);
 /* After a claim is confirmed: has getnamed serve its block, if it runs. */
 int outlet_open(const struct address *address, const struct claim *claim);
-/* Stops new names at once, and records the claim. Those that are held stay held. */
-int outlet_shut(const struct address *address, const struct claim *claim);
+/* Records the claim, and stops new names at once. Those that are held stay held. */
+void outlet_shut(const struct address *address, const struct claim *claim);
 /* Removes the segment and records the claim, or if it stays in use for `wait_ms`, does neither. */
 int outlet_close(const struct address *address, const struct claim *claim, int64_t wait_ms);
 

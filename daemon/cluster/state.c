@@ -167,6 +167,14 @@ int state_write(const char *pool, const struct claim *claim)
     return error;
 }
 
+void state_erase(const char *pool)
+{
+    char path[PATH_MAX];
+
+    if (make_path(path, pool, "claim") == 0)
+        unlink(path);
+}
+
 int state_lock(bool exclusive)
 {
     int fd = open_directory();

@@ -45,6 +45,7 @@ const char *state_directory(void);
 int state_read(const char *pool, struct claim *claim);
 /* Returns once the claim is on the disk. Writers must exclude each other. */
 int state_write(const char *pool, const struct claim *claim);
+void state_erase(const char *pool);
 /* Returns a descriptor, to close(); -EAGAIN if it would have to wait, -ENOENT for no directory. */
 int state_lock(bool exclusive);
 const char *claim_state_name(enum claim_state state);

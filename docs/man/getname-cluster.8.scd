@@ -76,7 +76,8 @@ Any action can be killed at any moment, and run again.
 # SYSTEMD
 
 *getname-cluster.service*
-	Joins at boot, before *getnamed.service*, which starts even if this fails.
+	Joins at boot, before *getnamed.service*, which starts even if this fails,
+	but waits for the network and for the timeout.
 
 *getname-cluster.timer*
 	Starts *getname-cluster-renew.service* about every five minutes. Nothing else

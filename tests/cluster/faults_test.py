@@ -1,10 +1,11 @@
 """Crowds, crashes, and an etcd in trouble."""
 import itertools
+import shutil
 import signal
 import threading
 
 from etcd import forward
-from fleet import DATAERR, PROTOCOL, UNAVAILABLE, Fleet
+from fleet import DATAERR, IOERR, PROTOCOL, UNAVAILABLE, Fleet
 from harness import HANG, stop
 
 # The calls by which it changes the disk, the segment or etcd, or learns that it has.
@@ -40,7 +41,7 @@ class Crowds(Fleet):
 
 
 class Crashes(Fleet):
-    def killed_at_every_step(self, host, action, before):
+    def killed_at_every_step(self, host, action, before, status=0):
         """Yields after each killed run."""
         self.needs_to_run("strace", "-o", "/dev/null", "true")
         host.env["ASAN_OPTIONS"] = "detect_leaks=0"  # That needs ptrace for itself.
@@ -52,11 +53,11 @@ class Crashes(Fleet):
                     "strace", "-o", "/dev/null", "-e", f"inject={step}:signal=KILL:when={count}",
                     *host.command(action))
                 if result.returncode != -signal.SIGKILL:
-                    self.assertEqual(result.returncode, 0, result.stderr)
+                    self.assertEqual(result.returncode, status, result.stderr)
                     break
                 kills += 1
                 yield
-        self.assertGreater(kills, 12)
+        self.assertGreater(kills, 8)
 
     def assert_no_name_is_shared(self, host, rival):
         """Whatever `host` would give after a reboot, a newcomer must not get."""
@@ -79,6 +80,15 @@ class Crashes(Fleet):
             a.does("leave")
             self.assertEqual(a.blocks(), {})
 
+    def test_a_host_that_never_joined_can_be_killed_while_it_leaves(self):
+        def reset():
+            a.does("leave")
+            shutil.rmtree(a.state)
+
+        a = self.host("a")
+        for _ in self.killed_at_every_step(a, "leave", before=reset):
+            self.assertEqual((a.join(), a.blocks()), (0, {0: "a"}))
+
     def test_a_renewal_killed_at_every_step_and_again(self):
         a = self.joined("a", 0).serve()
         for _ in self.killed_at_every_step(a, "renew", before=lambda: None):
@@ -91,6 +101,32 @@ class Crashes(Fleet):
             self.assert_no_name_is_shared(a, b)
             a.does("leave")
             self.assertEqual(a.blocks(), {})
+
+    def test_a_loser_killed_at_every_step(self):
+        def rob():
+            a.does("leave")
+            b.does("leave")
+            a.join()
+            b.does("forget", "a")
+            b.join()
+
+        a, b = self.host("a").serve(), self.host("b")
+        for _ in self.killed_at_every_step(a, "renew", before=rob, status=DATAERR):
+            a.fails(DATAERR, "lost the names", "renew")
+            a.gives_none()
+
+    def test_a_full_disk(self):
+        a, b = self.host("a"), self.host("b")
+        a.call("sh", "-ec", "mkdir state; mount -t tmpfs -o size=64k tmpfs state").check_returncode()
+        a.serve().join()
+        a.call("cp", "/dev/zero", "state/filler")
+        a.fails(IOERR, "No space left", "renew")
+        a.gives(0)
+        b.does("forget", "a")
+        b.join()
+        a.fails(DATAERR, "lost the names", "renew")
+        a.stop_serving()
+        a.serve().gives_none()
 
 
 class Doubt(Fleet):

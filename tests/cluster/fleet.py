@@ -8,8 +8,8 @@ import shutil
 from etcd import Etcd, Relay
 from harness import HANG, HOLD, Case
 
-DATAERR, NOINPUT, NOHOST, UNAVAILABLE, TEMPFAIL, PROTOCOL, NOPERM, CONFIG = (
-    65, 66, 68, 69, 75, 76, 77, 78)
+DATAERR, NOINPUT, NOHOST, UNAVAILABLE, IOERR, TEMPFAIL, PROTOCOL, NOPERM, CONFIG = (
+    65, 66, 68, 69, 74, 75, 76, 77, 78)
 # Whoever is not root gets the right to mount from a user namespace.
 UNSHARE = ["unshare", "-m", "-u"] + ["-U", "-r"] * (os.geteuid() != 0)
 NSENTER = ["nsenter", "-m", "-u"] + ["-U", "--preserve-credentials"] * (os.geteuid() != 0)
