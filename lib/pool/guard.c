@@ -51,6 +51,11 @@ bool gn_guard_namesake(int dir_fd, const struct address *address, uint64_t inode
            gn_file_locked(dir_fd, own + 1, first + RANGE - own - 1) != 0;
 }
 
+bool gn_guard_at(const struct address *address, int64_t offset)
+{
+    return offset >> RANGE_BITS == range_of(address->file) >> RANGE_BITS;
+}
+
 /* A scope's name has no dot, so it is no segment's name. */
 bool gn_guard_scope_taken(int dir_fd, const struct scope *scope)
 {

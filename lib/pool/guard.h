@@ -23,6 +23,8 @@ void gn_guard_drop(int dir_fd, const struct address *address, uint64_t inode);
 bool gn_guard_any(int dir_fd, const struct address *address);
 /* The same, leaving out the segment with this inode. */
 bool gn_guard_namesake(int dir_fd, const struct address *address, uint64_t inode);
+/* Whether a lock at this offset of the directory guards a segment of this name. */
+bool gn_guard_at(const struct address *address, int64_t offset);
 
 /* Becomes the daemon of a scope; -EBUSY if there is one. */
 int gn_guard_take_scope(int dir_fd, const struct scope *scope);
