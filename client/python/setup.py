@@ -39,6 +39,7 @@ class SdistWithLibrary(sdist):
 
 setup(
     version=re.search(r"AC_INIT\(\[getname\], \[(.+?)\]", CONFIGURE.read_text("utf-8"))[1],
+    license=LICENSE.read_text("utf-8"),
     long_description=MANUAL.read_text("utf-8"),
     long_description_content_type="text/markdown",
     ext_modules=[

@@ -180,14 +180,21 @@ static void handle_dealloc(struct handle *self)
     Py_DECREF((PyObject *)type);
 }
 
-/* ([(name, value), ...], whether the values are items) */
-static PyObject *describe(const struct getname *g)
+/*
+ * ([(name, value), ...], whether the values are items). Making a list or a tuple
+ * can run finalisers, and so let another thread close the handle: no pointer into
+ * it is kept across that.
+ */
+static PyObject *describe(const struct handle *self)
 {
     PyObject *held = PyList_New(0);
 
-    for (int i = 0; held != NULL && i < getname_count(g); i++)
-        append_or_clear(&held, Py_BuildValue("iy", getname_name(g, i), getname_value(g, i)));
-    return Py_BuildValue("NN", held, PyBool_FromLong(getname_has_items(g) > 0));
+    for (int i = 0; held != NULL && i < getname_count(self->g); i++) {
+        PyObject *value = PyBytes_FromString(getname_value(self->g, i));
+
+        append_or_clear(&held, Py_BuildValue("iN", getname_name(self->g, i), value));
+    }
+    return Py_BuildValue("NN", held, PyBool_FromLong(getname_has_items(self->g)));
 }
 
 static PyObject *handle_take(struct handle *self, PyObject *arguments)
@@ -219,7 +226,7 @@ static PyObject *handle_take(struct handle *self, PyObject *arguments)
         return fail(-ECANCELED);
     if (result == -EINPROGRESS || result == -EINTR)
         return PyErr_CheckSignals() < 0 ? NULL : Py_BuildValue("");
-    return result < 0 ? fail_with(result, getname_explain(g)) : describe(g);
+    return result < 0 ? fail_with(result, getname_explain(g)) : describe(self);
 }
 
 static PyObject *handle_release(struct handle *self, PyObject *Py_UNUSED(arguments))
