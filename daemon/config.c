@@ -15,6 +15,7 @@
 #define CONFIG_FILE "getname/getnamed.conf"
 
 #define COMMENT_MARKS ";#"
+#define FULL_WIDTH_COMMA "\xef\xbc\x8c"
 
 enum { POOLS_MAX = 1024 };
 
@@ -302,6 +303,26 @@ static const char *usual_path(const struct scope *scope, char path[PATH_MAX])
     return path;
 }
 
+/* "0-3" and "0 1" are good items, and also common ways to write several by mistake. */
+static void warn_of_lone_values(const struct config *config, const char *file)
+{
+    for (size_t i = 0; i < config->count; i++) {
+        const struct pool_config *pool = &config->pools[i];
+
+        if (pool->value_count != 1)
+            continue;
+
+        const char *item = pool->catalog->values;
+        bool range = strchr(item, '-') != NULL && item[strspn(item, "0123456789-")] == '\0';
+
+        if (range || strchr(item, ' ') != NULL || strstr(item, FULL_WIDTH_COMMA) != NULL) {
+            log_line(LOG_WARNING,
+                     "%s: pool '%s' has the one value '%.80s'; several are 0,1 or 0..3", file,
+                     pool->address.pool, item);
+        }
+    }
+}
+
 bool config_load(struct config *config, const struct scope *scope, const char *path)
 {
     char buffer[PATH_MAX];
@@ -325,6 +346,8 @@ bool config_load(struct config *config, const struct scope *scope, const char *p
         log_line(LOG_ERR, "%s: %s", file, error.cause);
     else if (!good)
         log_line(LOG_ERR, "%s:%d: %s", file, error.line, error.cause);
+    else
+        warn_of_lone_values(config, file);
     return good;
 }
 

@@ -12,9 +12,10 @@ _$XDG_CONFIG_HOME/getname/getnamed.conf_, or the same in _~/.config_
 # DESCRIPTION
 
 An INI file with a section for each pool. It need not exist. A section may be
-empty. A *;* or *#* starts a comment. Keys may be in any letter case and values
-may be quoted, but pool names are case-sensitive. The file may be UTF-8, UTF-16
-or UTF-32, with any kind of line end.
+empty. Keys may be in any letter case, but pool names are case-sensitive. A
+value is on one line, of any length, and may be quoted as a whole. A *;* or *#*
+outside quotes starts a comment; after a list, a name or a path, put a space
+before it. The file may be UTF-8, UTF-16 or UTF-32, with any kind of line end.
 
 An unknown key, a repeated key or section, or a bad value is an error, which
 gives the line and the cause.
@@ -25,9 +26,16 @@ gives the line and the cause.
 	A ceiling for every client: only names below _n_ are given. Lowering it
 	takes no name from its holder. By default there is none.
 
+*values* = _item_,_item_,...
+	What the pool gives, such as GPUs. Callers then need no list; their
+	*--values* picks among these, and any other item is an error. *0..3* is four
+	items, and *0-3* is one. An item that is repeated can be held that many
+	times. The list may take 6523 bytes. With *max*, no more than that many are
+	held at once. A caller that takes a bare name gets an index into the list.
+
 *group* = _name_ or _number_
 	The segment's group. Unless the daemon has CAP_CHOWN, as it does under the
-	system unit, it must be a member.
+	system unit, it must be a member. See *getnamed*(8) on *RemoveIPC=*.
 
 *mode* = _octal_
 	The segment's permissions. Taking a name needs read and write, and listing
@@ -42,22 +50,64 @@ gives the line and the cause.
 *wiring* = *tight*, *paper* or *grid*
 	The shape of the splitter network. The default, *tight*, is the smallest.
 
-A reload applies *max*, *group* and *mode* at once. *capacity* and *wiring* are
-fixed when a pool is created: to change them, reload, and then run
-*getname remove* while the pool is idle. A pool whose section is deleted loses
-its ceiling, and keeps the rest.
+A reload applies *max*, *values*, *group* and *mode* at once. A value that is
+withdrawn stays with its holder, and is not given again. *capacity* and *wiring*
+are fixed when a pool is created: to change them, reload, and then run
+*getname remove* while the pool is idle. A local pool whose section is deleted
+loses its ceiling and values, and keeps the rest.
+
+# CLUSTER KEYS
+
+These give a pool one numbering over many hosts; see *getname-cluster*(8). They
+are for the system scope only, and do not go with *values*. *etcd*, *names* and
+*max* are needed.
+
+*etcd* = _url_,_url_,...
+	The endpoints, each starting with *https://* or *http://*.
+
+*names* = _n_
+	How many names there are over all hosts, up to 2147483647.
+
+*max* = _n_
+	The size of each host's block. All hosts must agree on *names* and *max*. A
+	host that has joined keeps its block until it leaves.
+
+*host* = _name_
+	What this host is called in the cluster. The default is its host name. A
+	claim is good only under the name with which it was made, so set this where
+	the host name may change, and leave it out of an image that will be copied.
+
+*ca* = _path_
+	The certificates that vouch for the servers, in place of the system's.
+
+*cert* = _path_, *key* = _path_
+	A client certificate and its key.
+
+*user* = _name_, *password-file* = _path_
+	An etcd user, and the file that holds its password.
+
+Paths are absolute. Only *getname-cluster* opens these files.
+
+Before deleting the cluster keys, run *getname-cluster leave*. Until the host
+has left, the pool does not become a local one, which would give 0 on every
+host; see *getnamed*(8).
 
 # EXAMPLE
 
 ```
 [gpu]
-max = 4
+values = 0,1,2,3
 group = render
-mode = 0660
-capacity = 1024
-wiring = tight
+
+[builds]
+max = 8
+
+[ids]
+etcd = https://a.example:2379,https://b.example:2379
+names = 1024
+max = 32
 ```
 
 # SEE ALSO
 
-*getnamed*(8), *getname*(1)
+*getnamed*(8), *getname*(1), *getname-cluster*(8)

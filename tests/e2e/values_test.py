@@ -116,3 +116,10 @@ class Values(Case):
     def test_check_prints_them(self):
         self.configure("[a]\nvalues = 0..3,x\nmax = 2\n")
         self.assertRegex(self.output("getnamed", "--check"), r", max 2, values 0\.\.3,x \(5 items\)$")
+
+    def test_one_value_that_looks_like_several_gets_a_warning(self):
+        for values in ("0-3", "0 1", "0\uff0c1"):
+            self.configure(f"[a]\nvalues = {values}\n")
+            self.assertIn("has the one value", self.call("getnamed", "--check").stderr)
+        self.configure("[a]\nvalues = 0-3,4-7\n[b]\nvalues = GPU-1\n")
+        self.output("getnamed", "--check")

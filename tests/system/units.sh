@@ -3,6 +3,6 @@
 # shellcheck source=tests/system/boot.sh
 . "${top_srcdir:?}/tests/system/boot.sh"
 
-(cd "$scratch/source" && ./configure && make -j "$(nproc)" install DESTDIR="$root") \
+(cd "$scratch/source" && ./configure --without-cluster && make -j "$(nproc)" install DESTDIR="$root") \
     >"$scratch/log" 2>&1 || cat "$scratch/log"
 boot units-guest.sh
