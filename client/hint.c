@@ -107,7 +107,8 @@ void hint_at_lump(const struct address *address, const struct items *items)
     char from[10];
     char to[10];
     char more;
-    bool range = sscanf(item, "%9[0-9]-%9[0-9]%c", from, to, &more) == 2;
+    bool range = sscanf(item, "%9[0-9]-%9[0-9]%c", from, to, &more) == 2 ||
+                 sscanf(item, "{%9[0-9]..%9[0-9]}%c", from, to, &more) == 2;
 
     if ((!range && strpbrk(item, " \t;") == NULL) || is_configured(address, item))
         return;

@@ -13,6 +13,12 @@ struct mapping {
     struct items items; /* if there are none, a value is base + stride x name */
 };
 
+/* Whether the options say more than that a value is its name. */
+static inline bool mapping_given(const struct mapping *mapping)
+{
+    return mapping->items.count != 0 || mapping->base != 0 || mapping->stride != 1;
+}
+
 /* Strict decimal: no spaces, no suffix, no overflow. */
 bool mapping_parse_number(const char *text, int64_t *number);
 /* The lowest name from `from` on that has this value, or -1. A list may repeat a value. */

@@ -51,17 +51,20 @@ void obstacle_report_wait(const struct options *options, const struct getname *h
     char *obstacles = describe(handle);
 
     report("waiting for %s in pool '%s'; number %d in the queue%s",
-           show_brief(getname_wanted(handle)).text, options->address.pool,
-           getname_position(handle), obstacles);
+           show_brief(getname_wanted(handle)).text, options->address.pool, getname_position(handle),
+           obstacles);
     free(obstacles);
 }
 
 void obstacle_report_full(const struct options *options, const struct getname *handle)
 {
     char *obstacles = describe(handle);
+    struct brief wanted = show_brief(getname_wanted(handle));
+    const char *pool = options->address.pool;
 
-    report("pool '%s' is full: %s waiting for %s%s", options->address.pool,
-           options->timeout_ms == 0 ? "not" : "timed out", show_brief(getname_wanted(handle)).text,
-           obstacles);
+    if (options->timeout_ms == 0)
+        report("pool '%s' is full: cannot have %s now%s", pool, wanted.text, obstacles);
+    else
+        report("pool '%s' is full: timed out waiting for %s%s", pool, wanted.text, obstacles);
     free(obstacles);
 }

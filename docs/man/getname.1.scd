@@ -34,9 +34,12 @@ value either. See *VALUES*.
 	See *WHO HOLDS A PRINTED NAME*.
 
 *release* _value_
-	Gives back a printed name. It takes the value as printed, so repeat
-	*--base*, *--stride* or *--values*. A name that another script took for
-	itself is refused, unless *--pid* names that script or *--force* is given.
+	Gives back a printed name, or several that are joined by commas. It takes the
+	value as printed. A name that another script took for itself, or that a
+	program has bound, is refused unless *--pid* names that process or *--force*
+	is given. One that was taken with *--pid* for some other process can be given
+	back by any process of the same user. For a name that release 1.0 printed,
+	repeat *--base*, *--stride* or *--values*.
 
 *list*
 	Shows a pool's holders and its queue, or with *--all* those of every pool in
@@ -78,7 +81,8 @@ Options may come before or after the subcommand.
 	Only names below _n_. If all are held, wait: first come, first served. A
 	waiter that is stopped is passed over after a second, and keeps its place.
 	On a terminal, a wait of over a second is reported, with who is in the way.
-	With a list, only its first _n_ items are used. A pool's configured
+	A wait for what only the caller's ancestors hold is reported anywhere. With
+	a list, only its first _n_ items are used. A pool's configured
 	ceiling acts as a *--max* for everybody. Callers with no cap do not queue,
 	so give all users of a pool the same one.
 
@@ -99,8 +103,16 @@ Options may come before or after the subcommand.
 	the time. A larger cap makes it rarer.
 
 *--inherit*
-	If an enclosing *getname* or the calling script already holds a name in this
-	pool, use that instead of taking another.
+	If an enclosing *getname*, the calling script or any other ancestor holds
+	names in this pool, use those instead of taking any: as many as *--count*
+	says, from the nearest holder first. With no list or scale of its own, the
+	call gets the value as it is held. If what is held does not fit *--values*,
+	*--base*, *--stride*, *--max* or *--count*, that is an error. With *--pid*,
+	look at that process and its ancestors.
+
+	An inherited name stays its holder's. All who inherit it share it, and it
+	comes free when the holder exits or anybody releases it, even if they still
+	run. So wait for them, and do not release what you inherit.
 
 *-n*, *--nonblock*
 	Do not wait.
@@ -131,7 +143,8 @@ Options may come before or after the subcommand.
 	Also put the value in this variable. May be repeated.
 
 *-I*, *--replace* _text_
-	As in *xargs*(1): this text in the command's arguments becomes the value.
+	Replace this text with the value wherever it occurs in the command's
+	arguments, as *xargs*(1) does. The command's own name is left alone.
 
 *--pid* _pid_
 	Hold the printed name until this process exits.
@@ -186,11 +199,20 @@ it. Lists are refused there. See *getname-cluster*(8).
 
 # WHO HOLDS A PRINTED NAME
 
-In *id=$(getname)* the holder is the shell or subshell that reads the name.
-*getname* finds it through _/proc_, and looks past what only relays output: the
-substitution's own subshell, pipelines, functions, helper scripts, and wrappers
-such as *timeout*(1). Where it cannot tell, as under *sudo*(8), it fails; use
-*--pid $$*.
+The program that reads it. If it goes to a file or a terminal instead, the script
+that sent it there.
+
+*getname* infers this from _/proc_, by following its output through pipelines,
+helper scripts, *sh -c* and wrappers such as *timeout*(1). What runs inside
+*$(...)* without starting a new program, such as a function, counts as the shell
+that reads the substitution. An _.envrc_ counts as the shell that *direnv*(1)
+loads it into; use *--inherit* there, or each reload takes one more name. Where
+it cannot tell, as under *sudo*(8), it fails; use *--pid $$*.
+
+A script that reads a name and then exits frees it, even if it echoes it first.
+To pass a name on, do not capture it. Conversely, a name that a script lets
+through to its own output, as *getname | tee* does, goes to whatever collects
+that output.
 
 # SIGNALS
 
@@ -198,6 +220,10 @@ A signal sent to *getname* is passed to the command. One from the terminal, or
 from the command itself, is not. The two share a process group, so a signal
 that another process sends to the whole group can reach the command twice;
 *--no-fork* avoids that.
+
+If the command is killed after Ctrl-Z, *getname* wakes and frees the name. If
+*getname* itself was sent SIGSTOP, it keeps the name until it is continued;
+*release* does that. As PID 1 it reaps orphans.
 
 # OUTPUT
 

@@ -355,12 +355,12 @@ class Messages(Requests):
     def test_a_refusal_says_what_is_wanted_and_who_has_it(self):
         self.holding(0, "--values", "0..3", "--label", "bystander")
         holder = self.holding(2, "--values", 2, "--label", "train", "-F")
-        self.denied(75, rf"waiting for 2; 2 is held by PID {holder.pid} \(train\)(?=\n)",
+        self.denied(75, rf"cannot have 2 now; 2 is held by PID {holder.pid} \(train\)(?=\n)",
                     "--values", 2, "-n")
 
     def test_a_refusal_names_only_the_first_holders(self):
         self.holding("0,1,2,3,4,5", "-c", 6)
-        self.denied(75, "a name below 6; 0 is held by .*, 3 by .*, and 2 more", "-m", 6, "-n")
+        self.denied(75, "a name below 6 now; 0 is held by .*, 3 by .*, and 2 more", "-m", 6, "-n")
 
     def test_a_long_wait_is_told_on_a_terminal_and_keeps_its_place(self):
         holder = self.holding(2, "--values", 2, "--label", "train", "-F")
@@ -380,7 +380,7 @@ class Messages(Requests):
             self.denied(75, "timed out", "-m", 1, "-w", timeout)
 
     def test_one_item_that_looks_like_several_gets_a_warning(self):
-        for values, mend in (("0-3", r"0\.\.3"), ("0 1", "commas")):
+        for values, mend in (("0-3", r"0\.\.3"), ("{0..3}", r"0\.\.3"), ("0 1", "commas")):
             result = self.call("getname", "--values", values, "--", "printenv", "GETNAME")
             self.assertEqual((result.returncode, result.stdout), (0, values + "\n"))
             self.assertRegex(result.stderr, rf"warning: --values '{values}' is one item; .*{mend}")
