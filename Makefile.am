@@ -25,6 +25,7 @@ substitute = $(MKDIR_P) $(@D) && $(SED) \
 
 include lib/local.mk
 include client/local.mk
+include client/python/local.mk
 include daemon/local.mk
 include daemon/cluster/local.mk
 include systemd/local.mk

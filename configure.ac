@@ -36,7 +36,7 @@ AS_IF([test "x$with_systemd" != xno], [
     [AC_MSG_ERROR([libsystemd was not found; install it, or use --without-systemd])])
 ])
 AS_IF([test "x$with_cluster" != xno], [
-  PKG_CHECK_MODULES([CLUSTER], [libcurl >= 7.68 jansson >= 2.12], [AC_DEFINE([HAVE_CLUSTER])],
+  PKG_CHECK_MODULES([CLUSTER], [libcurl >= 7.68 jansson >= 2.12], [],
     [AC_MSG_ERROR([getname-cluster needs libcurl and jansson; install them, or use --without-cluster])])
 ])
 AM_CONDITIONAL([CLUSTER], [test "x$with_cluster" != xno])

@@ -9,7 +9,7 @@ from fleet import DATAERR, IOERR, PROTOCOL, UNAVAILABLE, Fleet
 from harness import HANG, stop
 
 # The calls by which it changes the disk, the segment or etcd, or learns that it has.
-STEPS = ["flock", "write", "fsync", "?rename,?renameat,?renameat2", "unlinkat", "sendto", "recvfrom"]
+STEPS = ["flock", "write", "fsync", "/^rename", "unlinkat", "sendto", "recvfrom"]
 
 
 class Crowds(Fleet):
@@ -117,7 +117,7 @@ class Crashes(Fleet):
 
     def test_a_full_disk(self):
         a, b = self.host("a"), self.host("b")
-        a.call("sh", "-ec", "mkdir state; mount -t tmpfs -o size=64k tmpfs state").check_returncode()
+        a.call("sh", "-ec", "mkdir state; mount -t tmpfs -o size=64k x state").check_returncode()
         a.serve().join()
         a.call("cp", "/dev/zero", "state/filler")
         a.fails(IOERR, "No space left", "renew")
@@ -184,7 +184,8 @@ class Trouble(Fleet):
         etcd, harmed = self.own_etcd(), threading.Event()
         self.joined("a", 0)
         leader = etcd.leader()
-        b = self.host("b", etcd=f"{self.relay(respond)},{etcd.urls[leader]},{etcd.urls[leader - 2]}")
+        urls = self.relay(respond), etcd.urls[leader], etcd.urls[leader - 2]
+        b = self.host("b", etcd=",".join(urls))
         self.assertRegex(b.does("-w", "20", "join").stdout, "names 4 to 7")
         self.assertTrue(harmed.is_set())
         return b, leader

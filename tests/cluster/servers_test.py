@@ -58,7 +58,8 @@ class Secrets(Fleet):
 
     def test_a_certificate_with_a_password(self):
         ca = self.etcd_with_tls()
-        a = self.host("a", ca=ca, **self.certificate("a", "/CN=a", "ca"), **self.require_a_password())
+        login = self.require_a_password()
+        a = self.host("a", ca=ca, **self.certificate("a", "/CN=a", "ca"), **login)
         a.fails(NOPERM, "a certificate that has no CN", "join")
         a.configure(**self.certificate("b", "/O=b", "ca"))
         self.assertEqual(a.join(), 0)
@@ -131,7 +132,7 @@ class Answers(Fleet):
                 ("cannot make sense", 200, self.ledger([("shape", "8 0")])),
                 ("cannot make sense", 200, self.ledger([shape, ("blocks/04", self.deed("b"))])),
                 ("cannot make sense", 200, self.ledger([shape, ("blocks/0", self.deed("b\0"))])),
-                ("cannot make sense", 200, self.ledger([shape, ("blocks/0", self.deed("b" * 999))])),
+                ("cannot make sense", 200, self.ledger([shape, ("blocks/0", self.deed("b"*256))])),
                 ("does not fit", 200, self.ledger([("blocks/0", self.deed("b"))])),
                 ("does not fit", 200, self.ledger([shape, ("blocks/2", self.deed("b"))])),
                 ("does not fit", 200, self.ledger([shape, ("blocks/8", self.deed("b"))])),
@@ -147,7 +148,8 @@ class Answers(Fleet):
         self.a.fails(UNAVAILABLE, "timed out", "-w", "0.5", "join")
 
     def test_what_a_server_says_stays_text(self):
-        self.answer = 200, self.ledger([("shape", "4 4"), ("blocks/0", self.deed('\x1b[2J\n"\xff'))])
+        deed = self.deed('\x1b[2J\n"\xff')
+        self.answer = 200, self.ledger([("shape", "4 4"), ("blocks/0", deed)])
         self.a.configure(names=4)
         self.assertRegex(self.a.blocks()[0], r'\A\x1b\[2J\n"')
         texts = [self.a.does("list").stdout, self.a.fails(TEMPFAIL, "no block", "join").stderr]
