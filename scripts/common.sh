@@ -9,7 +9,7 @@ build_packages='gcc libc6-dev make autoconf automake libtool pkg-config libuv1-d
 test_packages='check g++ spin graphviz strace valgrind qemu-user git libinih-dev
     zsh busybox perl nodejs direnv procps util-linux openssl ca-certificates
     python3 python3-dev python3-venv python3-pip python3-setuptools python3-wheel python3-build
-    python3-pytest python3-pytest-xdist gunicorn'
+    python3-pytest python3-pytest-xdist gunicorn etcd-client'
 
 say() {
     printf '\n== %s\n' "$*"

@@ -22,6 +22,9 @@ e2e_tests = \
 	tests/e2e/queue_test.py \
 	tests/e2e/isolation_test.py \
 	tests/e2e/daemon_test.py \
+	tests/e2e/values_test.py \
+	tests/e2e/blocks_test.py \
+	tests/e2e/request_test.py \
 	tests/e2e/views_test.py \
 	tests/e2e/usage_test.py \
 	tests/e2e/compatibility_test.py \
@@ -31,8 +34,9 @@ crowd_tests = tests/unit/unit tests/e2e/names_test.py tests/e2e/queue_test.py \
 	tests/e2e/releases_test.py
 
 EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/tap.py tests/e2e/churner.c \
-	tests/e2e/pool-v1.hex tests/support/build-1.0.sh tests/tap.sh tests/layers.sh tests/storm.sh \
-	tests/model tests/sched tests/fuzz tests/system tests/libgetname.abi .flake8
+	tests/e2e/kernel.c tests/e2e/pool-v1.hex tests/support/build-1.0.sh tests/tap.sh \
+	tests/layers.sh tests/storm.sh tests/model tests/sched tests/fuzz tests/system \
+	tests/libgetname.abi .flake8
 
 tests_cppflags = $(AM_CPPFLAGS) -I$(top_srcdir)/tests/support
 # Warnings are errors only in the product.
@@ -47,7 +51,8 @@ tests_support_libsupport_la_SOURCES = \
 tests_libraries = tests/support/libsupport.la lib/libinternal.la
 
 if TESTS
-TESTS = tests/sched/run.sh tests/model/run.sh $(program_tests) tests/layers.sh
+TESTS = client/python/tests/run.sh tests/sched/run.sh tests/model/run.sh $(program_tests) \
+	tests/layers.sh
 check_PROGRAMS += tests/unit/unit tests/storm tests/support/holder
 check_DATA = stage
 

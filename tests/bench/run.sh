@@ -30,8 +30,14 @@ measure() {
 }
 
 measure_release() {
-    old=$("$top_srcdir/tests/support/build-1.0.sh") || [ $? = 77 ]
+    old=$("${top_srcdir:?}/tests/support/build-1.0.sh") || [ $? = 77 ]
     [ -z "$old" ] || measure "$old/lib/libgetname.so.1"
+}
+
+measure_python() {
+    "$top_srcdir/client/python/tests/build.sh" >&2
+    (cd "$files" && GETNAME_SCOPE=$scope PYTHONPATH=$top_builddir/client/python/built/site \
+        "${PYTHON:-/usr/bin/python3}" -B "$top_srcdir/client/python/bench.py" ${SHRINK:+0.1})
 }
 
 measure_collisions() {
@@ -51,13 +57,14 @@ measure_collisions() {
 # In memory, so that the lock files are as quick as they can be.
 files=$(mktemp -d /dev/shm/bench.XXXXXX)
 scratch=$(mktemp -d)
-trap 'rm -rf "$files" "$scratch"' EXIT
+scope=bench-$$
+trap 'rm -rf "$files" "$scratch" /dev/shm/getname."$scope".*' EXIT
 trap 'exit 1' HUP INT TERM
 
 [ -z "${SHRINK:-}${RELEASE:-}" ] || results=$scratch
 if [ -n "${RELEASE:-}" ]; then
     [ "$RELEASE" = 1.0 ] || die 'the only earlier release is 1.0'
-    old=$("${top_srcdir:?}/tests/support/build-1.0.sh")
+    old=$("$top_srcdir/tests/support/build-1.0.sh")
     getname=$old/bin/getname getnamed=$old/bin/getnamed
     export LD_LIBRARY_PATH="$old/lib"
 fi

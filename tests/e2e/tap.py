@@ -21,6 +21,7 @@ class TapResult(unittest.TestResult):
         sys.stdout.flush()
 
 
+sys.path.insert(0, str(pathlib.Path(sys.argv[1]).parent))
 loader = unittest.TestLoader()
 loader.testNamePatterns = [f"*{word}*" for word in sys.argv[2:]] or None
 result = TapResult()

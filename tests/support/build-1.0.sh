@@ -11,7 +11,7 @@ flags='-std=c11 -O2 -pthread -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Ilib'
 
 build() {
     mkdir -p "$work/source" "$work/bin" "$work/lib" "$work/include"
-    git -C "$top_srcdir" archive $commit lib client daemon | tar -x -C "$work/source"
+    git -C "${top_srcdir:?}" archive $commit lib client daemon | tar -x -C "$work/source"
     cd "$work/source"
     set -- -DSYSCONFDIR='"/usr/local/etc"' -DPACKAGE_VERSION='"1.0.0"'
     # shellcheck disable=SC2046,SC2086 # Lists of flags.
@@ -29,7 +29,7 @@ build() {
 
 if [ ! -d "$prefix" ]; then
     # Not a repository further up, as when a tarball is unpacked inside a clone.
-    if [ ! -e "${top_srcdir:?}/.git" ] || ! git -C "$top_srcdir" cat-file -e $commit 2>/dev/null; then
+    if [ ! -e "$top_srcdir/.git" ] || ! git -C "$top_srcdir" cat-file -e $commit 2>/dev/null; then
         echo 'release 1.0 is built from git history, which this tree lacks' >&2
         exit 77
     fi
