@@ -9,6 +9,7 @@
 #include "pool/guard.h"
 #include "pool/lease.h"
 #include "pool/pool.h"
+#include "pool/twin.h"
 #include "protocol/sweep.h"
 
 /* How long the daemon gets to notice that the pool is idle, and drop its guard. */
@@ -51,6 +52,7 @@ static int unlink_segment(const struct pool *pool)
     if (fd < 0)
         return fd == -ESTALE ? -ENOENT : fd;
     close(fd);
+    gn_twin_unlink(pool->dir_fd, &pool->address, pool->inode);
     if (unlinkat(pool->dir_fd, pool->address.file, 0) < 0)
         return errno == EPERM ? -EACCES : -errno;
     return 0;

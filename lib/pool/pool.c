@@ -7,6 +7,7 @@
 #include "pool/guard.h"
 #include "pool/lease.h"
 #include "pool/trust.h"
+#include "pool/twin.h"
 
 static int open_trusted(struct pool *pool, int access)
 {
@@ -37,7 +38,8 @@ int gn_pool_open(struct pool *pool, const struct address *address, int access,
     int result = open_trusted(pool, access);
 
     if (result == -ENOENT && settings != NULL) {
-        result = gn_create(pool->dir_fd, address, settings);
+        result =
+            gn_twin_adopt(pool->dir_fd, address) ? 0 : gn_create(pool->dir_fd, address, settings);
         if (result == 0)
             result = open_trusted(pool, access);
         if (result == -ENOENT)
@@ -117,6 +119,8 @@ int gn_pool_guard(const struct pool *pool, const struct segment *segment)
     if (shared_load(seal) == SEAL_NEW) {
         if (gn_guard_namesake(pool->dir_fd, &pool->address, pool->inode))
             return -EIDRM;
+        if (gn_twin_rival(&pool->address, pool->inode))
+            return -ENOTUNIQ;
         /* A swap, which cannot undo SEAL_SHUT. */
         shared_swap_if(seal, &fresh, SEAL_OPEN);
     }

@@ -24,8 +24,8 @@ int gn_pool_visit(struct pool *pool, struct segment *segment, const struct addre
 bool gn_pool_linked(const struct pool *pool);
 /*
  * Takes the guard, after which names may be given. -ESTALE if the segment has
- * been removed, -EIDRM if a removed namesake is still in use, and -ENOLCK if
- * leases do not hold on this file system.
+ * been removed, -EIDRM if a removed namesake is still in use, -ENOTUNIQ if it
+ * has a rival (twin.h), and -ENOLCK if leases do not hold on this file system.
  */
 int gn_pool_guard(const struct pool *pool, const struct segment *segment);
 void gn_pool_close(struct pool *pool);

@@ -1,11 +1,12 @@
 #include "pool/twin.h"
 
 #include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "os/file.h"
 #include "pool/guard.h"
 
 struct twin {
@@ -26,13 +27,11 @@ static bool named_as_twin(const char *file, const struct address *address)
 
 static bool ours(int dir_fd, const char *file, struct stat *status)
 {
-    /* To a caller whose own ID is not mapped, everybody's files seem its own; few open. */
-    int fd = gn_file_open(dir_fd, file, O_RDWR | O_NOFOLLOW | O_NONBLOCK);
-    bool found = fd >= 0 && fstat(fd, status) == 0 && S_ISREG(status->st_mode) &&
-                 status->st_uid == geteuid();
-
-    gn_file_close(&fd);
-    return found;
+    if (fstatat(dir_fd, file, status, AT_SYMLINK_NOFOLLOW) < 0 || !S_ISREG(status->st_mode) ||
+        status->st_uid != geteuid())
+        return false;
+    /* To a caller whose own ID is not mapped, everybody's files seem its own. */
+    return faccessat(dir_fd, file, R_OK | W_OK, AT_EACCESS) == 0 || errno != EACCES;
 }
 
 static DIR *open_twins(const struct address *address)
