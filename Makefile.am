@@ -25,7 +25,6 @@ substitute = $(MKDIR_P) $(@D) && $(SED) \
 
 include lib/local.mk
 include client/local.mk
-include client/python/local.mk
 include daemon/local.mk
 include daemon/cluster/local.mk
 include systemd/local.mk
@@ -34,3 +33,4 @@ include docs/local.mk
 include tests/local.mk
 include tests/bench/local.mk
 include tests/cluster/local.mk
+include client/python/local.mk

@@ -233,8 +233,8 @@ static int load_claim(struct member *member)
         return refuse_lost(member);
     if (!is_void(claim) && strcmp(claim->host, pool->cluster.host) != 0) {
         return report(EX_DATAERR,
-                      "the claim in %s is that of '%s', and this is '%s'; if the host was cloned "
-                      "or renamed, " START_OVER,
+                      "the claim in %s is that of '%s', and this is '%s'; if the host was renamed, "
+                      "set 'host'; if it was cloned, " START_OVER,
                       state_directory(), claim->host, pool->cluster.host);
     }
     return EX_OK;

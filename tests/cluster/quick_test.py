@@ -36,7 +36,7 @@ class Life(Fleet):
         a.fails(TEMPFAIL, "names are held", "leave")
         a.gives(1)
         a.stop_serving()
-        script = a.start("sh", "-c", f"{' '.join(a.client())}; read _; exit 0")
+        script = a.start("sh", "-c", f"{' '.join(a.client())} --pid $$; read _; exit 0")
         self.assertEqual(script.name(), 1)
         holder.finish()
         a.fails(TEMPFAIL, "names are held", "leave")
