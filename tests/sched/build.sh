@@ -7,7 +7,7 @@ set -eu
 output=$1
 sched=${top_srcdir:?}/tests/sched
 lib=$output.lib
-flags="-std=c11 -g -D_GNU_SOURCE -DGETNAME_SCHEDULED -I$lib -I$sched"
+flags="-std=c11 -g -D_GNU_SOURCE -DGETNAME_SCHEDULED -I$lib -I$sched ${SCHED_DEFINES:-}"
 
 mkdir "$lib"
 trap 'rm -rf "$lib"' EXIT
@@ -22,13 +22,9 @@ if [ $# -gt 1 ]; then
     fi
 fi
 
-set --
-for name in explore kernel main oracle sample scenario verdict; do
-    set -- "$@" "$sched/$name.c"
-done
-for name in network/network network/splitter network/wiring \
-    protocol/capped protocol/participant protocol/probe protocol/queue protocol/sweep; do
-    set -- "$@" "$lib/$name.c"
+set -- "$lib"/network/*.c "$lib"/protocol/*.c
+for file in "$sched"/*.c; do
+    [ "$file" = "$sched/machine.c" ] || set -- "$@" "$file"
 done
 # shellcheck disable=SC2086 # $flags is a list.
 {

@@ -1,6 +1,7 @@
 /*
  * A path has a letter for each move: a, b, c step a thread, A, B, C kill one,
- * 0, 1, 2 flush a store, and a dot lets time pass.
+ * 0, 1, 2 flush a store, and a dot lets time pass when nobody can run. At any
+ * moment, + lets it pass up to the next timer, and _ for two seconds.
  */
 #include "explore.h"
 
@@ -74,6 +75,10 @@ static bool make_move(char move)
         oracle_final();
         return false;
     }
+    if (move == '+' || move == '_') {
+        scenario_tick(move == '_');
+        return true;
+    }
     if (move >= 'a') {
         machine_step(move - 'a');
         return kernel_backoffs(move - 'a') <= BACKOFFS_MAX;
@@ -85,33 +90,63 @@ static bool make_move(char move)
     return true;
 }
 
-static void list_moves(char *choices, int deaths_left)
+/* What a schedule may yet do. */
+struct budget {
+    int deaths;
+    int timers;
+    int switches; /* negative for any number */
+    int current;  /* the thread that it costs a switch to turn from, or -1 */
+};
+
+static void list_moves(char *choices, struct budget left)
 {
     char *next = choices;
 
     for (int thread = 0; thread < scenario->threads; thread++) {
-        if (scenario_runnable(thread))
+        if (scenario_runnable(thread) &&
+            (left.switches != 0 || left.current < 0 || left.current == thread))
             *next++ = (char)('a' + thread);
         if (machine_buffered(thread))
             *next++ = (char)('0' + thread);
     }
     if (next == choices)
         *next++ = '.';
-    for (int thread = 0; deaths_left > 0 && thread < scenario->threads; thread++) {
+    else if (left.timers > 0 && kernel_next_timer() != 0)
+        *next++ = '+';
+    if (left.timers > 0)
+        *next++ = '_';
+    for (int thread = 0; left.deaths > 0 && thread < scenario->threads; thread++) {
         if (machine_running(thread))
             *next++ = (char)('A' + thread);
     }
     *next = '\0';
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as one schedule is long
-static void search(int deaths_left)
+/* After the move has been made. */
+static struct budget spend(struct budget left, char move)
 {
+    left.deaths -= move >= 'A' && move <= 'Z';
+    left.timers -= move == '+' || move == '_';
+    if (move >= 'a' && left.switches >= 0) {
+        left.switches -= left.current >= 0 && left.current != move - 'a';
+        left.current = move - 'a';
+    }
+    /* One that is interruptible can always run, but must not be made to. */
+    if (left.current >= 0 && (!scenario_runnable(left.current) || kernel_waiting(left.current)))
+        left.current = -1;
+    return left;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): as deep as one schedule is long
+static void search(struct budget left)
+{
+    /* The oracle's books have the deaths. */
+    uint64_t rest = (uint64_t)((left.timers * 64 + left.switches) * 16 + left.current);
     char choices[32];
 
-    if (!first_visit(machine_fingerprint()))
+    if (!first_visit(machine_fingerprint() + rest * UINT64_C(0x9e3779b97f4a7c15)))
         return;
-    list_moves(choices, deaths_left);
+    list_moves(choices, left);
 
     void *saved = choices[1] != '\0' ? machine_save() : NULL;
 
@@ -119,7 +154,7 @@ static void search(int deaths_left)
         if (move != choices)
             machine_restore(saved);
         if (make_move(*move))
-            search(deaths_left - (*move >= 'A' && *move <= 'Z'));
+            search(spend(left, *move));
         depth--;
     }
     free(saved);
@@ -127,7 +162,8 @@ static void search(int deaths_left)
 
 static void print_path(void)
 {
-    printf("--path %.*s", (int)depth, moves);
+    printf("--path %.*s\n", (int)depth, moves);
+    kernel_describe();
 }
 
 void explore(const struct scenario *new_scenario, const char *path)
@@ -135,10 +171,9 @@ void explore(const struct scenario *new_scenario, const char *path)
     scenario = new_scenario;
     verdict_on_failure(print_path);
     scenario_start(scenario);
-    kernel_track(scenario->threads, scenario_uses(scenario, "qi"), scenario->rules.pinned != 0);
-    oracle_track();
+    scenario_track();
     if (path == NULL) {
-        search(scenario->deaths);
+        search((struct budget){scenario->deaths, scenario->timers, scenario->switches, -1});
         require(ends != 0, "no schedule came to an end");
         printf("%zu states\n", seen.count);
     }

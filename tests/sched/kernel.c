@@ -1,6 +1,7 @@
 #include "kernel.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,12 +12,12 @@
 #include "pool/lease.h"
 #include "verdict.h"
 
-enum { TRACKED_SPLITTERS = 48, TIME_STEP_MS = 2000 };
+enum { TRACKED_SPLITTERS = 48, SLEEP_MAX_MS = 2000 };
 
 struct task {
     _Atomic uint32_t *futex; /* that it sleeps on */
-    int32_t woken_with;
-    uint32_t lease; /* the record's index + 1, or 0 */
+    int64_t wakes_at;        /* 0 unless it sleeps */
+    int64_t woken_with;
     uint32_t backoffs;
     uint32_t interruptible;
 };
@@ -35,8 +36,10 @@ static bool tracked;
 static struct task tasks[THREADS_MAX + 1]; /* the last is for use outside any thread */
 static uint32_t lessee[THREADS_MAX + 1];   /* of each record: a thread's index + 1, or 0 */
 static int64_t now_ms;
+static int thread_count;
+static uint64_t system_calls;
 
-void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window)
+void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window, int threads)
 {
     size_t depth = tier_depth(capacity - 1);
 
@@ -51,13 +54,15 @@ void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window)
     memset(tasks, 0, sizeof(tasks));
     memset(lessee, 0, sizeof(lessee));
     pool.header.window = window;
+    pool.header.seal = SEAL_OPEN;
     pool_capacity = capacity;
     committed = chain.link_end[0];
     tracked = false;
     now_ms = 0;
+    thread_count = threads;
 }
 
-void kernel_track(int threads, bool queue, bool hints)
+void kernel_track(struct uses uses)
 {
     size_t window = pool.header.window;
 
@@ -66,16 +71,24 @@ void kernel_track(int threads, bool queue, bool hints)
     machine_track(&pool.header, offsetof(struct header, hints[2]));
     machine_track((char *)&pool.header - record_depth(0), window * sizeof(struct record));
     machine_track(splitters, TRACKED_SPLITTERS * sizeof(*splitters));
-    machine_track(tasks, (size_t)threads * sizeof(*tasks));
+    machine_track(tasks, (size_t)thread_count * sizeof(*tasks));
     machine_track(lessee, window * sizeof(*lessee));
     machine_track(&now_ms, sizeof(now_ms));
     machine_constant(&pool.header.window);
     machine_constant(&pool.header.ceiling);
-    if (!queue) {
+    machine_constant(&pool.header.seal);
+    machine_constant(&pool.header.catalog);
+    machine_constant(&pool.header.sweep_cursor);
+    if (uses.queue && uses.claims)
+        machine_track((char *)&pool.header - card_depth(0), window * sizeof(struct card));
+    if (!uses.queue) {
         machine_constant(&pool.header.tickets);
         machine_constant(&pool.header.quiet);
+        machine_constant(&pool.header.openings);
     }
-    if (!hints)
+    if (!uses.claims)
+        machine_constant(&pool.header.mixed);
+    if (!uses.hints)
         machine_constant(&pool.header.hints[0]);
 }
 
@@ -88,14 +101,21 @@ struct segment kernel_map(int thread)
     };
 }
 
-uint32_t kernel_committed(void)
+uint64_t kernel_system_calls(void)
 {
-    return committed;
+    return system_calls;
+}
+
+static void enter_kernel(void)
+{
+    system_calls++;
+    machine_trap();
 }
 
 int gn_segment_check(const struct segment *segment)
 {
     (void)segment;
+    system_calls++;
     return 0;
 }
 
@@ -104,7 +124,7 @@ int gn_segment_widen(struct segment *segment, uint32_t window)
     uint32_t wider = window < pool_capacity ? window : pool_capacity;
 
     (void)segment;
-    machine_trap();
+    enter_kernel();
     require(!tracked, "the window outgrew the tracked state");
     if (pool.header.window < wider)
         pool.header.window = wider;
@@ -130,32 +150,33 @@ int gn_segment_follow(struct segment *segment, uint32_t s)
 
 int gn_lease_take(int fd, uint32_t index)
 {
-    machine_trap();
+    enter_kernel();
     if (lessee[index] != 0)
         return -EAGAIN;
     lessee[index] = (uint32_t)fd + 1;
-    tasks[fd].lease = index + 1;
     return 0;
 }
 
 void kernel_close(int thread)
 {
-    if (tasks[thread].lease != 0)
-        lessee[tasks[thread].lease - 1] = 0;
+    for (uint32_t i = 0; i < pool.header.window; i++) {
+        if (lessee[i] == (uint32_t)thread + 1)
+            lessee[i] = 0;
+    }
     tasks[thread] = (struct task){0};
 }
 
 void gn_lease_drop(int fd, uint32_t index)
 {
-    machine_trap();
-    require(tasks[fd].lease == index + 1, "dropped a lease that it did not have");
-    kernel_close(fd);
+    enter_kernel();
+    require(lessee[index] == (uint32_t)fd + 1, "dropped a lease that it did not have");
+    lessee[index] = 0;
 }
 
 bool gn_lease_held(int fd, uint32_t index)
 {
     (void)fd;
-    machine_trap();
+    enter_kernel();
     return lessee[index] != 0;
 }
 
@@ -169,6 +190,7 @@ void gn_card_touch(const struct view *view, const struct tenant *me)
 bool gn_doorbell_answered(const struct segment *segment)
 {
     (void)segment;
+    system_calls++;
     return false;
 }
 
@@ -184,6 +206,7 @@ enum process_verdict gn_binding_judge(const struct segment *segment, uint32_t in
 bool gn_process_exists(int32_t pid)
 {
     (void)pid;
+    system_calls++;
     return true;
 }
 
@@ -197,31 +220,48 @@ int64_t gn_realtime_ms(void)
     return now_ms;
 }
 
+void kernel_rouse(int thread)
+{
+    tasks[thread].futex = NULL;
+    tasks[thread].wakes_at = 0;
+}
+
+void kernel_sleep(int64_t ms)
+{
+    machine_trap();
+    tasks[machine_self()].wakes_at = now_ms + ms;
+    machine_yield();
+    tasks[machine_self()].woken_with = 0;
+}
+
 int gn_futex_wait(_Atomic uint32_t *word, int64_t timeout_ms)
 {
     struct task *task = &tasks[machine_self()];
 
-    require(timeout_ms <= TIME_STEP_MS, "slept for %lld ms", (long long)timeout_ms);
-    machine_trap();
+    require(timeout_ms > 0 && timeout_ms <= SLEEP_MAX_MS, "slept for %lld ms",
+            (long long)timeout_ms);
+    enter_kernel();
     if (*word != 0)
         return 0;
     task->futex = word;
+    task->wakes_at = now_ms + timeout_ms;
     task->woken_with = -EINTR;
     machine_yield();
-    task->futex = NULL;
-    return task->woken_with;
+    kernel_rouse(machine_self());
+
+    int result = (int)task->woken_with;
+
+    task->woken_with = 0;
+    return result;
 }
 
 bool gn_futex_wake(_Atomic uint32_t *word)
 {
-    machine_trap();
-    /* Only a record's lessee sleeps on its word. */
-    for (uint32_t i = 0; i < pool.header.window; i++) {
-        struct task *task = lessee[i] != 0 ? &tasks[lessee[i] - 1] : NULL;
-
-        if (task != NULL && task->futex == word) {
-            task->futex = NULL;
-            task->woken_with = 0;
+    enter_kernel();
+    for (int thread = 0; thread < thread_count; thread++) {
+        if (tasks[thread].futex == word) {
+            kernel_rouse(thread);
+            tasks[thread].woken_with = 0;
             return true;
         }
     }
@@ -235,16 +275,32 @@ void kernel_set_interruptible(int thread, bool interruptible)
 
 bool kernel_asleep(int thread)
 {
-    return tasks[thread].futex != NULL && !tasks[thread].interruptible;
+    return tasks[thread].wakes_at != 0 && !(kernel_waiting(thread) && tasks[thread].interruptible);
 }
 
-void kernel_time_out(void)
+bool kernel_waiting(int thread)
 {
-    now_ms += TIME_STEP_MS;
-    for (struct task *task = tasks; task < tasks + THREADS_MAX; task++) {
-        if (task->futex != NULL) {
-            task->futex = NULL;
-            task->woken_with = -ETIMEDOUT;
+    return tasks[thread].futex != NULL;
+}
+
+int64_t kernel_next_timer(void)
+{
+    int64_t next = 0;
+
+    for (const struct task *task = tasks; task < tasks + thread_count; task++) {
+        if (task->wakes_at != 0 && (next == 0 || task->wakes_at < next))
+            next = task->wakes_at;
+    }
+    return next != 0 ? next - now_ms : 0;
+}
+
+void kernel_pass_time(int64_t ms)
+{
+    now_ms += ms;
+    for (int thread = 0; thread < thread_count; thread++) {
+        if (tasks[thread].wakes_at != 0 && tasks[thread].wakes_at <= now_ms) {
+            kernel_rouse(thread);
+            tasks[thread].woken_with = -ETIMEDOUT;
         }
     }
 }
@@ -261,4 +317,23 @@ void gn_spin(uint32_t turns)
 uint32_t kernel_backoffs(int thread)
 {
     return tasks[thread].backoffs;
+}
+
+void kernel_describe(void)
+{
+    static const char *const states[] = {"vacant", "away from", "inside", "holding"};
+    struct view view = kernel_map(THREADS_MAX).view;
+
+    printf("at %lld ms, after %llu openings:\n", (long long)now_ms,
+           (unsigned long long)pool.header.openings);
+    for (uint32_t i = 0; i < pool.header.window && i < FIRST_TIER; i++) {
+        const struct record *record = gn_view_record(&view, i);
+
+        if (place_state(record->place) == PLACE_VACANT)
+            continue;
+        printf("  thread %d%s: %s %u, cap %u, ticket %llu, called %u, intent %#x, item %llu\n",
+               record->pid - 1, lessee[i] == 0 ? " (dead)" : "", states[place_state(record->place)],
+               place_splitter(record->place), record->cap, (unsigned long long)record->ticket,
+               record->called, (uint32_t)record->intent, (unsigned long long)record->item);
+    }
 }

@@ -6,21 +6,37 @@
 #include "pool/segment.h"
 
 /* Makes an empty pool. Its window starts at `window` records. */
-void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window);
-/* Adds the kernel and a small pool to the machine's state, saying what the threads may use. */
-void kernel_track(int threads, bool queue, bool hints);
+void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window, int threads);
+
+/* What the threads may touch. The rest is constant, and takes no steps to read. */
+struct uses {
+    bool queue;
+    bool hints;
+    bool claims;
+};
+
+/* Adds the kernel and a small pool to the machine's state. */
+void kernel_track(struct uses uses);
 /* A new mapping of the pool. A thread's index serves as its descriptor. */
 struct segment kernel_map(int thread);
-/* How many splitters anybody has mapped. */
-uint32_t kernel_committed(void);
 
-/* Drops a thread's lease, as closing or dying does. */
+/* Drops a thread's leases, as closing or dying does. */
 void kernel_close(int thread);
 /* Lets a thread's sleeps end in EINTR at any moment. */
 void kernel_set_interruptible(int thread, bool interruptible);
 bool kernel_asleep(int thread);
-/* Lets time pass until every sleeper has timed out. */
-void kernel_time_out(void);
+/* Whether it sleeps on a futex. */
+bool kernel_waiting(int thread);
+/* For a thread: sleeps, and on no futex. */
+void kernel_sleep(int64_t ms);
+/* Ends a thread's sleep. */
+void kernel_rouse(int thread);
+/* How long until the first sleeper's time is up; 0 if nobody sleeps. */
+int64_t kernel_next_timer(void);
+void kernel_pass_time(int64_t ms);
+uint64_t kernel_system_calls(void);
+/* Prints the records, for whoever must explain a failure. */
+void kernel_describe(void);
 /* How often a thread has backed off. */
 uint32_t kernel_backoffs(int thread);
 

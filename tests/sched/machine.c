@@ -6,7 +6,7 @@
 #include <string.h>
 #include <ucontext.h>
 
-enum { STACK_SIZE = 65536, SCRUB_SIZE = 1536, BUFFER_SIZE = 8, REGIONS_MAX = 8 };
+enum { STACK_SIZE = 65536, SCRUB_SIZE = 2048, BUFFER_SIZE = 8, REGIONS_MAX = 16 };
 
 struct store {
     void *word;

@@ -4,7 +4,8 @@
  *   sched [OPTIONS] SCRIPT...                     every schedule, a thread for each script
  *   sched --pattern P --threads N ... SCRIPT...   seeded schedules
  *
- * scenario.h explains scripts, and run.sh holds the scenarios that are tested.
+ * Scripts are dealt out in turn; one that starts with N* stands for N of it.
+ * script.h and wish.h explain them, and run.sh holds the scenarios that are tested.
  */
 #include <getopt.h>
 #include <stdlib.h>
@@ -16,6 +17,7 @@
 
 struct command {
     struct scenario scenario;
+    uint32_t cap;
     enum pattern pattern; /* PATTERNS: explore */
     uint64_t seed;
     uint64_t runs;
@@ -33,64 +35,72 @@ static enum pattern parse_pattern(const char *name)
     verdict_fail("no pattern is called '%s'", name);
 }
 
+static enum wiring parse_wiring(const char *name)
+{
+    require(gn_wiring_parse(name) >= 0, "no wiring is called '%s'", name);
+    return (enum wiring)gn_wiring_parse(name);
+}
+
 static void take_option(struct command *command, int key, const char *value)
 {
     struct scenario *scenario = &command->scenario;
+    struct rules *rules = &scenario->rules;
     uint64_t number = strtoull(value, NULL, 10);
 
+    /* clang-format off */
     switch (key) {
-    case 'w':
-        require(gn_wiring_parse(value) >= 0, "no wiring is called '%s'", value);
-        scenario->rules.wiring = (enum wiring)gn_wiring_parse(value);
-        break;
-    case 'c':
-        scenario->rules.cap = (uint32_t)number;
-        break;
-    case 'f':
-        scenario->rules.fair = true;
-        break;
-    case 'D':
-        scenario->rules.dense = true;
-        break;
-    case 'K':
-        scenario->rules.packed = true;
-        break;
-    case 'R':
-        scenario->repeats = (int)number - 1;
-        break;
-    case 'o':
-        scenario->rules.one_shot = true;
-        break;
-    case 'p':
-        scenario->rules.pinned = (uint32_t)number;
-        break;
-    case 't':
-        scenario->threads = (int)number;
-        break;
-    case 'r':
-        scenario->capacity = (uint32_t)number;
-        break;
-    case 'd':
-        scenario->deaths = (int)number;
-        break;
-    case 'b':
-        scenario->store_buffers = true;
-        break;
-    case 'P':
-        command->pattern = parse_pattern(value);
-        break;
-    case 's':
-        command->seed = number;
-        break;
-    case 'n':
-        command->runs = number;
-        break;
-    case 'a':
-        command->path = value;
-        break;
-    default:
-        verdict_fail("bad option");
+    case 'a': command->path = value; break;
+    case 'b': scenario->store_buffers = true; break;
+    case 'c': command->cap = (uint32_t)number; break;
+    case 'C': rules->system_calls = number; break;
+    case 'd': scenario->deaths = (int)number; break;
+    case 'D': rules->dense = true; break;
+    case 'f': rules->fair = true; break;
+    case 'j': scenario->job_ms = (int)number; break;
+    case 'K': rules->packed = true; break;
+    case 'n': command->runs = number; break;
+    case 'o': rules->one_shot = true; break;
+    case 'p': rules->pinned = (uint32_t)number; break;
+    case 'P': command->pattern = parse_pattern(value); break;
+    case 'r': scenario->capacity = (uint32_t)number; break;
+    case 'R': scenario->rounds = (int)number; break;
+    case 's': command->seed = number; break;
+    case 'S': rules->steps = number; break;
+    case 't': scenario->threads = (int)number; break;
+    case 'T': scenario->timers = (int)number; break;
+    case 'w': rules->wiring = parse_wiring(value); break;
+    case 'W': rules->within_ms = (int64_t)number; break;
+    case 'x': scenario->switches = (int)number; break;
+    default: verdict_fail("bad option");
     }
+    /* clang-format on */
+}
+
+/* Returns how many records the threads need. */
+static uint32_t cast(struct scenario *scenario, char **scripts, uint32_t cap)
+{
+    uint32_t records = 0;
+    int count = 0;
+
+    for (; *scripts != NULL; scripts++) {
+        const char *star = strchr(*scripts, '*');
+        struct role role;
+
+        role.calls = wish_parse(&role.wish, star != NULL ? star + 1 : *scripts, cap);
+        for (long copies = star != NULL ? strtol(*scripts, NULL, 10) : 1; copies > 0; copies--) {
+            require(count < THREADS_MAX, "too many threads");
+            scenario->roles[count++] = role;
+        }
+    }
+    require(count > 0, "no script");
+    require(scenario->threads <= THREADS_MAX, "too many threads");
+    if (scenario->threads == 0)
+        scenario->threads = count;
+    for (int i = 0; i < scenario->threads; i++) {
+        scenario->roles[i] = scenario->roles[i % count];
+        records += scenario->roles[i].wish.count;
+    }
+    return records;
 }
 
 int main(int argc, char **argv)
@@ -98,40 +108,53 @@ int main(int argc, char **argv)
     static const struct option options[] = {
         {"wiring", 1, NULL, 'w'},
         {"cap", 1, NULL, 'c'},
-        {"fair", 0, NULL, 'f'},
+        {"records", 1, NULL, 'r'},
         {"pinned", 1, NULL, 'p'},
         {"threads", 1, NULL, 't'},
-        {"records", 1, NULL, 'r'},
+        {"rounds", 1, NULL, 'R'},
+        {"job", 1, NULL, 'j'},
         {"deaths", 1, NULL, 'd'},
+        {"timers", 1, NULL, 'T'},
+        {"switches", 1, NULL, 'x'},
         {"buffers", 0, NULL, 'b'},
         {"pattern", 1, NULL, 'P'},
         {"seed", 1, NULL, 's'},
         {"runs", 1, NULL, 'n'},
         {"path", 1, NULL, 'a'},
+        {"fair", 0, NULL, 'f'},
         {"one-shot", 0, NULL, 'o'},
         {"dense", 0, NULL, 'D'},
         {"packed", 0, NULL, 'K'},
-        {"rounds", 1, NULL, 'R'},
+        {"within", 1, NULL, 'W'},
+        {"system-calls", 1, NULL, 'C'},
+        {"steps", 1, NULL, 'S'},
         {0},
     };
-    static struct command command = {.pattern = PATTERNS, .seed = 1, .runs = 1};
+    static struct command command;
     struct scenario *scenario = &command.scenario;
 
+    command.pattern = PATTERNS;
+    command.seed = command.runs = 1;
+    scenario->job_ms = 5;
+    scenario->switches = -1;
     for (int key; (key = getopt_long(argc, argv, "", options, NULL)) != -1;)
         take_option(&command, key, optarg != NULL ? optarg : "");
-    scenario->scripts = argv + optind;
-    scenario->script_count = argc - optind;
-    if (scenario->threads == 0)
-        scenario->threads = scenario->script_count;
-    require(scenario->script_count > 0, "no script");
-    require(scenario->threads <= (command.pattern == PATTERNS ? 8 : THREADS_MAX),
-            "too many threads");
-    scenario->rules.probes = scenario_uses(scenario, "aetqi");
+
+    uint32_t records = cast(scenario, argv + optind, command.cap);
+
+    require(command.pattern != PATTERNS || scenario->threads <= 8, "too many threads");
+    require(!scenario->rules.fair || scenario->threads <= 64, "too many threads");
+    scenario->rules.probes = scenario_uses(scenario, "ae" CAPPED_CALLS);
     if (scenario->capacity == 0)
-        scenario->capacity = (uint32_t)scenario->threads;
+        scenario->capacity = records;
     /* An exploration tracks a window of fixed size. Elsewhere, let it grow. */
     scenario->window = command.pattern == PATTERNS ? scenario->capacity : 1;
     scenario->capacity += scenario->rules.pinned;
+    /* No set reaches past the capacity. */
+    for (int i = 0; i < scenario->threads; i++) {
+        if (scenario->capacity < wish_size(&scenario->roles[i].wish))
+            scenario->capacity = wish_size(&scenario->roles[i].wish);
+    }
 
     if (command.pattern == PATTERNS)
         explore(scenario, command.path);

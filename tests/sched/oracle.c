@@ -6,24 +6,23 @@
 #include "protocol/participant.h"
 #include "protocol/sweep.h"
 #include "verdict.h"
+#include "waiting.h"
 
 enum {
-    RIVALS_MAX = 256,
-    STALLS_PER_DEATH = 2,
     RETRIES_MAX = 8,
     VISIT_STEPS = 24, /* at one splitter, apart from a scan of the window */
 };
 
 struct thread {
-    int32_t holds; /* the name + 1, or 0 */
-    uint8_t in_call;
-    uint8_t capped;
-    /* During a capped call: who else has been in play, and who was asleep in line before it. */
-    uint64_t rivals[RIVALS_MAX / 64];
-    uint64_t sleepers;
+    uint32_t in_call;
+    uint32_t capped;
+    uint32_t holds; /* this many picks */
+    struct pick picks[WISH_COUNT_MAX];
 };
 
+static const struct role *roles;
 static struct rules rules;
+static bool queues;
 static int thread_count;
 static struct thread threads[THREADS_MAX];
 
@@ -33,7 +32,6 @@ static struct {
     int32_t present; /* from the start of an acquire to the end of its release, if `dense` */
     int32_t most_present;
     uint32_t deaths;
-    uint32_t stalls;
     int32_t outcomes[DOWN + 1];
 } books;
 
@@ -41,13 +39,16 @@ static struct {
 static uint64_t steps_at_start[THREADS_MAX];
 static int highest;
 
-void oracle_reset(const struct rules *new_rules, int count)
+void oracle_reset(const struct scenario *scenario)
 {
     struct view view = kernel_map(THREADS_MAX).view;
 
-    rules = *new_rules;
-    thread_count = count;
-    memset(threads, 0, sizeof(threads));
+    rules = scenario->rules;
+    roles = scenario->roles;
+    queues = scenario_uses(scenario, QUEUE_CALLS);
+    thread_count = scenario->threads;
+    waiting_reset(scenario);
+    memset(threads, 0, (size_t)thread_count * sizeof(*threads));
     memset(&books, 0, sizeof(books));
     for (uint32_t s = 1; s <= rules.pinned; s++)
         gn_view_splitter(&view, s)->door = UINT64_MAX;
@@ -57,20 +58,40 @@ void oracle_track(void)
 {
     machine_track(threads, (size_t)thread_count * sizeof(*threads));
     machine_track(&books, sizeof(books));
+    waiting_track();
 }
 
 void oracle_started(void)
 {
     highest = -1;
+    waiting_started();
 }
 
-static int holder_of(int name)
+int oracle_holder(uint32_t name)
 {
     for (int i = 0; i < thread_count; i++) {
-        if (threads[i].holds == name + 1)
-            return i;
+        for (uint32_t j = 0; j < threads[i].holds; j++) {
+            if (threads[i].picks[j].name == name)
+                return i;
+        }
     }
     return -1;
+}
+
+int oracle_claimant(uint64_t value)
+{
+    for (int i = 0; i < thread_count; i++) {
+        for (uint32_t j = 0; wish_claims(&roles[i].wish) && j < threads[i].holds; j++) {
+            if (wish_value(&roles[i].wish, threads[i].picks[j].index) == value)
+                return i;
+        }
+    }
+    return -1;
+}
+
+bool oracle_in_play(int thread)
+{
+    return threads[thread].in_call || threads[thread].holds != 0;
 }
 
 static void begin_call(int thread)
@@ -79,37 +100,25 @@ static void begin_call(int thread)
     if (books.calls++ == 0 && books.deaths == 0) {
         books.k = rules.pinned;
         for (int i = 0; i < thread_count; i++)
-            books.k += threads[i].holds != 0;
+            books.k += threads[i].holds;
     }
     threads[thread].in_call = true;
-}
-
-static void add_rival(int thread, int rival)
-{
-    threads[thread].rivals[rival / 64] |= UINT64_C(1) << rival % 64;
 }
 
 void oracle_acquiring(int thread, bool capped)
 {
     begin_call(thread);
-    books.k++;
+    books.k += roles[thread].wish.count;
     books.present += rules.dense;
     if (books.present > books.most_present)
         books.most_present = books.present;
     threads[thread].capped = capped;
     steps_at_start[thread] = machine_steps(thread);
-    for (int i = 0; rules.cap != 0 && i < thread_count && i < RIVALS_MAX; i++) {
-        if (i != thread && threads[i].capped)
-            add_rival(i, thread);
-        if (i != thread && capped && (threads[i].in_call || threads[i].holds != 0))
-            add_rival(thread, i);
-        if (capped && rules.fair && kernel_asleep(i))
-            threads[thread].sleepers |= UINT64_C(1) << i;
-    }
+    waiting_acquiring(thread, capped);
 }
 
 /* Wait-freedom: whatever the others do, also nothing, the cost depends on k and the window. */
-static void check_uncapped(int thread, int name)
+static void check_uncapped(int thread, uint32_t name)
 {
     uint32_t reach = rules.probes ? 2 * books.k : books.k;
     uint64_t window = kernel_map(thread).view.header->window;
@@ -123,51 +132,65 @@ static void check_uncapped(int thread, int name)
     uint64_t probe_steps = 3 * ((uint64_t)books.k + HINT_BLOCK) + retries * 2 * (window + books.k);
     uint64_t steps = machine_steps(thread) - steps_at_start[thread];
 
-    require(name >= 0, "an uncapped acquire failed with %d", name);
-    require((uint64_t)name < bound, "name %d is past the bound for k = %u", name, books.k);
+    require(name < bound, "name %u is past the bound for k = %u", name, books.k);
     /* With a queue there are wake-ups to make as well; a restored state has lost its start. */
-    require(rules.cap != 0 || steps <= probe_steps + visits * (VISIT_STEPS + window) ||
+    require(queues || steps <= probe_steps + visits * (VISIT_STEPS + window) ||
                 steps > machine_steps(thread),
             "%llu steps are past the bound for k = %u", (unsigned long long)steps, books.k);
 }
 
-static void check_capped(int thread, int result)
+static bool lists_differ(const struct wish *wish)
 {
-    const struct thread *me = &threads[thread];
-    uint32_t rivals = 0;
-
-    for (int i = 0; i < RIVALS_MAX / 64; i++)
-        rivals += (uint32_t)__builtin_popcountll(me->rivals[i]);
-    require(result >= 0 || result == -EAGAIN || result == -EINTR, "error %d", result);
-    require(result < (int)rules.cap, "name %d is past the cap", result);
-    require(result != -EAGAIN || rivals >= rules.cap, "false full: %u rivals", rivals);
-    require(result < 0 || me->sleepers == 0 || books.stalls != 0, "%d jumped the queue", thread);
+    for (int i = 0; i < thread_count; i++) {
+        if (roles[i].wish.item_count != 0 && !wish_alike(wish, &roles[i].wish))
+            return true;
+    }
+    return false;
 }
 
-/* From here on the thread is in nobody's way in the queue. */
+static void check_capped(const struct wish *wish, struct pick pick)
+{
+    require(pick.name < wish->max && pick.index < wish_size(wish), "name %u is past the cap",
+            pick.name);
+    require((int32_t)pick.index != wish->busy, "a busy port was given");
+    require(pick.name == pick.index || (wish->item_count != 0 && lists_differ(wish)),
+            "item %u was displaced for nothing", pick.index);
+}
+
+static void book_pick(int thread, struct pick pick)
+{
+    const struct wish *wish = &roles[thread].wish;
+    int other = oracle_holder(pick.name);
+
+    require(other < 0, "%d and %d share name %u", other, thread, pick.name);
+    if (threads[thread].capped)
+        check_capped(wish, pick);
+    else
+        check_uncapped(thread, pick.name);
+    other = wish_claims(wish) ? oracle_claimant(wish_value(wish, pick.index)) : -1;
+    require(other < 0, "%d and %d share a value", other, thread);
+    require(!rules.dense || (int)pick.name < 2 * books.most_present,
+            "name %u is not dense for k = %d", pick.name, books.most_present);
+    threads[thread].picks[threads[thread].holds++] = pick;
+    if ((int)pick.name > highest)
+        highest = (int)pick.name;
+}
+
 static void end_call(int thread)
 {
     books.calls -= threads[thread].in_call;
-    threads[thread] = (struct thread){0};
-    for (int i = 0; rules.fair && i < thread_count; i++)
-        threads[i].sleepers &= ~(UINT64_C(1) << thread);
+    threads[thread].in_call = threads[thread].capped = false;
 }
 
-void oracle_acquired(int thread, int result)
+void oracle_acquired(int thread, int result, const struct pick *picks)
 {
-    require(result < 0 || holder_of(result) < 0, "%d and %d share name %d", holder_of(result),
-            thread, result);
-    if (threads[thread].capped)
-        check_capped(thread, result);
-    else if (result != TURNED_AWAY)
-        check_uncapped(thread, result);
-    require(!rules.dense || result < 2 * books.most_present, "name %d is not dense for k = %d",
-            result, books.most_present);
+    require(result == 0 || result == TURNED_AWAY || threads[thread].capped,
+            "an uncapped acquire failed with %d", result);
+    for (uint32_t i = 0; result == 0 && i < roles[thread].wish.count; i++)
+        book_pick(thread, picks[i]);
     books.present -= rules.dense && result < 0;
+    waiting_acquired(thread, result);
     end_call(thread);
-    threads[thread].holds = result >= 0 ? result + 1 : 0;
-    if (result > highest)
-        highest = result;
 }
 
 /* What participant.h rests the bound on: no retry disturbs the link for 2k. */
@@ -185,7 +208,7 @@ void oracle_routed(enum outcome outcome)
 void oracle_releasing(int thread)
 {
     begin_call(thread);
-    threads[thread].holds = 0;
+    threads[thread] = (struct thread){.in_call = true};
 }
 
 void oracle_released(int thread)
@@ -197,18 +220,14 @@ void oracle_released(int thread)
 void oracle_killed(int thread)
 {
     books.deaths++;
+    waiting_killed(thread);
     end_call(thread);
-}
-
-void oracle_stalled(void)
-{
-    /* Only a death excuses a waiter's having to rely on its timer. */
-    require(++books.stalls <= STALLS_PER_DEATH * books.deaths, "lost wake-up");
+    threads[thread] = (struct thread){0};
 }
 
 static bool held(uint32_t s)
 {
-    return (s >= 1 && s <= rules.pinned) || holder_of((int)s) >= 0;
+    return (s >= 1 && s <= rules.pinned) || oracle_holder(s) >= 0;
 }
 
 static void check_doors(const struct view *view)
@@ -222,8 +241,9 @@ static void check_doors(const struct view *view)
         require(!open || !hidden, "name %u is lost behind a hint", s);
     }
     for (int i = 0; i < thread_count; i++) {
-        require(threads[i].holds == 0 || !gn_splitter_open(view, (uint32_t)threads[i].holds - 1),
-                "the door of a held name is open");
+        for (uint32_t j = 0; j < threads[i].holds; j++)
+            require(!gn_splitter_open(view, threads[i].picks[j].name),
+                    "the door of a held name is open");
     }
 }
 
@@ -254,6 +274,7 @@ void oracle_final(void)
     const struct view *view = &late.segment.view;
     uint32_t lowest = 0;
 
+    waiting_final();
     if (rules.one_shot)
         check_one_shot();
     for (int s = 0; rules.packed && s < highest; s++)

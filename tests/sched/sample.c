@@ -2,10 +2,11 @@
 
 #include <stdio.h>
 
-#include "machine.h"
+#include "kernel.h"
 #include "verdict.h"
+#include "waiting.h"
 
-enum { STEPS_MAX = 2000000000, BURST_MAX = 40, STEPS_TO_A_DEATH = 100 };
+enum { STEPS_MAX = 2000000000, BURST_MAX = 40, MISHAP_DOUBLINGS = 8 };
 
 static uint64_t seed;
 static uint64_t state;
@@ -38,11 +39,18 @@ static void run(const struct scenario *scenario, enum pattern pattern)
     bool in_order = pattern == PATTERN_LOCKSTEP || pattern == PATTERN_FREEZE;
     int threads = scenario->threads;
     int deaths = scenario->deaths;
+    int timers = scenario->timers;
+    /* In some runs the mishaps come early and together, in others late and far apart. */
+    int turns_to_a_mishap = 16 << random_below(MISHAP_DOUBLINGS);
     int thread = -1;
 
     scenario_start(scenario);
     for (int steps = 0;;) {
         thread = runnable_from(in_order ? thread + 1 : random_below(threads), threads);
+        for (int i = 0; thread < 0 && i < threads; i++) {
+            while (machine_buffered(i))
+                machine_flush(i);
+        }
         if (thread < 0 && !scenario_unstall())
             break;
         for (int turn = turn_length(pattern, threads);
@@ -55,9 +63,13 @@ static void run(const struct scenario *scenario, enum pattern pattern)
 
         int victim = random_below(threads);
 
-        if (deaths > 0 && random_below(STEPS_TO_A_DEATH) == 0 && machine_running(victim)) {
+        if (deaths > 0 && random_below(turns_to_a_mishap) == 0 && machine_running(victim)) {
             deaths--;
             scenario_kill(victim);
+        }
+        if (timers > 0 && random_below(turns_to_a_mishap) == 0) {
+            timers--;
+            scenario_tick(random_below(4) == 0);
         }
     }
     oracle_final();
@@ -65,7 +77,8 @@ static void run(const struct scenario *scenario, enum pattern pattern)
 
 static void print_seed(void)
 {
-    printf("--seed %llu --runs 1", (unsigned long long)seed);
+    printf("--seed %llu --runs 1\n", (unsigned long long)seed);
+    kernel_describe();
 }
 
 void sample(const struct scenario *scenario, enum pattern pattern, uint64_t first_seed,
@@ -79,6 +92,11 @@ void sample(const struct scenario *scenario, enum pattern pattern, uint64_t firs
         run(scenario, pattern);
         if (oracle_highest() > highest)
             highest = oracle_highest();
+    }
+    if (scenario->rules.system_calls != 0) {
+        printf("%llu system calls and %llu steps each, ",
+               (unsigned long long)waiting_cost().system_calls,
+               (unsigned long long)waiting_cost().steps);
     }
     printf("highest name %d\n", highest);
 }

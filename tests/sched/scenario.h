@@ -1,36 +1,46 @@
-/*
- * What the participants do. Each follows a script, a letter for each call:
- *
- *   j  join, sweeping if no record is vacant     p  part, and drop the lease
- *   a  acquire: probe, then walk                 w  only walk
- *   t  try for a name below the cap              q  queue for one
- *   i  queue, until a signal comes               r  release
- *   e  enter splitter 0, and no other            s  sweep every record
- *   |  all before this runs alone, first; with several bars, everybody goes to each in turn
- */
+/* A cast of threads with their scripts (script.h), and what may befall them. */
 #ifndef GETNAME_TESTS_SCENARIO_H
 #define GETNAME_TESTS_SCENARIO_H
 
+#include "machine.h"
 #include "oracle.h"
+#include "wish.h"
+
+#define CAPPED_CALLS "tqid"
+#define QUEUE_CALLS "qid"
+
+struct role {
+    struct wish wish;
+    const char *calls;
+};
 
 struct scenario {
     struct rules rules;
     int threads;
-    char **scripts; /* dealt out in turn */
-    int script_count;
+    struct role roles[THREADS_MAX];
     uint32_t capacity;
     uint32_t window;
-    int repeats; /* of what follows the last bar */
-    int deaths;  /* at most */
+    int rounds; /* of what follows the last bar, in a script that releases */
+    int job_ms;
     bool store_buffers;
+    /* At most so many: */
+    int deaths;
+    int timers;   /* times that the clock moves on although somebody can run */
+    int switches; /* times that an exploration turns from a thread that can run; -1 for any */
 };
 
 /* Whether any script makes any of these calls. */
 bool scenario_uses(const struct scenario *scenario, const char *calls);
 /* Sets everything up, and runs each script as far as its last bar, or its first sleep. */
 void scenario_start(const struct scenario *scenario);
+/* Adds all that can change to the machine's state. */
+void scenario_track(void);
 bool scenario_runnable(int thread);
 void scenario_kill(int thread);
+/* As SIGSTOP does: the thread keeps its leases, and is not asleep on its futex. */
+void scenario_stop(int thread);
+/* Lets time pass, whoever can run: up to the next timer, or with `leap` beyond all patience. */
+void scenario_tick(bool leap);
 /* For when nobody is runnable. Lets time pass if anybody sleeps; false if all have ended. */
 bool scenario_unstall(void);
 

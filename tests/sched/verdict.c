@@ -19,10 +19,10 @@ void verdict_fail(const char *format, ...)
     va_start(arguments, format);
     vprintf(format, arguments);
     va_end(arguments);
+    putchar('\n');
     if (replay_printer != NULL) {
-        fputs("\nreplay by adding: ", stdout);
+        fputs("replay by adding: ", stdout);
         replay_printer();
     }
-    putchar('\n');
     exit(1);
 }
