@@ -46,7 +46,7 @@ static bool holder_in_the_way(const struct getname_entry *entry, const void *con
     }
     if (entry->valued && gn_want_find(want->keys, want->item_count, entry->claim) >= 0)
         return true;
-    for (uint32_t i = 0; !entry->listed && i < want->item_count; i++) {
+    for (uint32_t i = 0; entry->is_index && i < want->item_count; i++) {
         if (want->items[i].name == s)
             return true;
     }

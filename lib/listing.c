@@ -13,7 +13,7 @@
 #include "pool/doorbell.h"
 #include "pool/lease.h"
 #include "pool/pool.h"
-#include "protocol/intent.h"
+#include "protocol/claim.h"
 #include "protocol/queue.h"
 #include "value.h"
 #include "wording.h"
@@ -77,8 +77,8 @@ static int read_entry(const struct reader *reader, uint32_t index, struct getnam
             return -EUCLEAN;
         entry->name = (int)(segment->block.first + place_splitter(place));
         entry->valued = (intent & INTENT_SURE) != 0;
-        entry->listed = (intent & INTENT_LIST) != 0;
         entry->claim = shared_load(&record->item);
+        entry->is_index = gn_claim_is_index(&(struct claim){place, intent, entry->claim});
     } else {
         entry->cap = shared_load(&record->cap);
         entry->ticket = shared_load(&record->ticket);

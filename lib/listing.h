@@ -21,8 +21,8 @@ struct getname_entry {
     char *value;    /* a holder's, or what a waiter waits for */
     uint32_t count; /* how many names a waiter waits for */
     bool valued;    /* a holder's value is what it says, and no guess from its name */
-    bool listed;    /* it is an item of a list */
     uint64_t claim; /* the same in the protocol's terms */
+    bool is_index;  /* see gn_claim_is_index() */
 };
 
 struct getname_list {

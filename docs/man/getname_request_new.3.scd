@@ -56,8 +56,8 @@ _port_
 	If not 0, a value is a TCP port. A name is passed over while anything
 	listens on one of its _stride_ ports, and none is above 65535.
 
-Item _i_ of a list has name _i_, unless a holder with another list sits there. A
-holder that gave no list counts as holding the item at its name.
+Item _i_ of a list has name _i_, unless a holder of another value sits there. A
+holder with no list and no scale counts as holding the item at its name.
 
 # RETURN VALUE
 

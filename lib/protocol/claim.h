@@ -40,6 +40,13 @@ static inline bool gn_claim_read(const struct record *record, struct claim *clai
     return true;
 }
 
+/* Whether a holder's name is all there is to its value, so that it may be an index into a list. */
+static inline bool gn_claim_is_index(const struct claim *claim)
+{
+    return (claim->intent & INTENT_CLAIM) == 0 ||
+           ((claim->intent & INTENT_LIST) == 0 && claim->value == place_splitter(claim->place));
+}
+
 /* Claims a value to go with name s. A full fence must follow, as one does in any splitter. */
 void gn_claim_make(const struct view *view, const struct tenant *me, uint32_t intent,
                    uint64_t value, uint32_t s);

@@ -57,7 +57,6 @@ static bool barred(const struct want *want, uint32_t index)
 static uint32_t judge_item(struct look *look, const struct item *item)
 {
     const struct view *view = &look->segment->view;
-    const uint32_t listed = INTENT_CLAIM | INTENT_LIST;
     struct claim claim;
 
     for (int tries = 0; tries < OCCUPANT_TRIES; tries++) {
@@ -66,9 +65,8 @@ static uint32_t judge_item(struct look *look, const struct item *item)
         if (look->error < 0)
             break;
         if (gn_claim_at(view, item->name, &claim)) {
-            return (claim.intent & listed) == listed && claim.value != item->value
-                       ? ITEM_DISPLACED
-                       : ITEM_UNAVAILABLE;
+            return gn_claim_is_index(&claim) || claim.value == item->value ? ITEM_UNAVAILABLE
+                                                                           : ITEM_DISPLACED;
         }
         /* Whoever left last has yet to tidy, and will announce the door when it finds it open. */
         gn_splitter_tidy(view, item->name);

@@ -7,9 +7,9 @@
  * that waiter declines, and the caller is called.
  *
  * An item takes the name that it prefers, so callers with one list meet at the
- * same splitters, as they do in release 1.0. If another list's item sits there,
- * it takes any open door. But a holder that gave no list may mean that very item
- * by its name, so it counts as holding it.
+ * same splitters, as they do in release 1.0. If another value sits there, it
+ * takes any open door. But a holder with no list and no scale may mean that very
+ * item by its name, so it counts as holding it.
  *
  * A look takes nothing, and what it picks is a guess that the splitters confirm.
  */

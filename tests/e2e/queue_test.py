@@ -3,7 +3,7 @@ import os
 import re
 import signal
 
-from harness import HANG, HOLD, HOLDER, Case, readable, state, stop, until
+from harness import CROWD, HANG, HOLD, HOLDER, Case, readable, state, stop, until
 
 
 class Queue(Case):
@@ -87,12 +87,12 @@ class Queue(Case):
         self.needs_plain_build("a traced process cannot be checked for leaks")
         trace = self.dir / "trace"
         holder = self.expect(0, self.start("strace", "-o", trace, "-e", "futex", HOLDER))
-        waiters = self.start("sh", "-c", f"exec 9<&0; for _ in $(seq 1000); do {HOLDER} default 1 <&9 & done; wait")
-        pids = until(lambda: len(w := self.listing()["waiters"]) == 1000 and [each["pid"] for each in w])
+        waiters = self.start("sh", "-c", f"exec 9<&0; for _ in $(seq {CROWD}); do {HOLDER} default 1 <&9 & done; wait")
+        pids = until(lambda: len(w := self.listing()["waiters"]) == CROWD and [each["pid"] for each in w])
         until(lambda: all(state(pid) == "S" for pid in pids[:2]))
         holder.finish()
         self.expect(0, waiters)
         self.assertEqual(len(re.findall(r"FUTEX_WAKE, 1\) += 1", trace.read_text())), 1)
         self.assertEqual(self.listing()["holders"][0]["pid"], pids[0])
         waiters.stdin.close()
-        self.assertEqual([waiters.name() for _ in range(999)], [0] * 999)
+        self.assertEqual([waiters.name() for _ in range(CROWD - 1)], [0] * (CROWD - 1))

@@ -112,9 +112,10 @@ START_TEST(another_scale_passes_over_a_held_value)
     given(scale(8000, 10, _i), "8010");
     ck_assert_int_eq(getname_release(first), 0);
     given(scale(8010, 10, _i), "8030");
+    given(ask("8030,8010,8040", 0, 1), "8040");
     refused(ask("8030", 0, 1), -EAGAIN, "8030");
-    given(ask("3", 0, 1), "3");
-    given(scale(0, 1, 0), "4");
+    given(ask("4", 0, 1), "4");
+    given(scale(0, 1, 0), "5");
 }
 END_TEST
 
