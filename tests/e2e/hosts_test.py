@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 
 from harness import HOLD, HOLDER, SHM, SOURCE, STAGE, Case, await_exit, state, until
 
@@ -110,6 +111,20 @@ class Kernels(Imitation):
             self.assertEqual(self.next_name(), 0)
         self.on_each(check, "6.12, 32-bit", "behind seccomp")
 
+    def test_release_1_0_judges_what_we_record(self):
+        self.needs("git", "cc")
+        old = subprocess.run(SOURCE / "tests/support/build-1.0.sh", capture_output=True, text=True)
+        if old.returncode == 77:
+            self.skipTest(old.stderr.strip())
+        ask = f"{old.stdout.strip()}/bin/getname", "--", "printenv", "GETNAME"
+
+        def check():
+            holder = self.hold(0, "-F")
+            self.assertEqual(self.output(*ask), "1")
+            holder.crash()
+            self.assertEqual(self.output(*ask), "0")
+        self.on_each(check, "4.18", "5.4", "6.1", "6.12, 32-bit")
+
     def test_a_quota_is_a_full_dev_shm(self):
         self.imitate("quota")
         self.refused(71, "no shared memory left", "getname", "--", "true")
@@ -161,10 +176,9 @@ class FromTheHost(Imitation):
     def check_a_container(self, *options):
         container = self.contain(0, *options)
         self.assertEqual(self.next_name(), 1)
-        # Its process 1 is no reason to keep the name of the other's.
-        started = pathlib.Path("/proc/uptime").read_text()
-        until(lambda: float(pathlib.Path("/proc/uptime").read_text().split()[0]) >
-              float(started.split()[0]) + 0.02)
+        # A neighbour's process 1 is no reason to keep the name.
+        later = time.monotonic() + 0.03  # start times count in ticks
+        until(lambda: time.monotonic() > later)
         neighbour = self.contain(1, *options)
         self.destroy(container)
         self.assertEqual(self.next_name(), 0)
