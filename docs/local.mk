@@ -19,6 +19,7 @@ dist_doc_DATA = README.md LICENSE
 guidedir = $(docdir)/docs
 dist_guide_DATA = \
 	docs/cluster.md \
+	docs/containers.md \
 	docs/design.md docs/network.svg \
 	docs/guarantees.md \
 	docs/performance.md docs/costs.svg docs/compactness.svg \

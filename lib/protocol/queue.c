@@ -5,8 +5,12 @@
 #include "protocol/intent.h"
 #include "protocol/sweep.h"
 
-/* Calls that may be out at once. More would only crowd the processors: each who leaves deals. */
-enum { CALLS_MAX = LINE_BATCH };
+enum {
+    /* Calls that may be out at once. More would only crowd the processors: each who leaves deals.
+     */
+    CALLS_MAX = LINE_BATCH,
+    CALL_AGAIN_MS = 20,
+};
 
 uint64_t gn_queue_join(const struct view *view, const struct tenant *me, const struct want *want,
                        uint64_t ticket)
@@ -45,12 +49,12 @@ enum answer { WOKEN, AWAKE, CALLED_BEFORE, DEAD };
 static enum answer call(struct segment *segment, const struct waiter *waiter)
 {
     _Atomic uint32_t *called = &gn_view_record(&segment->view, waiter->index)->called;
-    uint32_t uncalled = 0;
+    uint32_t when = 0;
     /* An earlier call keeps its time, or a stream of calls would cover for a stopped waiter. */
-    bool first = shared_swap_if(called, &uncalled, gn_moment());
+    bool first = shared_swap_if(called, &when, gn_moment());
 
-    /* Even after an earlier call, whose maker may have died before it could wake. */
-    if (gn_futex_wake(called))
+    /* Also after a call that has long had no effect: its maker may have died before it woke. */
+    if ((first || gn_moment_past(when, CALL_AGAIN_MS)) && gn_futex_wake(called))
         return WOKEN;
     if (!first)
         return CALLED_BEFORE;

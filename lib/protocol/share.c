@@ -216,7 +216,8 @@ static void pick_items(struct look *look)
 
         if (item->state == ITEM_UNAVAILABLE || s >= want->limit)
             continue;
-        if (s < look->floor) {
+        /* One that has closed since we judged the item is not dealt: we lose it, and look again. */
+        if (s < look->floor && door_open(look, s)) {
             look->withheld = true;
             continue;
         }
