@@ -30,7 +30,7 @@ holders_are() {
 }
 
 served() {
-    getname --system status | grep -q '^default .* yes$'
+    getname --system status -p default | grep -q '^default .* yes$'
 }
 
 property() {

@@ -4,7 +4,7 @@
 . "${top_srcdir:?}/tests/system/guest.sh"
 
 installs() {
-    dpkg -i /old/*.deb >/dev/null && systemctl -q is-enabled getnamed && served && next_is 0 user
+    dpkg -i "$first"/*.deb >/dev/null && systemctl -q is-enabled getnamed && served && next_is 0 user
 }
 
 holds() {
@@ -16,7 +16,7 @@ holds() {
 keeps_names() {
     before=$(property getnamed MainPID)
     "$@" >/dev/null && [ "$(property getnamed MainPID)" != "$before" ] && served && holders_are 0 1 &&
-        next_is 2 user
+        next_is 2 user && systemctl -q is-enabled getnamed
 }
 
 python_gets() {
@@ -65,10 +65,17 @@ purges() {
 }
 
 export ETCD=http://127.0.0.1:23790
+first=/old
+[ ! -d /1.0 ] || first=/1.0
 useradd user
 check 'the packages install, the service starts, and a user gets a name' installs
 check 'a command and a script hold names' holds
 check 'a restart keeps them' keeps_names systemctl restart getnamed
+if [ "$first" = /1.0 ]; then
+    check 'an upgrade from 1.0, whose unit was in /lib, keeps them' keeps_names dpkg -i /old/*.deb
+else
+    check 'an upgrade from 1.0 # SKIP skipped: there is no git history to build it from' true
+fi
 check 'Python gets the next' python_gets 2
 check 'with no cluster pool, the cluster units are idle' idles
 check 'the recipe for a cluster pool works' follows_the_recipe

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Builds the Debian packages in two versions, lints them, and installs them in a fresh root.
-include=libcurl4,libjansson4,python3,etcd-server
+include=libinih1,libcurl4,libjansson4,python3,etcd-server
 # shellcheck source=tests/system/boot.sh
 . "${top_srcdir:?}/tests/system/boot.sh"
 needs dpkg-buildpackage dh lintian
@@ -23,5 +23,12 @@ package new
 if for deb in "$root"/new/*.deb; do dpkg-deb -c "$deb"; done | grep ' \./lib/'; then
     echo 'Bail out! Debian allows no files in /lib.'
     exit 1
+fi
+
+# Release 1.0, where there is a history to build it from.
+rm -r "$scratch/source"
+if git -C "$top_srcdir" archive --prefix=source/ -o "$scratch/1.0.tar" ecd86fa790f5 2>/dev/null; then
+    tar -xf "$scratch/1.0.tar" -C "$scratch"
+    package 1.0
 fi
 boot packages-guest.sh
