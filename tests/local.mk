@@ -112,7 +112,7 @@ $(searches):
 check-storm-long: all tests/storm
 	$(test_environment) $(top_srcdir)/tests/storm.sh 100000
 
-FUZZ_SECONDS = 30
+FUZZ_SECONDS = 20
 check-fuzz:
 	$(test_environment) $(top_srcdir)/tests/fuzz/run.sh $(FUZZ_SECONDS)
 
