@@ -21,6 +21,7 @@ e2e_tests = \
 	tests/e2e/print_test.py \
 	tests/e2e/queue_test.py \
 	tests/e2e/isolation_test.py \
+	tests/e2e/hosts_test.py \
 	tests/e2e/daemon_test.py \
 	tests/e2e/values_test.py \
 	tests/e2e/blocks_test.py \
