@@ -1,33 +1,39 @@
 #!/bin/sh
-# build.sh OUTPUT [FILE SED-SCRIPT]: builds the scheduler, from a mutated lib/FILE if one is given.
+# build.sh OUTPUT [FILE SED-SCRIPT [BASE]]: builds the scheduler, with its objects in OUTPUT.build.
+# Given a file below lib/, builds from a mutated copy, and reuses what it can of the build BASE.
 #
-# The flags are fixed. The machine copies and compares stacks, which sanitizers do not
-# survive; and inlining leaves dead values there, which make equal states look different.
+# The flags are fixed, but for $SCHED_DEFINES. The machine copies and compares stacks, which
+# sanitizers do not survive; and inlining leaves dead values there, which make equal states differ.
 set -eu
 output=$1
+mutated=${2:-}
 sched=${top_srcdir:?}/tests/sched
-lib=$output.lib
-flags="-std=c11 -g -D_GNU_SOURCE -DGETNAME_SCHEDULED -I$lib -I$sched ${SCHED_DEFINES:-}"
+build=$output.build
+lib=$build/lib
 
-mkdir "$lib"
-trap 'rm -rf "$lib"' EXIT
+rm -rf "$build"
+mkdir -p "$lib"
 cp -R "$top_srcdir/lib/." "$lib"
 chmod -R u+w "$lib"
-if [ $# -gt 1 ]; then
-    rm -f "$lib/$2"
-    sed "$3" "$top_srcdir/lib/$2" >"$lib/$2"
-    if cmp -s "$top_srcdir/lib/$2" "$lib/$2"; then
-        echo "the mutation no longer matches lib/$2" >&2
+if [ -n "$mutated" ]; then
+    rm -f "$lib/$mutated"
+    sed "$3" "$top_srcdir/lib/$mutated" >"$lib/$mutated"
+    if cmp -s "$top_srcdir/lib/$mutated" "$lib/$mutated"; then
+        echo "the mutation no longer matches lib/$mutated" >&2
         exit 1
     fi
 fi
 
-set -- "$lib"/network/*.c "$lib"/protocol/*.c
-for file in "$sched"/*.c; do
-    [ "$file" = "$sched/machine.c" ] || set -- "$@" "$file"
+for source in "$lib"/network/*.c "$lib"/protocol/*.c "$sched"/*.c; do
+    name=$(basename "$source" .c)
+    optimise='-O1 -fno-inline'
+    [ "$name" != machine ] || optimise='-O2 -fcf-protection=none'
+    if [ $# -gt 3 ] && ! grep -qF "lib/$mutated" "$4.build/$name.d"; then
+        cp "$4.build/$name.o" "$build"
+    else
+        # shellcheck disable=SC2086 # Both are lists.
+        cc -std=c11 -D_GNU_SOURCE -DGETNAME_SCHEDULED ${SCHED_DEFINES:-} $optimise -MMD \
+            -I"$lib" -I"$sched" -c -o "$build/$name.o" "$source"
+    fi
 done
-# shellcheck disable=SC2086 # $flags is a list.
-{
-    cc $flags -O2 -fcf-protection=none -c -o "$lib/machine.o" "$sched/machine.c"
-    cc $flags -O1 -fno-inline -Wl,-z,now,--wrap=gn_probe_by_rank -o "$output" "$lib/machine.o" "$@"
-}
+cc -Wl,-z,now,--wrap=gn_probe_by_rank -o "$output" "$build"/*.o

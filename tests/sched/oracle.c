@@ -139,10 +139,10 @@ static void check_uncapped(int thread, uint32_t name)
             "%llu steps are past the bound for k = %u", (unsigned long long)steps, books.k);
 }
 
-static bool lists_differ(const struct wish *wish)
+static bool may_be_displaced(const struct wish *wish)
 {
     for (int i = 0; i < thread_count; i++) {
-        if (roles[i].wish.item_count != 0 && !wish_alike(wish, &roles[i].wish))
+        if (wish_displaces(&roles[i].wish) && !wish_alike(wish, &roles[i].wish))
             return true;
     }
     return false;
@@ -153,7 +153,7 @@ static void check_capped(const struct wish *wish, struct pick pick)
     require(pick.name < wish->max && pick.index < wish_size(wish), "name %u is past the cap",
             pick.name);
     require((int32_t)pick.index != wish->busy, "a busy port was given");
-    require(pick.name == pick.index || (wish->item_count != 0 && lists_differ(wish)),
+    require(pick.name == pick.index || (wish->item_count != 0 && may_be_displaced(wish)),
             "item %u was displaced for nothing", pick.index);
 }
 

@@ -250,3 +250,8 @@ uint64_t script_ticket(int thread)
 {
     return waits[thread].ticket;
 }
+
+bool script_cancelled(int thread)
+{
+    return waits[thread].cancelled;
+}

@@ -26,5 +26,6 @@ void script_follow(int thread);
 int script_bars_left(int thread);
 /* The thread's turn in the queue, or 0. */
 uint64_t script_ticket(int thread);
+bool script_cancelled(int thread);
 
 #endif

@@ -102,8 +102,7 @@ static bool is_free(const struct wish *wish, uint32_t index)
     if ((int32_t)index == wish->busy ||
         (wish_claims(wish) && oracle_claimant(wish_value(wish, index)) >= 0))
         return false;
-    /* An item makes way for another list's, and only for that. */
-    return holder < 0 || (wish->item_count != 0 && wish_of(holder)->item_count != 0);
+    return holder < 0 || (wish->item_count != 0 && wish_displaces(wish_of(holder)));
 }
 
 static bool can_be_served(const struct wish *wish)
@@ -210,7 +209,8 @@ static bool held_back(int thread)
 void waiting_stalled(int64_t ms)
 {
     for (int i = 0; i < scenario->threads; i++) {
-        if (kernel_waiting(i) && can_be_served(wish_of(i)) && !held_back(i)) {
+        if (kernel_waiting(i) &&
+            (script_cancelled(i) || (can_be_served(wish_of(i)) && !held_back(i)))) {
             /* Only a death or a stop excuses a waiter's having to rely on a timer. */
             books.owed_ms += ms;
             require(books.owed_ms <= MS_PER_DEATH * books.deaths, "lost wake-up of %d", i);

@@ -45,6 +45,12 @@ static inline bool wish_claims(const struct wish *wish)
     return wish->item_count != 0 || wish->base >= 0;
 }
 
+/* Whether a holder's value differs from its name, so that an item may move aside for it. */
+static inline bool wish_displaces(const struct wish *wish)
+{
+    return wish->item_count != 0 || wish->base > 0;
+}
+
 static inline uint32_t wish_size(const struct wish *wish)
 {
     return wish->item_count != 0 ? wish->item_count : wish->max;
