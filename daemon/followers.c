@@ -146,6 +146,13 @@ static void gain_sight(struct follower *follower)
     follower->set->blind--;
 }
 
+static bool vacated(const struct follower *follower)
+{
+    const struct record *record = gn_view_record(&follower->set->segment->view, follower->index);
+
+    return place_state(shared_load(&record->place)) == PLACE_VACANT;
+}
+
 int followers_examine(struct followers *set, uint64_t budget_ns)
 {
     uint64_t deadline = uv_hrtime() + budget_ns;
@@ -163,7 +170,8 @@ int followers_examine(struct followers *set, uint64_t budget_ns)
 
         if (swept < 0)
             return swept;
-        if (swept > 0)
+        /* Advancing the queue sweeps too, and no event would tell us of our own work. */
+        if (swept > 0 || vacated(follower))
             drop(follower);
         freed = freed || swept > 0;
     }

@@ -86,9 +86,9 @@ static void print_text(enum setting setting, const char *text)
         printf(", %s %s", setting_key(setting), text);
 }
 
-static void print_cluster(const struct cluster_config *cluster, uint32_t block_size)
+static void print_cluster(const struct cluster_config *cluster)
 {
-    printf(", names %u (for %u hosts)", cluster->names, cluster->names / block_size);
+    printf(", names %u", cluster->names);
     for (uint32_t i = 0; i < cluster->etcd.count; i++)
         printf("%s%s", i == 0 ? ", etcd " : ",", cluster->etcd.text[i]);
     print_text(SETTING_HOST, cluster->host);
@@ -115,7 +115,7 @@ static void print_pool(const struct pool_config *pool)
                pool->value_count == 1 ? "" : "s");
     }
     if (config_is_cluster(pool))
-        print_cluster(&pool->cluster, max);
+        print_cluster(&pool->cluster);
     putchar('\n');
 }
 

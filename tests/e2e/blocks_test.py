@@ -17,18 +17,20 @@ class Blocks(Case):
         self.scope = self.env["GETNAME_SCOPE"] = "system"
         self.state = self.dir / "state"
         self.state.mkdir()
+        self.file = self.state / "default.claim"
         self.env["STATE_DIRECTORY"] = str(self.state)
 
     def delete_pools(self):
         """They go with the private /dev/shm, and the real system pools must be spared."""
 
     def claim(self, state, first=10, host=socket.gethostname()):
-        text = f"state={state}\nnames=64\nmax=2\nfirst={first}\nline=\nturn=0\ntoken=\nnext=\nhost={host}\n"
+        text = (f"state={state}\nnames=64\nmax=2\nfirst={first}\n"
+                f"line=\nturn=0\ntoken=\nnext=\nhost={host}\n")
         check = 2166136261
         for byte in text.encode():
             check = (check ^ byte) * 16777619 % 2**32
         (self.dir / "draft").write_text(f"{text}check={check:08x}\n")
-        (self.dir / "draft").rename(self.state / "default.claim")
+        (self.dir / "draft").rename(self.file)
 
     def serve(self, text=KEYS):
         (self.dir / "conf").write_text(text)
@@ -53,9 +55,7 @@ class Blocks(Case):
         until(lambda: self.attempt().stdout == f"{name}\n", PROMPTLY)
 
     def gives_none(self):
-        result = self.attempt()
-        self.assertEqual(result.stdout, "")
-        self.assertRegex(result.stderr, "block|cluster")
+        self.refused(69, "cluster pool", "getname", "-n", "--", "true")
 
     def test_a_host_that_has_joined_gives_its_block_and_no_more(self):
         self.claim("joined")
@@ -73,7 +73,7 @@ class Blocks(Case):
                              (lambda: self.claim("lost"), "has lost its block"),
                              (lambda: self.claim("leaving"), "has left"),
                              (lambda: self.claim("joined", host="twin"), "for the host 'twin'"),
-                             (lambda: (self.state / "default.claim").write_text("junk"), "is damaged")):
+                             (lambda: self.file.write_text("junk"), "is damaged")):
             prepare()
             self.reboot()
             self.assertIn(why, self.log)
@@ -90,11 +90,12 @@ class Blocks(Case):
     def test_another_block_waits_for_the_holders_of_the_old(self):
         self.claim("joined")
         self.serve()
-        holders = [self.hold(10), self.expect(11, self.start("sh", "-c", "echo $(getname); read _"))]
+        holders = [self.hold(10), self.start("sh", "-c", "echo $(getname); read _")]
+        self.expect(11, holders[1])
         waiter = self.enqueue("getname", "--", *HOLD)
         self.claim("joined", first=20)
         self.server.logged("has lost the right to names 10 to 11")
-        self.assertNotEqual(waiter.wait(HANG), 0)
+        self.assertEqual(waiter.wait(HANG), 69)
         holders[0].finish()
         self.gives_none()
         self.assertEqual(self.held(), [11])
@@ -114,10 +115,10 @@ class Blocks(Case):
         self.claim("joined")
         self.serve()
         (self.dir / "loop").symlink_to("default.claim")
-        (self.dir / "loop").rename(self.state / "default.claim")
+        (self.dir / "loop").rename(self.file)
         self.server.logged("cannot be read")
         self.hold(10)
-        (self.state / "default.claim").unlink()
+        self.file.unlink()
         self.server.logged("has lost the right")
         until(lambda: "block" in self.attempt().stderr, PROMPTLY)
 
@@ -172,3 +173,8 @@ class Blocks(Case):
         with open(self.segment(), "r+b") as segment:
             os.pwrite(segment.fileno(), b"\0", 19584)  # the block's first name
         self.assertIn("newer format", self.attempt().stderr)
+
+    def test_check_prints_the_keys(self):
+        (self.dir / "conf").write_text(KEYS + "host = web-7\n")
+        self.assertIn("max 2, names 64, etcd http://127.0.0.1:1, host web-7",
+                      self.output("getnamed", "--check", "-c", "conf"))

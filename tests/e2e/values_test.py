@@ -21,6 +21,9 @@ class Values(Case):
         self.assertEqual(holder.line(), value)
         return holder
 
+    def held_values(self):
+        return sorted(holder["value"] for holder in self.listing()["holders"])
+
     def full(self, *options):
         self.refused(75, "", "getname", "-n", *options, *SAY)
 
@@ -31,13 +34,11 @@ class Values(Case):
         self.full("--values", "a,c")
         self.take("b")
         self.full()
-        self.assertEqual([holder["value"] for holder in self.listing()["holders"]], ["a", "b", "c"])
+        self.assertEqual(self.held_values(), ["a", "b", "c"])
 
     def test_a_stranger_is_an_error(self):
         self.serve("values = a,b")
-        result = self.call("getname", "-n", "--values", "a,z", *SAY)
-        self.assertNotIn(result.returncode, (0, 75))
-        self.assertEqual(result.stdout, "")
+        self.refused(64, "z", "getname", "-n", "--values", "a,z", *SAY)
 
     def test_eight_uuids_fit_on_a_line(self):
         gpus = [f"GPU-{uuid.UUID(int=n)}" for n in range(8)]
@@ -68,7 +69,7 @@ class Values(Case):
         self.take("b")
         self.reload("values = b,c")
         self.take("c")
-        self.assertEqual(sorted(holder["value"] for holder in self.listing()["holders"]), ["a", "b", "c"])
+        self.assertEqual(self.held_values(), ["a", "b", "c"])
         first.finish()
         self.full()
 
@@ -84,7 +85,7 @@ class Values(Case):
         self.take("a")
         waiter = self.enqueue("getname", "--values", "a", "--", *HOLD)
         self.reload("values = b")
-        self.assertNotIn(waiter.finish(), (0, 75))
+        self.assertEqual(waiter.finish(), 64)
 
     def test_deleting_the_key_makes_a_plain_pool(self):
         self.serve("values = a")
@@ -115,7 +116,7 @@ class Values(Case):
 
     def test_check_prints_them(self):
         self.configure("[a]\nvalues = 0..3,x\nmax = 2\n")
-        self.assertRegex(self.output("getnamed", "--check"), r", max 2, values 0\.\.3,x \(5 items\)$")
+        self.assertIn(", max 2, values 0..3,x (5 items)", self.output("getnamed", "--check"))
 
     def test_one_value_that_looks_like_several_gets_a_warning(self):
         for values in ("0-3", "0 1", "0\uff0c1"):
