@@ -142,7 +142,7 @@ static void report_verdict(const struct entry *entry)
     }
 }
 
-/* Holds the segment to its section and its warrant. Each step may end the watch. */
+/* Holds the segment to its section and its warrant. The watch may end on the way. */
 static void enforce(struct entry *entry, const struct pool_config *pool,
                     const struct warrant *warrant)
 {
@@ -152,12 +152,12 @@ static void enforce(struct entry *entry, const struct pool_config *pool,
     bool news = verdict != entry->verdict;
 
     entry->verdict = verdict;
-    if (shut && news)
-        report_verdict(entry);
     if (!entry->current && pool != NULL)
         apply_section(entry, pool);
     if (!entry->current || (shut && (news || !watch->shut)))
         impose(entry, pool, shut);
+    if (shut && news && entry->watch != NULL)
+        report_verdict(entry);
 }
 
 static int remove_segment(void *address)

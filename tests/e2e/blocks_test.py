@@ -85,7 +85,7 @@ class Blocks(Case):
         self.gives(10)
         self.claim("left", host="web-7")
         self.server.logged("has lost the right to names 10 to 11")
-        until(lambda: "block" in self.attempt().stderr, PROMPTLY)
+        until(lambda: "has no block" in self.attempt().stderr, PROMPTLY)
 
     def test_another_block_waits_for_the_holders_of_the_old(self):
         self.claim("joined")
@@ -120,7 +120,7 @@ class Blocks(Case):
         self.hold(10)
         self.file.unlink()
         self.server.logged("has lost the right")
-        until(lambda: "block" in self.attempt().stderr, PROMPTLY)
+        self.gives_none()
 
     def test_the_ceiling_never_passes_the_block(self):
         self.claim("joined")
