@@ -1,14 +1,16 @@
 /* id=$(getname) */
+#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sysexits.h>
 
 #include "actions.h"
 #include "caller/ancestor.h"
+#include "caller/inherit.h"
 #include "caller/owner.h"
 #include "os/file.h"
+#include "os/process.h"
 #include "report.h"
-#include "take.h"
 
 static int report_gone(const struct options *options, int32_t pid)
 {
@@ -28,18 +30,8 @@ static bool has_died(const struct process *process)
     return verdict == PROCESS_DEAD;
 }
 
-static int hand_over(const struct options *options, const struct taken *taken,
-                     const struct process *owner)
+static int print(const struct taken *taken)
 {
-    /* The wait for the name may have been long. */
-    if (has_died(owner))
-        return report_gone(options, owner->pid);
-
-    int error = gn_handle_bind(taken->handle, owner,
-                               ancestor_is(owner->pid) ? BINDING_CALLER : BINDING_OTHER);
-
-    if (error < 0)
-        return report_pool_error(&options->address, error);
     /* We must live to take back a name that nobody has read. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
@@ -47,9 +39,20 @@ static int hand_over(const struct options *options, const struct taken *taken,
     return report_flush();
 }
 
-int action_print(const struct options *options)
+static int hand_over(const struct options *options, const struct taken *taken,
+                     const struct process *owner)
 {
-    int32_t pid = options->pid != 0 ? options->pid : owner_find();
+    int role = ancestor_depth(owner->pid) > 0 ? GETNAME_AS_CALLER : GETNAME_AS_OTHER;
+    int error = getname_bind_as(taken->handle, owner->pid, role);
+
+    /* The wait for the name may have been so long that the PID is another's. */
+    if (error == -ESRCH || has_died(owner))
+        return report_gone(options, owner->pid);
+    return error < 0 ? report_pool_error(&options->address, error) : print(taken);
+}
+
+static int take_for(const struct options *options, int32_t pid)
+{
     char label[LABEL_SIZE + 1];
     struct process owner;
 
@@ -62,9 +65,21 @@ int action_print(const struct options *options)
     struct taken taken = take_name(options, label);
     int status = hand_over(options, &taken, &owner);
 
-    if (status == EX_OK)
-        take_close(&taken);
-    else
-        take_undo(&taken);
+    if (status != EX_OK)
+        getname_release(taken.handle);
+    take_close(&taken);
+    return status;
+}
+
+int action_print(const struct options *options)
+{
+    struct taken inherited;
+
+    if (!inherit_name(options, &inherited))
+        return take_for(options, options->pid != 0 ? options->pid : owner_find());
+
+    int status = print(&inherited);
+
+    take_close(&inherited);
     return status;
 }

@@ -1,49 +1,71 @@
-/* getname release NAME */
+/* getname release VALUE */
 #include <errno.h>
+#include <limits.h>
+#include <string.h>
 #include <sysexits.h>
 #include <unistd.h>
 
 #include "actions.h"
 #include "caller/ancestor.h"
+#include "caller/supervise.h"
 #include "report.h"
 #include "unbind.h"
 
-/* A script that releases twice must not take the name from whoever got it in between. */
-static int consent(const struct bound_name *bound, const void *context)
-{
-    const struct options *options = context;
+/* Of equal values, the nearest script's goes first: its rank is its depth. */
+enum { RANK_THIRD_PARTY = INT_MAX - 1, RANK_FORCED = INT_MAX };
 
-    if (options->force)
-        return 0;
-    if (bound->binding == BINDING_COMMAND)
-        return -EBUSY;
-    if (options->pid != 0)
-        return bound->pid == options->pid ? 0 : -ESRCH;
-    if (bound->binding == BINDING_OTHER && (geteuid() == bound->uid || geteuid() == 0))
-        return 0;
-    return ancestor_is(bound->pid) ? 0 : -ESRCH;
+struct release {
+    const struct options *options;
+    const char *value;
+    int32_t deserted; /* a getname that still has such a name, though its command has ended */
+};
+
+static bool matches(const struct holding *holding, void *context)
+{
+    const struct release *release = context;
+    const struct mapping *mapping = &release->options->mapping;
+
+    /* A holder of release 1.0 has only its name on record. */
+    if (!holding->valued &&
+        mapping_name(mapping, release->value, (uint32_t)holding->name) == holding->name)
+        return true;
+    return (holding->valued || !mapping_given(mapping)) &&
+           strcmp(holding->value, release->value) == 0;
 }
 
-int action_release(const struct options *options)
+/* A script that releases twice must not take the name from whoever got it in between. */
+static int rank(const struct holding *holding, void *context)
 {
-    const char *value = options->operand;
+    struct release *release = context;
+    const struct options *options = release->options;
+    int refusal = options->force ? RANK_FORCED : -ESRCH;
+
+    if (holding->binding == BINDING_COMMAND) {
+        if (holding->ended && holding->lessee > 0)
+            release->deserted = holding->lessee;
+        return options->force ? RANK_FORCED : -EBUSY;
+    }
+    if (options->pid != 0)
+        return holding->pid == options->pid ? 0 : refusal;
+
+    int depth = ancestor_depth(holding->pid);
+
+    if (depth >= 0)
+        return depth;
+    if (holding->binding == BINDING_OTHER && (geteuid() == holding->uid || geteuid() == 0))
+        return RANK_THIRD_PARTY;
+    return refusal;
+}
+
+static int release_one(const struct options *options, const char *value)
+{
+    struct release release = {.options = options, .value = value};
     const char *pool = options->address.pool;
-    int name = mapping_name(&options->mapping, value, 0);
-    int refusal = -ENOENT;
+    int error = gn_unbind(&options->address, &(struct unbind_choice){matches, rank, &release});
 
-    if (name < 0) {
-        fail(EX_USAGE,
-             "'%s' is no name's value; give the --base, --stride or --values that made it", value);
-    }
-    for (; name >= 0; name = mapping_name(&options->mapping, value, (uint32_t)name + 1)) {
-        int error = gn_unbind(&options->address, (uint32_t)name, consent, options);
-
-        if (error == 0)
-            return EX_OK;
-        if (error != -ENOENT)
-            refusal = error;
-    }
-    switch (refusal) {
+    if (error == 0 || (release.deserted != 0 && supervise_revive(release.deserted)))
+        return EX_OK;
+    switch (error) {
     case -ENOENT:
         report("'%s' is not held in pool '%s'; see 'getname list'", value, pool);
         return EX_NOINPUT;
@@ -55,6 +77,37 @@ int action_release(const struct options *options)
                value, pool);
         return EX_NOPERM;
     default:
-        return report_pool_error(&options->address, refusal);
+        return report_pool_error(&options->address, error);
     }
+}
+
+/* Reads the operand, all of which must make sense before any of it is released. */
+static int read_values(const struct options *options, struct items *values)
+{
+    if (gn_items_parse(values, options->operand) < 0 || values->count == 0) {
+        report("'%s' is no name's value; give what getname printed", options->operand);
+        return EX_USAGE;
+    }
+    for (uint32_t i = 0; mapping_given(&options->mapping) && i < values->count; i++) {
+        if (mapping_name(&options->mapping, values->text[i], 0) < 0) {
+            report("'%s' is no name's value under this --base, --stride or --values; omit them",
+                   values->text[i]);
+            return EX_USAGE;
+        }
+    }
+    return EX_OK;
+}
+
+int action_release(const struct options *options)
+{
+    struct items values = {0};
+    int status = read_values(options, &values);
+
+    for (uint32_t i = 0; status != EX_USAGE && i < values.count; i++) {
+        int one = release_one(options, values.text[i]);
+
+        status = status != EX_OK ? status : one;
+    }
+    gn_items_free(&values);
+    return status;
 }

@@ -3,20 +3,6 @@
 
 #include "handle.h"
 
-int gn_handle_bind(struct getname *g, const struct process *process, enum binding binding)
-{
-    int error = gn_handle_holding(g);
-
-    if (error < 0)
-        return error;
-    if (g->bound)
-        return -EALREADY;
-    for (uint32_t i = 0; i < gn_handle_count(g); i++)
-        gn_binding_set(&g->participant.segment.view, gn_handle_tenant(g, i), process, binding);
-    g->bound = true;
-    return 0;
-}
-
 int getname_bind_as(struct getname *g, pid_t pid, int role)
 {
     struct process process;
@@ -26,12 +12,27 @@ int getname_bind_as(struct getname *g, pid_t pid, int role)
 
     int error = gn_process_identify(pid, &process);
 
-    return error < 0 ? error : gn_handle_bind(g, &process, (enum binding)role);
+    if (error == 0)
+        error = gn_handle_holding(g);
+    if (error < 0)
+        return error;
+    if (g->bound)
+        return -EALREADY;
+    /* Nobody could tell when it ends. A child command will do, since its parent releases. */
+    if (process.pid_ns == 0 && (role != GETNAME_AS_COMMAND || pid == g->self.pid))
+        return -ENOMEDIUM;
+    for (uint32_t i = 0; i < gn_handle_count(g); i++) {
+        gn_binding_set(&g->participant.segment.view, gn_handle_tenant(g, i), &process,
+                       (enum binding)role);
+    }
+    g->bound = true;
+    return 0;
 }
 
+/* No script was told this name, so one that releases it has an older holding in mind. */
 int getname_bind(struct getname *g, pid_t pid)
 {
-    return getname_bind_as(g, pid, GETNAME_AS_OTHER);
+    return getname_bind_as(g, pid, GETNAME_AS_CALLER);
 }
 
 int getname_keep_guard(struct getname *g)

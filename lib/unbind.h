@@ -5,17 +5,30 @@
 #include "pool/address.h"
 #include "pool/binding.h"
 
-struct bound_name {
+struct holding {
+    int name;
+    const char *value;
+    bool valued; /* its holder said so; otherwise the value is a guess from the name */
+
+    /* The rest is found out only for a holding that matches. */
+    int32_t lessee; /* who has its handle open: -1 if out of sight, 0 if nobody */
+    bool ended;     /* it is bound to no living process */
     enum binding binding;
-    int32_t pid; /* in the caller's namespace, or 0 if it is out of sight */
+    int32_t pid; /* of that process in the caller's namespace, or 0 if it is out of sight */
     uint32_t uid;
 };
 
-/* Returns 0 to let the name go, or the error to refuse with. */
-typedef int unbind_consent(const struct bound_name *bound, const void *context);
+struct unbind_choice {
+    bool (*matches)(const struct holding *holding, void *context);
+    /* The lowest rank goes. A negative one is the error to refuse with. */
+    int (*rank)(const struct holding *holding, void *context);
+    void *context;
+};
 
-/* -ENOENT if nobody alive holds the name, and -EBUSY if an open handle does. */
-int gn_unbind(const struct address *address, uint32_t name, unbind_consent *consent,
-              const void *context);
+/*
+ * Gives back one name. -ENOENT if nobody alive has one that matches, and -EBUSY
+ * if an open handle has it, whatever its rank.
+ */
+int gn_unbind(const struct address *address, const struct unbind_choice *choice);
 
 #endif

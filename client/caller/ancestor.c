@@ -2,58 +2,121 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "os/file.h"
 
-enum { PATH_SIZE = 48, COMMAND_LINE_SIZE = 16384 };
+enum { PATH_SIZE = 64, COMMAND_LINE_SIZE = 16384 };
 
 static bool proc_is_ours(void)
 {
-    char pid[16] = "";
+    static int ours = -1;
 
-    return readlink("/proc/self", pid, sizeof(pid) - 1) > 0 && strtol(pid, NULL, 10) == getpid();
+    if (ours < 0)
+        ours = gn_procfs_ours();
+    return ours != 0;
 }
 
-/* The inode of the pipe behind a link in /proc/PID/fd, or 0. Never touches the file itself. */
-static uint64_t pipe_behind(int dir_fd, const char *link)
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+static const char *last_part(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+
+    return slash != NULL ? slash + 1 : path;
+}
+
+/* bash, ksh93, zsh-5.9, "dash (deleted)" */
+static bool named_as_shell(const char *program)
+{
+    size_t length = strcspn(program, "-. 0123456789");
+
+    return length >= 2 && starts_with(program + length - 2, "sh");
+}
+
+/* The pipe or socket behind a link in /proc/PID/fd. Never opens the file itself. */
+static channel behind(int dir_fd, const char *link)
 {
     char target[32] = "";
 
-    errno = 0;
-    if (readlinkat(dir_fd, link, target, sizeof(target) - 1) < 0 ||
-        strncmp(target, "pipe:[", strlen("pipe:[")) != 0)
+    if (readlinkat(dir_fd, link, target, sizeof(target) - 1) < 0)
         return 0;
-    return strtoull(target + strlen("pipe:["), NULL, 10);
+    if (starts_with(target, "pipe:["))
+        return strtoull(target + strlen("pipe:["), NULL, 10);
+    if (starts_with(target, "socket:["))
+        return strtoull(target + strlen("socket:["), NULL, 10) | CHANNEL_SOCKET;
+    return 0;
+}
+
+static channel standard_channel(int32_t pid, int fd)
+{
+    char protocol[32] = "";
+    char path[PATH_SIZE];
+
+    snprintf(path, sizeof(path), "/proc/%d/fd/%d", pid, fd);
+
+    channel found = behind(AT_FDCWD, path);
+    bool remote = (found & CHANNEL_SOCKET) != 0 &&
+                  getxattr(path, "system.sockprotoname", protocol, sizeof(protocol) - 1) > 0 &&
+                  !starts_with(protocol, "UNIX");
+
+    return remote ? 0 : found;
 }
 
 bool ancestor_read(struct ancestor *ancestor, int32_t pid)
 {
+    char executable[PATH_MAX] = "";
     char path[PATH_SIZE];
 
-    ancestor->pid = pid;
-    if (pid <= 0 || !proc_is_ours() || gn_procfs_stat(pid, &ancestor->stat) < 0)
+    *ancestor = (struct ancestor){.pid = pid};
+    snprintf(path, sizeof(path), "/proc/%d/exe", pid);
+    /* The same right shows the executable and the descriptors. */
+    if (pid <= 0 || !proc_is_ours() || gn_procfs_stat(pid, &ancestor->stat) < 0 ||
+        (readlink(path, executable, sizeof(executable) - 1) < 0 && errno != ENOENT))
         return false;
-    snprintf(path, sizeof(path), "/proc/%d/fd/1", pid);
-    ancestor->output = pipe_behind(AT_FDCWD, path);
-    return errno == 0 || errno == ENOENT;
+    snprintf(ancestor->program, sizeof(ancestor->program), "%.31s", last_part(executable));
+    ancestor->shell =
+        named_as_shell(ancestor->program) || starts_with(ancestor->program, "busybox");
+    ancestor->input = standard_channel(pid, STDIN_FILENO);
+    ancestor->output = standard_channel(pid, STDOUT_FILENO);
+    return true;
 }
 
-bool ancestor_is(int32_t pid)
+int32_t ancestor_above(int32_t pid)
 {
-    struct procfs_stat stat = {.parent = getppid()};
+    struct procfs_stat stat;
 
-    if (stat.parent != pid && !proc_is_ours())
-        return false;
-    while (stat.parent > 0 && stat.parent != pid) {
-        if (gn_procfs_stat(stat.parent, &stat) < 0)
-            return false;
+    if (pid == getpid())
+        return getppid();
+    return proc_is_ours() && gn_procfs_stat(pid, &stat) == 0 ? stat.parent : 0;
+}
+
+int ancestor_depth(int32_t pid)
+{
+    struct procfs_stat above = {.parent = getppid()};
+    struct procfs_stat wanted = {0};
+    int depth = 1;
+
+    if (pid == getpid())
+        return 0;
+    if (pid <= 0 || (pid != above.parent && !proc_is_ours()))
+        return -1;
+    gn_procfs_stat(pid, &wanted);
+    for (; above.parent != pid; depth++) {
+        /* Every waiter of a long queue asks, so stop at the first that is older than it. */
+        if (gn_procfs_stat(above.parent, &above) < 0 || above.start < wanted.start)
+            return -1;
     }
-    return stat.parent > 0;
+    return depth;
 }
 
 /* Returns its length; each word ends in a NUL. */
@@ -79,15 +142,6 @@ void ancestor_describe(int32_t pid, char *text, size_t size)
     }
 }
 
-/* Shells are not wrappers, though `sh -c 'f; g' getname` or `sh job.sh getname` ends as one does.
- */
-static bool shell(const char *program)
-{
-    size_t length = strlen(program);
-
-    return length >= 2 && strcmp(program + length - 2, "sh") == 0;
-}
-
 bool ancestor_wraps_us(const struct ancestor *ancestor)
 {
     static char ours[COMMAND_LINE_SIZE];
@@ -95,7 +149,8 @@ bool ancestor_wraps_us(const struct ancestor *ancestor)
     size_t our_length = read_command_line(getpid(), ours, sizeof(ours));
     size_t their_length = read_command_line(ancestor->pid, theirs, sizeof(theirs));
 
-    if (our_length == 0 || their_length <= our_length || shell(theirs))
+    /* A shell is no wrapper, though `sh -c 'f; g' getname` ends as one does. */
+    if (our_length == 0 || their_length <= our_length || named_as_shell(last_part(theirs)))
         return false;
 
     const char *tail = theirs + their_length - our_length;
@@ -103,51 +158,76 @@ bool ancestor_wraps_us(const struct ancestor *ancestor)
     return tail[-1] == '\0' && memcmp(tail, ours, our_length) == 0;
 }
 
-typedef bool pipe_test(uint64_t pipe, const void *context);
+typedef bool channel_test(channel found, const void *context);
 
-/* Whether any pipe that a process has open for `access`, S_IRUSR or S_IWUSR, passes a test. */
-static bool any_pipe(int32_t pid, mode_t access, pipe_test *test, const void *context)
+/* The first channel that passes a test, of those open for `access`, S_IRUSR or S_IWUSR. */
+static channel find_open(int32_t pid, mode_t access, channel_test *test, const void *context)
 {
     char path[PATH_SIZE];
-    bool found = false;
+    channel found = 0;
 
     snprintf(path, sizeof(path), "/proc/%d/fd", pid);
 
     DIR *fds = opendir(path);
 
     if (fds == NULL)
-        return false;
-    for (const struct dirent *entry; !found && (entry = readdir(fds)) != NULL;) {
-        uint64_t pipe = pipe_behind(dirfd(fds), entry->d_name);
+        return 0;
+    for (const struct dirent *entry; found == 0 && (entry = readdir(fds)) != NULL;) {
+        channel one = behind(dirfd(fds), entry->d_name);
         struct stat link; /* whose mode tells how the descriptor was opened */
 
-        found = pipe != 0 && fstatat(dirfd(fds), entry->d_name, &link, AT_SYMLINK_NOFOLLOW) == 0 &&
-                (link.st_mode & access) != 0 && test(pipe, context);
+        if (one != 0 && fstatat(dirfd(fds), entry->d_name, &link, AT_SYMLINK_NOFOLLOW) == 0 &&
+            (link.st_mode & access) != 0 && test(one, context))
+            found = one;
     }
     closedir(fds);
     return found;
 }
 
-static bool same_pipe(uint64_t pipe, const void *wanted)
+static bool same(channel found, const void *wanted)
 {
-    return pipe == *(const uint64_t *)wanted;
+    return found == *(const channel *)wanted;
 }
 
-bool ancestor_reads(int32_t pid, uint64_t pipe)
+bool ancestor_reads(int32_t pid, channel pipe)
 {
-    return pipe != 0 && any_pipe(pid, S_IRUSR, same_pipe, &pipe);
+    return pipe != 0 && (pipe & CHANNEL_SOCKET) == 0 && find_open(pid, S_IRUSR, same, &pipe) != 0;
+}
+
+bool ancestor_writes(int32_t pid, channel wanted)
+{
+    return find_open(pid, S_IWUSR, same, &wanted) != 0;
 }
 
 /* Both ends of a pipe such as make's jobserver are inherited by everybody, and mean nothing. */
-static bool leads_to_parent(uint64_t pipe, const void *context)
+static bool leads_to_parent(channel pipe, const void *context)
 {
     const struct ancestor *ancestor = context;
 
     return ancestor_reads(ancestor->stat.parent, pipe) && !ancestor_reads(ancestor->pid, pipe);
 }
 
-bool ancestor_feeds_parent(const struct ancestor *ancestor)
+channel ancestor_pipe_to_parent(const struct ancestor *ancestor)
 {
-    /* Any pipe: a shell that has redirected its output keeps the old one on another descriptor. */
-    return any_pipe(ancestor->pid, S_IWUSR, leads_to_parent, ancestor);
+    return find_open(ancestor->pid, S_IWUSR, leads_to_parent, ancestor);
+}
+
+char *ancestor_children(int32_t pid)
+{
+    char path[PATH_SIZE];
+    char *list = NULL;
+    size_t size = 0;
+
+    snprintf(path, sizeof(path), "/proc/%d/task/%d/children", pid, pid);
+
+    FILE *file = fopen(path, "re");
+
+    if (file == NULL)
+        return NULL;
+    if (getline(&list, &size, file) < 0) {
+        free(list);
+        list = NULL;
+    }
+    fclose(file);
+    return list;
 }

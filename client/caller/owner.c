@@ -1,86 +1,112 @@
 #include "caller/owner.h"
 
+#include <string.h>
 #include <unistd.h>
 
-#include "caller/ancestor.h"
-#include "os/wait.h"
+#include "caller/pipeline.h"
 
-enum { SETTLE_MS = 200 };
-
-/*
- * Whether the parent collects this process's output. A shell also has the
- * reading end for a moment while it sets up a pipeline, so ask again once it
- * has gone to sleep.
- */
-static bool collected(const struct ancestor *process)
+static bool runs(const struct ancestor *process, const char *program)
 {
-    struct procfs_stat parent;
-
-    for (int waited = 0; ancestor_feeds_parent(process); waited++) {
-        if (waited == SETTLE_MS || gn_procfs_stat(process->stat.parent, &parent) < 0 ||
-            parent.state == 'S')
-            return ancestor_feeds_parent(process);
-        gn_sleep_ms(1);
-    }
-    return false;
-}
-
-enum role {
-    ROLE_OWNER,   /* the line ends here */
-    ROLE_RELAY,   /* it ends with us, so its parent has a better claim */
-    ROLE_BETWEEN, /* a relay if it is inside a command substitution, and otherwise the owner */
-};
-
-static bool shares_output(const struct ancestor *process, uint64_t our_output)
-{
-    return our_output != 0 && process->output == our_output;
-}
-
-static enum role role_of(const struct ancestor *process, const struct ancestor *parent,
-                         uint64_t our_output)
-{
-    bool writes_with_us = shares_output(process, our_output);
-    bool subshell = process->stat.forked;
-    bool in_pipeline = subshell && process->output != 0 && process->output != parent->output;
-
-    if (ancestor_wraps_us(process) || (in_pipeline && writes_with_us))
-        return ROLE_RELAY;
-    if ((subshell || writes_with_us) && collected(process))
-        return ROLE_RELAY;
-    return writes_with_us || in_pipeline ? ROLE_BETWEEN : ROLE_OWNER;
+    return strcmp(process->program, program) == 0;
 }
 
 /* An orphan's parent is init or a subreaper, which asked for nothing and would never let go. */
-static bool adopted(const struct ancestor *child, const struct ancestor *parent)
+static bool adopted(const struct ancestor *child, const struct ancestor *parent, channel way)
 {
-    if (ancestor_feeds_parent(child))
-        return false;
     return child->stat.session != parent->stat.session &&
-           (child->stat.session != child->pid || parent->pid == 1);
+           (child->stat.session != child->pid || parent->pid == 1) &&
+           !ancestor_reads(parent->pid, way);
+}
+
+/* A service's output is a socket too, but only the journal reads it. */
+static bool logged(const struct ancestor *child, const struct ancestor *parent, channel way)
+{
+    return (way & CHANNEL_SOCKET) != 0 && child->stat.session == child->pid &&
+           (runs(parent, "systemd") || runs(parent, ""));
+}
+
+/* Who reads this process's output, or else sends it to where it ends. */
+static int32_t reader_of(struct ancestor process)
+{
+    channel way = process.output;
+    int32_t sender = 0;
+
+    for (struct ancestor parent;; process = parent) {
+        bool in_sight = ancestor_read(&parent, process.stat.parent);
+
+        if (sender != 0 && (way == 0 || parent.pid == 0 || logged(&process, &parent, way)))
+            return sender;
+        if (!in_sight || adopted(&process, &parent, way))
+            return 0;
+
+        channel came_by = way;
+
+        if (ancestor_wraps_us(&parent)) {
+            way = way != 0 ? parent.output : 0;
+            sender = 0;
+            continue;
+        }
+        /* Other programs give a child their own output, or something that they mean to read. */
+        if (!parent.shell && way != parent.output)
+            return parent.pid;
+
+        enum pipeline_end end =
+            parent.shell ? pipeline_follow(&parent, process.pid, &way) : PIPELINE_LEAVES;
+
+        if (end != PIPELINE_LEAVES)
+            return end == PIPELINE_READ ? parent.pid : 0;
+        if (sender == 0 || way != came_by)
+            sender = parent.pid;
+    }
+}
+
+/* For a subshell of a command substitution, the shell that reads that. Otherwise `pid`. */
+static int32_t past_substitutions(int32_t pid)
+{
+    struct ancestor process;
+    struct ancestor parent;
+
+    for (ancestor_read(&process, pid); process.stat.forked; process = parent) {
+        if (!ancestor_read(&parent, process.stat.parent) || !runs(&parent, process.program))
+            break;
+        /* A worker that reports to its master looks just like the $(...) of an unknown shell. */
+        if (!process.shell)
+            return ancestor_reads(parent.pid, process.output) ? 0 : pid;
+
+        /* Any pipe: a shell that has redirected its output keeps the old one elsewhere. */
+        channel way = ancestor_pipe_to_parent(&process);
+        enum pipeline_end end = pipeline_follow(&parent, process.pid, &way);
+
+        if (end == PIPELINE_UNSURE)
+            return 0;
+        if (end == PIPELINE_READ)
+            pid = parent.pid;
+        else if (process.output == 0 || process.output == parent.output)
+            break; /* no stage of a pipeline, but a job in its own right */
+    }
+    return pid;
+}
+
+static int32_t owner_of_output(int32_t pid)
+{
+    struct ancestor writer;
+
+    return ancestor_read(&writer, pid) ? past_substitutions(reader_of(writer)) : 0;
+}
+
+/* direnv runs an .envrc in a shell that exits at once. It then execs, or prints the variables. */
+static int32_t past_direnv(int32_t pid)
+{
+    struct ancestor direnv;
+    char line[256];
+
+    if (!ancestor_read(&direnv, ancestor_above(pid)) || !runs(&direnv, "direnv"))
+        return pid;
+    ancestor_describe(direnv.pid, line, sizeof(line));
+    return strstr(line, "direnv exec ") != NULL ? direnv.pid : owner_of_output(direnv.pid);
 }
 
 int32_t owner_find(void)
 {
-    struct ancestor self;
-    struct ancestor process;
-
-    if (!ancestor_read(&self, getpid()) || !ancestor_read(&process, self.stat.parent) ||
-        adopted(&self, &process))
-        return 0;
-    for (int32_t owner = process.pid;;) {
-        struct ancestor parent = {0};
-        bool parent_known = ancestor_read(&parent, process.stat.parent);
-        enum role role = role_of(&process, &parent, self.output);
-
-        if (role == ROLE_OWNER)
-            return owner;
-        /* Under sudo, say: the reader of our output may be up there, out of our sight. */
-        if (!parent_known && process.stat.parent != 0 && shares_output(&process, self.output))
-            return 0;
-        if (!parent_known || adopted(&process, &parent))
-            return ancestor_wraps_us(&process) ? 0 : owner;
-        if (role == ROLE_RELAY)
-            owner = parent.pid;
-        process = parent;
-    }
+    return past_direnv(owner_of_output(getpid()));
 }

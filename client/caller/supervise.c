@@ -1,56 +1,18 @@
 #include "caller/supervise.h"
 
 #include <errno.h>
-#include <sched.h>
+#include <poll.h>
 #include <signal.h>
-#include <stdbool.h>
-#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { STATUS_SIGNALLED = 128, STACK_ALIGNMENT = 64 };
+#include "caller/ancestor.h"
+#include "os/process.h"
+#include "os/wait.h"
 
-struct launch {
-    child_body *body;
-    const void *context;
-    pid_t pid; /* from the kernel, since getpid() differs if our children get a new namespace */
-    struct sigaction inherited_sigchld;
-    sigset_t inherited_mask;
-};
-
-static int be_child(void *context)
-{
-    const struct launch *launch = context;
-
-    sigaction(SIGCHLD, &launch->inherited_sigchld, NULL);
-    sigprocmask(SIG_SETMASK, &launch->inherited_mask, NULL);
-    /* An emulator turns this clone into a fork, and tells only the parent. */
-    return launch->body(launch->pid != 0 ? launch->pid : getpid(), launch->context);
-}
-
-pid_t supervise_start(child_body *body, const void *context, size_t stack_size)
-{
-    struct launch launch = {.body = body, .context = context};
-    struct sigaction standard = {.sa_handler = SIG_DFL};
-    size_t size = (stack_size + STACK_ALIGNMENT - 1) / STACK_ALIGNMENT * STACK_ALIGNMENT;
-    char *stack = aligned_alloc(STACK_ALIGNMENT, size);
-    sigset_t all;
-
-    if (stack == NULL)
-        return -ENOMEM;
-    sigfillset(&all);
-    sigprocmask(SIG_SETMASK, &all, &launch.inherited_mask);
-    /* While SIGCHLD is ignored, the kernel throws the child's status away. */
-    sigaction(SIGCHLD, &standard, &launch.inherited_sigchld);
-
-    pid_t pid = clone(be_child, stack + size,
-                      CLONE_VM | CLONE_VFORK | CLONE_PARENT_SETTID | SIGCHLD, &launch, &launch.pid);
-
-    if (pid < 0)
-        pid = -errno;
-    free(stack);
-    return pid;
-}
+enum { STATUS_SIGNALLED = 128, PAUSE_MS = 100, REVIVAL_MS = 5000 };
 
 void supervise_raise(int signal_number)
 {
@@ -112,10 +74,15 @@ static void pass_on(struct watch *watch, const siginfo_t *info)
         kill(watch->pid, number);
 }
 
-/* Takes in the child's changes of state. True, with its wait status, once it has ended. */
+/*
+ * Takes in the child's changes of state. True, with its wait status, once it has
+ * ended. Other children are orphans that came to us as PID 1, and are only reaped.
+ */
 static bool reap(struct watch *watch, int *status)
 {
-    while (waitpid(watch->pid, status, WNOHANG | WUNTRACED | WCONTINUED) > 0) {
+    for (pid_t pid; (pid = waitpid(-1, status, WNOHANG | WUNTRACED | WCONTINUED)) > 0;) {
+        if (pid != watch->pid)
+            continue;
         if (WIFEXITED(*status) || WIFSIGNALED(*status))
             return true;
         watch->resumed = WIFCONTINUED(*status) && watch->stopped_by != 0;
@@ -139,6 +106,61 @@ static bool should_stop(const struct watch *watch)
            (watch->stopped_by == SIGTSTP && tcgetpgrp(STDIN_FILENO) == getpgrp());
 }
 
+/* Whether a process ends in that time, or ever if it is -1. A zombie has ended. */
+static bool await_end(pid_t pid, int timeout_ms)
+{
+    struct pollfd pidfd = {.fd = gn_process_open(pid), .events = POLLIN};
+    struct procfs_stat stat;
+
+    if (pidfd.fd >= 0) {
+        bool ended = poll(&pidfd, 1, timeout_ms) > 0;
+
+        close(pidfd.fd);
+        return ended;
+    }
+    for (int64_t waited = 0; timeout_ms < 0 || waited < timeout_ms; waited += PAUSE_MS) {
+        if (pidfd.fd == -ESRCH || !gn_process_exists(pid) ||
+            (gn_procfs_stat(pid, &stat) == 0 && stat.state == 'Z'))
+            return true;
+        gn_sleep_ms(PAUSE_MS);
+    }
+    return false;
+}
+
+bool supervise_revive(pid_t wrapper)
+{
+    struct ancestor process;
+
+    return ancestor_read(&process, wrapper) && strstr(process.program, "getname") != NULL &&
+           kill(wrapper, SIGCONT) == 0 && await_end(wrapper, REVIVAL_MS);
+}
+
+static _Noreturn void be_sentry(pid_t parent, pid_t child)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() == parent)
+        await_end(child, -1);
+    /* More than once, since the parent may not have stopped yet. */
+    while (getppid() == parent && kill(parent, SIGCONT) == 0)
+        gn_sleep_ms(PAUSE_MS);
+    _exit(0);
+}
+
+/* Stopped, we would keep the name of a child that is killed meanwhile. A sentry wakes us then. */
+static void stop_with(const struct watch *watch)
+{
+    pid_t self = getpid();
+    pid_t sentry = fork();
+
+    if (sentry == 0)
+        be_sentry(self, watch->pid);
+    /* The fork took time, in which a SIGCONT may have come. */
+    if (should_stop(watch))
+        supervise_raise(watch->stopped_by);
+    if (sentry > 0 && kill(sentry, SIGKILL) == 0)
+        waitpid(sentry, NULL, 0);
+}
+
 int supervise_wait(pid_t child, int *die_of)
 {
     struct watch watch = {.pid = child};
@@ -156,7 +178,7 @@ int supervise_wait(pid_t child, int *die_of)
             break;
         pass_on(&watch, &info);
         if (should_stop(&watch))
-            supervise_raise(watch.stopped_by);
+            stop_with(&watch);
     }
     if (WIFEXITED(status))
         return WEXITSTATUS(status);

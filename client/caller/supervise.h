@@ -1,5 +1,5 @@
 /*
- * Running a child so that the parent is not noticed: signals pass through it
+ * Waiting for a child so that the parent is not noticed: signals pass through it
  * once, and it stops when the child does.
  *
  * The child stays in our process group, so that the terminal, pipelines and
@@ -8,21 +8,20 @@
 #ifndef GETNAME_CLIENT_SUPERVISE_H
 #define GETNAME_CLIENT_SUPERVISE_H
 
+#include <stdbool.h>
 #include <sys/types.h>
 
-/* Runs in the child, which is `pid` to us. It execs, or returns an exit status. */
-typedef int child_body(pid_t pid, const void *context);
-
-/*
- * Starts a child as posix_spawn() does: it shares our memory, and we sleep,
- * until it execs. Returns its PID, and leaves our signals blocked.
- */
-pid_t supervise_start(child_body *body, const void *context, size_t stack_size);
 /*
  * Returns the child's status as a shell gives it. If Ctrl-C ended it, *die_of is
  * SIGINT: a shell abandons its script only if we die of that signal too.
+ * All signals must be blocked, as launch_child() leaves them.
  */
 int supervise_wait(pid_t child, int *die_of);
+/*
+ * Continues another getname, which SIGSTOP has kept from seeing its child end.
+ * True once it has exited, and so given its names back.
+ */
+bool supervise_revive(pid_t wrapper);
 /* Takes a signal's default action, blocked or not. */
 void supervise_raise(int signal_number);
 

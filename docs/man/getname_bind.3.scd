@@ -2,7 +2,8 @@ getname_bind(3)
 
 # NAME
 
-getname_bind, getname_unbind - leave a name to a process
+getname_bind, getname_bind_as, getname_keep_guard, getname_unbind - leave names
+to a process
 
 # SYNOPSIS
 
@@ -10,18 +11,37 @@ getname_bind, getname_unbind - leave a name to a process
 #include <getname.h>
 
 int getname_bind(struct getname *g, pid_t pid);
+int getname_bind_as(struct getname *g, pid_t pid, int role);
+int getname_keep_guard(struct getname *g);
 int getname_unbind(const char *pool, unsigned flags, int name, pid_t pid);
 ```
 
 # DESCRIPTION
 
-*getname_bind*() binds the name that _g_ holds to a process. The name then stays
+*getname_bind*() binds the names that _g_ holds to a process. They then stay
 held for as long as either the handle or that process lasts, so
-*getname_close*(3) no longer releases it. Bind to *getpid*(2) to keep a name
+*getname_close*(3) no longer releases them. Bind to *getpid*(2) to keep a name
 across exec, or to a child before the parent exits.
 
-*getname_unbind*() gives back a name that is bound to _pid_, once its handle is
-gone. _flags_ is 0 or *GETNAME_SYSTEM*.
+*getname_bind_as*() also says who may give the names back with *getname
+release*, short of *--force*:
+
+*GETNAME_AS_COMMAND*
+	Nobody.
+
+*GETNAME_AS_CALLER*
+	The process and its descendants, or one who names it with *--pid*. This is
+	what *getname_bind*() does.
+
+*GETNAME_AS_OTHER*
+	Those, and any process of the same user.
+
+*getname_keep_guard*() leaves one descriptor, of _/dev/shm_, open across exec.
+While it is open, deleting the pool's segment cannot lead to a second pool that
+gives out the same names.
+
+*getname_unbind*() gives back one name that is bound to _pid_, once its handle
+is gone. _flags_ is 0 or *GETNAME_SYSTEM*.
 
 A bound process can be judged from its own PID namespace and from the initial
 one. From any other it counts as alive.
@@ -37,11 +57,15 @@ one. From any other it counts as alive.
 	The name is not held.
 
 *-EALREADY*
-	The name is bound already.
+	The names are bound already.
 
 *-EBUSY*
 	An open handle still holds the name.
 
+*-ENOMEDIUM*
+	There is no _/proc_ and Linux is older than 6.11, so nobody could tell when
+	the process ends.
+
 # SEE ALSO
 
-*libgetname*(3)
+*getname*(1), *libgetname*(3)

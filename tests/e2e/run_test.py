@@ -1,6 +1,8 @@
 """getname -- COMMAND: its environment, its status, its signals, and how long its name lasts."""
 import fcntl
 import os
+import platform
+import shutil
 import signal
 import sys
 import termios
@@ -25,6 +27,17 @@ class Run(Case):
         self.assertEqual(self.output("getname", *show), "1 1")
         self.assertEqual(self.output("getname", "--base=80", "--stride=10", "-eA", "-eB", *show), "90 1 90 90")
         self.assertEqual(self.output("getname", "--values", "x, y z", "-e", "A", *show), "y z 1 y z")
+
+    def test_the_values_of_a_count_are_joined_by_commas(self):
+        self.hold(5, "--values", "5,6,7")
+        self.assertEqual(self.output("getname", "--values", "5,6,7", "-c2", "-eA", "--",
+                                     "sh", "-c", "echo $GETNAME $GETNAME_INDEX $A"), "6,7 1,2 6,7")
+
+    def test_replace_puts_the_value_in_the_arguments(self):
+        self.assertEqual(self.output("getname", "--base", 80, "-I{}", "--", "echo", "{}", "-p={}:{}", "{"),
+                         "80 -p=80:80 {")
+        self.assertEqual(self.output("getname", "--values", "e%se", "-F", "--replace", "e", "--",
+                                     "echo", "ee"), "e%see%se")
 
     def test_nested_calls_take_from_their_own_pools(self):
         self.hold(0, "-p", "b")
@@ -97,6 +110,40 @@ class Run(Case):
         os.kill(command, signal.SIGCONT)
         self.assertEqual(wrapper.finish(), 0)
 
+    def test_release_revives_a_stopped_wrapper_whose_command_is_dead(self):
+        wrapper = self.hold(0)
+        command = self.listing()["holders"][0]["pid"]
+        stop(wrapper.pid)
+        os.kill(command, signal.SIGKILL)
+        await_exit(command)
+        self.output("getname", "release", 0, "--force")
+        self.assertEqual((self.next_name(), wrapper.wait(HANG)), (0, 137))
+
+    def test_the_command_holds_the_name_where_it_cannot_share_our_memory_or_pids(self):
+        self.needs_plain_build("no emulator can run it")
+        program = shutil.which("getname", path=self.env["PATH"])
+        for tool in (["valgrind", "-q", "--tool=none"], [f"qemu-{platform.machine()}"], ["unshare", "-p"]):
+            with self.subTest(tool[0]):
+                self.needs_to_run(*tool, shutil.which("true"))
+                self.assertEqual(self.call(*tool, program, "--", "no-such-command").returncode, 127)
+                wrapper = self.expect(0, self.start(*tool, program, "--", *HOLD))
+                command = self.listing()["holders"][0]["pid"]
+                wrapper.kill()
+                wrapper.wait(HANG)
+                self.assertEqual(self.next_name(), 1)
+                wrapper.stdin.close()
+                await_exit(command)
+                self.assertEqual(self.next_name(), 0)
+
+    def test_as_the_first_process_it_reaps_orphans(self):
+        container = ["unshare", "-pf", "--mount-proc"]
+        self.needs_to_run(*container, "true")
+        job = self.start(*container, "getname", "--", "sh", "-c", "echo $(true & echo $!); read _; exit 3")
+        orphan = job.name()
+        command = self.listing()["holders"][0]["pid"]
+        until(lambda: not os.path.exists(f"/proc/{command}/root/proc/{orphan}"))
+        self.assertEqual(job.finish(), 3)
+
 
 class Terminal(Case):
     def on_terminal(self, *argv):
@@ -152,6 +199,16 @@ class Terminal(Case):
         self.type("hello\n")
         self.see("read=hello")
         self.assertEqual(shell.wait(HANG), 3)
+
+    def test_the_name_of_a_job_that_is_killed_after_ctrl_z_comes_back(self):
+        self.needs("bash")
+        self.on_terminal("bash", "--norc", "-i", "+o", "history")
+        self.type("getname -- sh -c 'echo name=$GETNAME; read x'\n")
+        self.see("name=0")
+        self.type("\x1a")
+        self.see("Stopped")
+        os.kill(self.listing()["holders"][0]["pid"], signal.SIGKILL)
+        self.assertEqual(self.next_name("-m", 1), 0)
 
     def test_a_long_wait_says_what_it_waits_for(self):
         self.hold(0, "-m", 1)

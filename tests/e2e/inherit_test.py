@@ -1,0 +1,79 @@
+"""Nested calls: --inherit, and the word that a job gets when it waits for its own ancestors."""
+import os
+
+from harness import HANG, HOLD, Case, await_exit
+
+SHOW = ["--", "sh", "-c", "echo $GETNAME $GETNAME_INDEX"]
+
+
+class Inherit(Case):
+    def nested(self, outer, inner):
+        return ["getname", *outer.split(), "--", "getname", "--inherit", *inner.split(), *SHOW]
+
+    def test_a_nested_call_uses_the_enclosing_name(self):
+        for outer in ("-m1", "-m1 -F"):
+            for inner in ("-m1", "-m1 -F", "-m1 -- env -u GETNAME getname --inherit -m1"):
+                self.assertEqual(self.output(*self.nested(outer, inner)), "0 0")
+        self.assertEqual(self.held(), [])
+
+    def test_the_name_stays_held_after_the_inheritor(self):
+        script = self.start("sh", "-c", "echo $(getname -m1) $(getname -m1 --inherit)"
+                            " $(getname -m1 --inherit -- printenv GETNAME); read _")
+        self.assertEqual((script.line(), self.held()), ("0 0 0", [0]))
+
+    def test_with_nothing_to_inherit_it_takes_a_name(self):
+        self.assertEqual(self.next_name("--inherit"), 0)
+        self.hold(0)
+        self.hold(1, "--inherit", env={**self.env, "GETNAME": "0", "GETNAME_INDEX": "0"})
+        self.assertEqual(self.output(*self.nested("-p other", "")), "2 2")
+
+    def test_a_job_that_outlives_the_holder_inherits_nothing(self):
+        job = self.start("getname", "--", "sh", "-c",
+                         'exec 9<&0; (read _ <&9; exec getname --inherit -- "$@" <&9) & echo $!', "sh", *HOLD)
+        orphan = job.name()
+        job.wait(HANG)
+        self.hold(0)
+        job.stdin.write(b"\n")
+        self.assertEqual(job.name(), 1)
+        job.stdin.close()
+        await_exit(orphan)
+
+    def test_it_gets_what_fits_of_what_is_held(self):
+        for outer, inner, expected in (
+                ("--values a,b", "", "a 0"),
+                ("--values a,b", "--values b,a", "a 0"),
+                ("--base 80 --stride 5", "--base 80 --stride 5", "80 0"),
+                ("--values a,b,c -c3", "", "a 0"),
+                ("--values a,b,c -c3", "--values c,b -c2", "c,b 2,1"),
+                ("-m2 -c2", "-m2 -c all", "0,1 0,1"),
+                ("-- getname", "", "1 1"),
+                ("-- getname", "-m1", "0 0"),
+                ("-- getname", "-c2", "0,1 0,1")):
+            with self.subTest(outer=outer, inner=inner):
+                self.assertEqual(self.output(*self.nested(outer, inner)), expected)
+
+    def test_what_is_not_held_is_never_given(self):
+        for outer, inner, cause in (
+                ("--values a,b", "--values b", "does not fit"),
+                ("--values a,b", "--values b,a -m1", "does not fit"),
+                ("--base 80", "--base 90", "does not fit"),
+                ("", "--values a", "does not fit"),
+                ("-m2", "-m2 -c2", "only 1 .*--count"),
+                ("-m2", "-m2 -c all", "only 1 .*--count"),
+                ("", "-c all", "needs a cap")):
+            with self.subTest(outer=outer, inner=inner):
+                self.refused(64, cause, *self.nested(outer, inner))
+
+    def test_with_pid_it_is_that_process_that_inherits(self):
+        first, second = self.start("cat"), self.start("cat")
+        self.assertEqual([self.output("getname", "--inherit", "--pid", process.pid)
+                          for process in (first, second, first)], ["0", "1", "0"])
+
+    def test_a_wait_for_an_ancestor_s_name_is_reported_with_the_mend(self):
+        job = self.start("getname", "-m1", "--", "sh", "-c", "getname -m1 -- true; :")
+        self.assertRegex(job.logged("ancestors"), "--inherit.*--count")
+
+    def test_a_wait_that_somebody_else_can_end_is_not(self):
+        self.output("getname", "--pid", os.getpid())
+        self.hold(1)
+        self.refused(75, "timed out", "getname", "-m2", "-w1.1", "--", "true")
