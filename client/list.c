@@ -12,6 +12,7 @@
 #include "actions.h"
 #include "hint.h"
 #include "os/wait.h"
+#include "report.h"
 #include "show.h"
 #include "survey.h"
 #include "table.h"

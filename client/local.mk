@@ -4,6 +4,7 @@ client_getname_LDADD = lib/libinternal.la lib/libtext.la
 client_getname_SOURCES = \
 	client/actions.h \
 	client/draw.c \
+	client/heap.c client/heap.h \
 	client/help.c client/help.h \
 	client/hint.c client/hint.h \
 	client/list.c \

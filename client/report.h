@@ -2,8 +2,7 @@
 #ifndef GETNAME_CLIENT_REPORT_H
 #define GETNAME_CLIENT_REPORT_H
 
-#include <stdio.h>
-
+#include "heap.h"
 #include "pool/address.h"
 
 __attribute__((format(printf, 1, 2))) void report(const char *format, ...);
@@ -12,19 +11,5 @@ __attribute__((format(printf, 2, 3))) _Noreturn void fail(int status, const char
 int report_pool_error(const struct address *address, int error);
 /* Writes out standard output, and returns the exit status. */
 int report_flush(void);
-/* Exits if an allocation has failed. */
-void *must_have(void *memory);
-
-/* A string that is put together by printing to `out`. */
-struct draft {
-    FILE *out;
-    char *text;
-    size_t size;
-};
-
-/* Returns `out`. */
-FILE *draft_begin(struct draft *draft);
-/* Returns `text`, to free(). */
-char *draft_end(struct draft *draft);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "report.h"
+#include "heap.h"
 
 struct brief show_brief(const char *text)
 {

@@ -9,6 +9,7 @@
 #include "os/file.h"
 #include "os/items.h"
 #include "pool/guard.h"
+#include "report.h"
 #include "show.h"
 #include "survey.h"
 #include "table.h"

@@ -2,7 +2,7 @@
 #ifndef GETNAME_CLIENT_TABLE_H
 #define GETNAME_CLIENT_TABLE_H
 
-#include "report.h"
+#include "heap.h"
 
 /*
  * Ends a draft and writes it to standard output. Its lines are rows, the first
