@@ -86,18 +86,20 @@ class Lifetime(Case):
 
     def test_a_child_cannot_release_and_takes_its_own(self):
         self.assertEqual(self.succeeds(self.python("""
+            import threading
             before = os.listdir("/proc/self/fd")
             with getname.acquire() as slot:
                 for _ in range(100):
-                    getname.acquire().release()  # which leaves a spare handle to inherit
+                    getname.acquire().release()  # which leaves a spare handle and a timer
                 if os.fork() == 0:
                     slot.release()
                     clean = os.listdir("/proc/self/fd") == before
                     print(slot.name, slot.held, clean, getname.acquire().name)
                     sys.exit()
+                threads = threading.active_count()
                 os.wait()
-                print([holder.name for holder in getname.holders()], slot.held)
-        """)), "0 False True 1\n[0] True")
+                print([holder.name for holder in getname.holders()], slot.held, threads)
+        """)), "0 False True 1\n[0] True 1")
 
     def test_a_child_keeps_no_name_of_a_parent_whose_threads_were_waiting(self):
         parent = self.python("""
@@ -118,24 +120,21 @@ class Lifetime(Case):
         self.assertEqual((held(), queued()), ([], []))
         self.assertEqual(self.take(max=2, count=2).names, (0, 1))
 
-    def test_forks_among_busy_threads_keep_no_name_alive(self):
+    def test_a_fork_beside_a_thread_that_is_taking_names_keeps_none_alive(self):
         parent = self.python("""
-            import threading, time
-            getname._handles.SPELL = 0  # so that every round opens its records anew
-            def churn():
-                while True:
-                    with getname.acquire(max=64, count=16):
-                        time.sleep(0)
-            for _ in range(3):
-                threading.Thread(target=churn).start()
-            for _ in range(30):
-                if os.fork() == 0:
+            import threading
+            sys.setswitchinterval(1e-5)
+            taker = threading.Thread(target=lambda: [getname.acquire(count=200) for _ in range(5)])
+            taker.start()
+            for _ in range(100):
+                if taker.is_alive() and os.fork() == 0:
                     signal.pause()
-                time.sleep(0.001)
-            print("forked")
+            taker.join()
+            print(len(getname.holders()))
+            input()
         """)
-        self.assertEqual(parent.line(), "forked")
+        self.assertEqual(parent.line(), "1000")
         self.addCleanup(os.killpg, parent.pid, signal.SIGKILL)
         parent.kill()
         parent.wait()
-        self.assertEqual((getname.holders(), len(self.take(max=64, count=64).names)), ([], 64))
+        self.assertEqual(len(self.take(max=1000, count="all").names), 1000)

@@ -28,6 +28,7 @@ _purposes: dict[Handle, Hashable] = {}
 _spares: dict[Hashable, list[Handle]] = {}
 _closings: collections.deque[float] = collections.deque(maxlen=BURST)
 _keeping = False
+_timer: threading.Timer | None = None
 
 
 def _program() -> bytes:
@@ -75,7 +76,7 @@ def recycle(handle: Handle) -> None:
 
 
 def _begin_spell() -> None:
-    global _keeping
+    global _keeping, _timer
     if sys.is_finalizing():  # a new thread would never run, and start() would wait for it
         return
     timer = threading.Timer(SPELL, _end_spell)
@@ -84,6 +85,7 @@ def _begin_spell() -> None:
     _keeping = True
     try:
         timer.start()
+        _timer = timer
     except RuntimeError:  # no thread to be had, and so no spares
         _end_spell()
 
@@ -101,6 +103,14 @@ def _close_all(spares: list[Handle]) -> None:
             close(spares.pop())
 
 
+def _stop_timer() -> None:
+    """Python warns whoever forks with a second thread running, and this one is not their doing."""
+    if _timer is not None and _timer.is_alive():
+        _timer.cancel()
+        _timer.join()
+        _end_spell()
+
+
 def _close_inherited() -> None:
     """The names stay the parent's. This only spares the child their descriptors."""
     _end_spell()
@@ -108,4 +118,4 @@ def _close_inherited() -> None:
         close(handle)
 
 
-os.register_at_fork(after_in_child=_close_inherited)
+os.register_at_fork(before=_stop_timer, after_in_child=_close_inherited)

@@ -32,7 +32,7 @@ def is_integer(given: object) -> bool:
 
 
 def integer(keyword: str, given: Any, least: int, most: int, wanted: str = "an integer") -> int:
-    if not is_integer(given):
+    if type(given) is not int and not is_integer(given):
         raise wrong_type(keyword, wanted, given)
     number = operator.index(given)
     if not least <= number <= most:
