@@ -1,7 +1,9 @@
 #include "obstacle.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
+#include "caller/inherit.h"
 #include "report.h"
 #include "show.h"
 
@@ -48,12 +50,19 @@ static char *describe(const struct getname *handle)
 
 void obstacle_report_wait(const struct options *options, const struct getname *handle)
 {
-    char *obstacles = describe(handle);
+    struct getname_list *blockers = NULL;
 
-    report("waiting for %s in pool '%s'; number %d in the queue%s",
-           show_brief(getname_wanted(handle)).text, options->address.pool, getname_position(handle),
-           obstacles);
-    free(obstacles);
+    if (isatty(STDERR_FILENO)) {
+        char *obstacles = describe(handle);
+
+        report("waiting for %s in pool '%s'; number %d in the queue%s",
+               show_brief(getname_wanted(handle)).text, options->address.pool,
+               getname_position(handle), obstacles);
+        free(obstacles);
+    }
+    getname_list_blockers(&blockers, handle);
+    inherit_advise(options, blockers);
+    getname_list_close(blockers);
 }
 
 void obstacle_report_full(const struct options *options, const struct getname *handle)

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <sysexits.h>
-#include <unistd.h>
 
 #include "hint.h"
 #include "obstacle.h"
@@ -64,8 +63,7 @@ static int take(const struct options *options, struct getname *handle,
 
     if (result != -EINPROGRESS)
         return result;
-    if (isatty(STDERR_FILENO))
-        obstacle_report_wait(options, handle);
+    obstacle_report_wait(options, handle);
     if (timeout_ms >= 0) {
         int64_t spent = gn_clock_ms() - start;
 
@@ -137,12 +135,4 @@ void take_close(struct taken *taken)
     getname_close(taken->handle);
     free(taken->value);
     free(taken->index);
-}
-
-void take_undo(struct taken *taken)
-{
-    /* Time has passed, in which the segment may have been cut short. */
-    if (gn_segment_check(&taken->handle->participant.segment) == 0)
-        getname_release(taken->handle);
-    take_close(taken);
 }

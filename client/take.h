@@ -2,7 +2,7 @@
 #ifndef GETNAME_CLIENT_TAKE_H
 #define GETNAME_CLIENT_TAKE_H
 
-#include "handle.h"
+#include "getname.h"
 #include "options.h"
 
 struct taken {
@@ -15,7 +15,5 @@ struct taken {
 struct taken take_name(const struct options *options, const char *label);
 /* Closes the handle, which leaves a bound name held. */
 void take_close(struct taken *taken);
-/* Gives the name back, bound or not, and closes the handle. */
-void take_undo(struct taken *taken);
 
 #endif
