@@ -2,7 +2,6 @@
 import os
 import signal
 
-import getname
 from common import Case, held, queued
 from harness import state, until
 
