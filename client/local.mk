@@ -22,7 +22,8 @@ client_getname_SOURCES = \
 	client/status.c \
 	client/survey.c client/survey.h \
 	client/table.c client/table.h \
-	client/take.c client/take.h
+	client/take.c client/take.h \
+	client/taken.h
 include client/caller/local.mk
 
 bashcompletiondir = $(datadir)/bash-completion/completions

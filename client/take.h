@@ -2,14 +2,8 @@
 #ifndef GETNAME_CLIENT_TAKE_H
 #define GETNAME_CLIENT_TAKE_H
 
-#include "getname.h"
 #include "options.h"
-
-struct taken {
-    struct getname *handle;
-    char *value; /* of all the names, joined by commas */
-    char *index; /* the bare names, likewise */
-};
+#include "taken.h"
 
 /* Exits, with a message, if no name comes. `label` serves unless there is a --label. */
 struct taken take_name(const struct options *options, const char *label);

@@ -30,7 +30,7 @@ value either. See *VALUES*.
 	the command. What the command leaves in the background holds nothing.
 
 *getname*
-	Prints a name, which is held until the calling script or subshell exits.
+	Prints a name, which is held until the program that reads it exits.
 	See *WHO HOLDS A PRINTED NAME*.
 
 *release* _value_
@@ -96,7 +96,7 @@ Options may come before or after the subcommand.
 *-k*, *--key* _text_
 	Prefer the name or item that this text hashes to, or else the next free one,
 	wrapping round. It needs a cap or a list. The hash never changes, so with the
-	same cap or list a key gets the same value on any host and after a reboot.
+	same cap or list a key gets the same value, after a reboot too.
 
 	A key reserves nothing, and *two keys can prefer one name*: whichever comes
 	second gets another. Among 100 names, some two of 12 keys do so about half
