@@ -12,12 +12,12 @@
 #include "parts.h"
 #include "sandbox.h"
 
-enum { WORKERS = 8, PATIENCE_SECONDS = 10, WARM_UP_US = 1000000, BUSY_SECONDS = 5 };
+enum { WORKERS = 8, PATIENCE_SECONDS = 10, WARM_UP_US = 1000000, BUSY_SECONDS = 5, TRIALS = 7 };
+enum { SERVED = 1 << 8 }; /* the one waiter who is no worker has its name */
 
 static struct {
     _Atomic long jobs;
-    _Atomic unsigned names; /* a bit for each that has been taken */
-    _Atomic bool served;
+    _Atomic unsigned names; /* a bit for each that a worker has taken, and SERVED */
 } * board;
 
 static const struct gate *gate;
@@ -89,38 +89,57 @@ static void work(int member)
 
 static void start_workers(struct crowd *workers, int places, unsigned job_ms)
 {
-    board = sandbox_share(sizeof(*board));
     cap = places;
     job_us = job_ms * 1000;
-    while (workers->size < WORKERS)
-        crowd_add(workers, work);
-    usleep(WARM_UP_US);
+    for (int i = 0; i < WORKERS; i++)
+        await_sleep(crowd_add(workers, work));
+}
+
+static double time_until_taken(unsigned names, double start)
+{
+    while ((board->names & names) != names) {
+        if (!patient(start, PATIENCE_SECONDS))
+            return start - now_ns();
+    }
+    return now_ns() - start;
+}
+
+/* The delays differ, so that the trials do not all fall alike between two searches for the dead. */
+static void emit_worst(const char *measure, double (*trial)(unsigned delay_us))
+{
+    double worst = 0;
+
+    for (int i = 0; i < scaled(TRIALS) && worst >= 0; i++) {
+        board = sandbox_share(sizeof(*board));
+        sandbox_clear();
+
+        double time = trial(300000 + (unsigned)i * 61000);
+
+        if (time < 0 || time > worst)
+            worst = time;
+    }
+    emit(measure, "getname", WORKERS, worst);
 }
 
 /* Two of four names have holders that are killed. How long until workers have had both? */
-void bench_dead_holders(void)
+static double lose_holders(unsigned delay_us)
 {
     struct crowd holders = {0};
     struct crowd workers = {0};
 
     crowd_grow(&holders, 2, take_name, false);
     start_workers(&workers, 4, 5);
-    must(board->names == 0xc);
+    usleep(delay_us);
+    must((board->names & 0x3) == 0);
 
     double start = now_ns();
 
     crowd_kill(&holders);
-    while (board->names != 0xf && patient(start, PATIENCE_SECONDS))
-        continue;
-    emit("dead-holders", "getname", WORKERS, (board->names == 0xf ? 1 : -1) * (now_ns() - start));
-    crowd_kill(&workers);
-}
 
-static void time_service(const char *measure, double start)
-{
-    while (!board->served && patient(start, PATIENCE_SECONDS))
-        continue;
-    emit(measure, "getname", WORKERS, (board->served ? 1 : -1) * (now_ns() - start));
+    double time = time_until_taken(0x3, start);
+
+    crowd_kill(&workers);
+    return time;
 }
 
 static void wait_for_0(int member)
@@ -133,11 +152,11 @@ static void wait_for_0(int member)
         name = getname_acquire_below(g, 1, -1);
     while (name == -EINTR);
     must(name == 0);
-    board->served = true;
+    board->names |= SERVED;
 }
 
 /* The workers pass name 1 around, while one waiter can use only 0, whose holder is killed. */
-void bench_stranded(void)
+static double strand(unsigned delay_us)
 {
     struct crowd holder = {0};
     struct crowd others = {0};
@@ -145,13 +164,16 @@ void bench_stranded(void)
     crowd_grow(&holder, 1, take_name, false);
     start_workers(&others, 2, 5);
     await_sleep(crowd_add(&others, wait_for_0));
-    usleep(WARM_UP_US);
+    usleep(delay_us);
 
     double start = now_ns();
 
     crowd_kill(&holder);
-    time_service("stranded", start);
+
+    double time = time_until_taken(SERVED, start);
+
     crowd_kill(&others);
+    return time;
 }
 
 static void tick(int number)
@@ -169,15 +191,34 @@ static void wait_under_timer(int member)
 }
 
 /* A turn comes after 400 ms, to a waiter that is interrupted every 100 ms. */
-void bench_interrupted(void)
+static double interrupt(unsigned delay_us)
 {
     struct crowd crowd = {0};
 
     start_workers(&crowd, 1, 50);
+    usleep(delay_us);
 
     double start = now_ns();
 
     crowd_add(&crowd, wait_under_timer);
-    time_service("interrupted", start);
+
+    double time = time_until_taken(SERVED, start);
+
     crowd_kill(&crowd);
+    return time;
+}
+
+void bench_dead_holders(void)
+{
+    emit_worst("dead-holders", lose_holders);
+}
+
+void bench_stranded(void)
+{
+    emit_worst("stranded", strand);
+}
+
+void bench_interrupted(void)
+{
+    emit_worst("interrupted", interrupt);
 }
