@@ -129,6 +129,11 @@ static void report_verdict(const struct entry *entry)
                  "pool '%s' was a cluster pool, and gives no names; to make it a local one, "
                  "run 'getname remove'",
                  name);
+    } else if (entry->verdict == VERDICT_DOUBT) {
+        log_line(LOG_ERR,
+                 "pool '%s' is shut, though its claim looks good; once it is idle, run "
+                 "'getname-cluster --system join'",
+                 name);
     } else if (segment->format.version != FORMAT_VERSION_CLUSTER) {
         log_line(LOG_ERR,
                  "pool '%s' was a local pool, whose names other hosts may have too; it is shut, "

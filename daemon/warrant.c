@@ -127,14 +127,15 @@ enum verdict warrant_judge(const struct warrant *warrant, const struct segment *
     const struct block *block = &segment->block;
     bool local = segment->format.version != FORMAT_VERSION_CLUSTER;
     bool stand_in = !local && block->size == 0;
-    bool covered = !shut && !local && block->first == warrant->block.first &&
+    bool covered = !local && block->first == warrant->block.first &&
                    block->size == warrant->block.size && block->names == warrant->block.names;
 
     switch (warrant->kind) {
     case WARRANT_LOCAL:
         return !local ? VERDICT_SHUT : shut ? VERDICT_REPLACE : VERDICT_KEEP;
     case WARRANT_BLOCK:
-        return covered ? VERDICT_KEEP : VERDICT_REPLACE;
+        /* Whoever shut it may have found the block lost, and been unable to write that down. */
+        return !covered ? VERDICT_REPLACE : shut ? VERDICT_DOUBT : VERDICT_KEEP;
     case WARRANT_ORPHAN:
         return covered || stand_in ? VERDICT_KEEP : VERDICT_REPLACE;
     case WARRANT_UNKNOWN:

@@ -35,6 +35,7 @@ struct warrant {
 enum verdict {
     VERDICT_KEEP,
     VERDICT_SHUT,    /* and leave it to a person to remove */
+    VERDICT_DOUBT,   /* it is shut; only a join, which asks etcd, may remove it */
     VERDICT_REPLACE, /* shut it first */
 };
 

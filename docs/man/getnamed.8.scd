@@ -54,6 +54,8 @@ callers are refused, and the log has the cause.
 :  is shut
 |  the host has claimed another block
 :  is shut, and replaced once idle
+|  the pool was shut, and the claim for its block is good again
+:  is replaced by the next join that finds it idle
 |  a local pool gets cluster keys
 :  is shut, and replaced once idle
 |  the keys are deleted, but the host has not left

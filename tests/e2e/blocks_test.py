@@ -122,6 +122,38 @@ class Blocks(Case):
         self.server.logged("has lost the right")
         self.gives_none()
 
+    def test_a_claim_alone_does_not_bring_back_a_block_that_was_shut(self):
+        self.claim("joined")
+        self.serve()
+        holder = self.hold(10)
+        self.claim("lost")
+        self.server.logged("has lost the right")
+        self.claim("joined")
+        self.server.logged("though its claim looks good")
+        holder.finish()
+        self.server.crash()
+        self.serve()
+        self.gives_none()
+        self.output("getname", "remove")
+        self.gives(10)
+
+    def test_the_client_shows_the_block_and_says_why_it_gives_no_name(self):
+        self.serve()
+        self.refused(69, "has not joined", "getname", "--", "true")
+        self.assertEqual((self.status()["shut"], self.status()["block"]), (True, None))
+        self.claim("joined")
+        self.gives(10)
+        self.hold(10)
+        self.refused(64, "every host", "getname", "--values", "a,b", "--", "true")
+        self.assertEqual(self.status()["block"], {"first": 10, "size": 2, "names": 64})
+        self.assertRegex(self.output("getname", "status", "--prometheus"),
+                         r"block_first_name{.*} 10\n")
+        self.assertRegex(self.output("getname", "draw"), r" 0 \[label=10\] \[fillcolor=gold")
+        self.claim("lost")
+        until(lambda: self.status()["shut"], PROMPTLY)
+        self.assertRegex(self.output("getname", "status"), r" 10\.\.11,shut$")
+        self.refused(69, r"no longer has names 10\.\.11", "getname", "--", "true")
+
     def test_the_ceiling_never_passes_the_block(self):
         self.claim("joined")
         self.serve()
