@@ -19,6 +19,7 @@ e2e_tests = \
 	tests/e2e/names_test.py \
 	tests/e2e/run_test.py \
 	tests/e2e/print_test.py \
+	tests/e2e/inherit_test.py \
 	tests/e2e/queue_test.py \
 	tests/e2e/isolation_test.py \
 	tests/e2e/hosts_test.py \
