@@ -204,7 +204,8 @@ static bool leads_to_parent(channel pipe, const void *context)
 {
     const struct ancestor *ancestor = context;
 
-    return ancestor_reads(ancestor->stat.parent, pipe) && !ancestor_reads(ancestor->pid, pipe);
+    return ancestor_reads(ancestor->stat.parent, pipe) &&
+           (pipe == ancestor->output || !ancestor_reads(ancestor->pid, pipe));
 }
 
 channel ancestor_pipe_to_parent(const struct ancestor *ancestor)

@@ -33,7 +33,7 @@ bool ancestor_wraps_us(const struct ancestor *ancestor);
 /* Whether it has the reading end of a pipe. The two ends of a socket cannot be matched. */
 bool ancestor_reads(int32_t pid, channel pipe);
 bool ancestor_writes(int32_t pid, channel wanted);
-/* A pipe that it writes and that only its parent, of the two, reads; or 0. */
+/* A pipe by which it sends its parent something, or 0. */
 channel ancestor_pipe_to_parent(const struct ancestor *ancestor);
 
 /* Its children, oldest first and parted by spaces, as a string to free(). May be NULL. */

@@ -39,6 +39,7 @@ static int32_t reader_of(struct ancestor process)
         if (!in_sight || adopted(&process, &parent, way))
             return 0;
 
+        enum pipeline_end end = PIPELINE_LEAVES;
         channel came_by = way;
 
         if (ancestor_wraps_us(&parent)) {
@@ -46,13 +47,10 @@ static int32_t reader_of(struct ancestor process)
             sender = 0;
             continue;
         }
-        /* Other programs give a child their own output, or something that they mean to read. */
-        if (!parent.shell && way != parent.output)
-            return parent.pid;
-
-        enum pipeline_end end =
-            parent.shell ? pipeline_follow(&parent, process.pid, &way) : PIPELINE_LEAVES;
-
+        if (parent.shell || pipeline_is_filter(&parent, way))
+            end = pipeline_follow(&parent, process.pid, &way);
+        else if (way != parent.output)
+            end = PIPELINE_READ; /* other programs redirect only what they mean to read */
         if (end != PIPELINE_LEAVES)
             return end == PIPELINE_READ ? parent.pid : 0;
         if (sender == 0 || way != came_by)
@@ -66,23 +64,37 @@ static int32_t past_substitutions(int32_t pid)
     struct ancestor process;
     struct ancestor parent;
 
-    for (ancestor_read(&process, pid); process.stat.forked; process = parent) {
-        if (!ancestor_read(&parent, process.stat.parent) || !runs(&parent, process.program))
+    if (!ancestor_read(&process, pid) || !process.stat.forked)
+        return pid;
+    /* A worker that reports to its master looks just like the $(...) of an unknown shell. */
+    if (!process.shell) {
+        bool reports = ancestor_read(&parent, process.stat.parent) &&
+                       runs(&parent, process.program) && ancestor_reads(parent.pid, process.output);
+
+        return reports ? 0 : pid;
+    }
+    for (; ancestor_read(&parent, process.stat.parent); process = parent) {
+        bool filter = pipeline_is_filter(&parent, process.output);
+        bool stage = process.output != 0 && process.output != parent.output;
+
+        if (!parent.shell && !filter)
             break;
-        /* A worker that reports to its master looks just like the $(...) of an unknown shell. */
-        if (!process.shell)
-            return ancestor_reads(parent.pid, process.output) ? 0 : pid;
 
         /* Any pipe: a shell that has redirected its output keeps the old one elsewhere. */
         channel way = ancestor_pipe_to_parent(&process);
+
+        if (way == 0 && stage)
+            way = process.output;
+
         enum pipeline_end end = pipeline_follow(&parent, process.pid, &way);
 
         if (end == PIPELINE_UNSURE)
             return 0;
         if (end == PIPELINE_READ)
             pid = parent.pid;
-        else if (process.output == 0 || process.output == parent.output)
-            break; /* no stage of a pipeline, but a job in its own right */
+        /* A subshell that is neither read nor in a pipeline is a job in its own right. */
+        if ((end != PIPELINE_READ && !stage) || (!parent.stat.forked && !filter))
+            break;
     }
     return pid;
 }

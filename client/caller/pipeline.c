@@ -43,6 +43,17 @@ static enum stage find_stage(int32_t shell, int32_t after, channel pipe, struct 
     return found;
 }
 
+/* A shell that has the pipe may have gone on to exec the last stage itself, as yash does. */
+static enum pipeline_end at_reader(int32_t pid, channel *way)
+{
+    struct ancestor reader;
+
+    if (!ancestor_read(&reader, pid) || !pipeline_is_filter(&reader, *way))
+        return PIPELINE_READ;
+    *way = reader.output;
+    return PIPELINE_LEAVES;
+}
+
 enum pipeline_end pipeline_follow(const struct ancestor *shell, int32_t child, channel *way)
 {
     for (int look = 0; look < LOOKS; look++) {
@@ -61,7 +72,7 @@ enum pipeline_end pipeline_follow(const struct ancestor *shell, int32_t child, c
         else if (found == STAGE_FORMING || (reads && !settled))
             gn_sleep_ms(1);
         else if (reads)
-            return PIPELINE_READ;
+            return at_reader(shell->pid, way);
         else if (*way == shell->output || ancestor_writes(shell->pid, *way))
             return PIPELINE_LEAVES;
         else

@@ -17,7 +17,13 @@ enum pipeline_end {
     PIPELINE_UNSURE,
 };
 
-/* Says what becomes of that which `child` writes to *way. */
+/* Whether a program has that for its standard input, and is no shell. */
+static inline bool pipeline_is_filter(const struct ancestor *process, channel way)
+{
+    return !process->shell && way != 0 && process->input == way;
+}
+
+/* Says what becomes of that which `child` writes to *way. A filter will do for the shell. */
 enum pipeline_end pipeline_follow(const struct ancestor *shell, int32_t child, channel *way);
 
 #endif

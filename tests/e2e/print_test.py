@@ -136,6 +136,17 @@ class Print(Case):
                     finally:
                         script.finish()
 
+    def test_shells_that_build_pipelines_otherwise(self):
+        for shell in ("mksh", "yash"):
+            for form in ("$(g)", "$(getname | cat)", "$(g | cat)"):
+                with self.subTest(shell=shell, form=form):
+                    self.needs(shell)
+                    script = self.start(shell, "-c", f"{PRELUDE}id={form}; echo $id; read _; :")
+                    try:
+                        self.assertEqual((script.name(), self.holders()), (0, [script.pid]))
+                    finally:
+                        script.finish()
+
     def test_a_helper_that_reads_the_name_frees_it_as_it_exits(self):
         self.assertEqual(self.output("sh", "-c", "echo $(sh -c 'id=$(getname); echo $id'); getname"
                                      " -- printenv GETNAME"), "0\n0")
@@ -268,6 +279,13 @@ class Print(Case):
         self.output("getname", "--pid", self.start("cat").pid, stdout=subprocess.DEVNULL)
         self.output("getname", "release", 0)
         self.assertEqual(self.next_name(), 0)
+
+    def test_a_job_under_another_user_s_wrapper_is_refused(self):
+        nobody = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
+        self.needs_to_run(*nobody, STAGE + os.environ["bindir"] + "/getname", "--version")
+        for helper in ("getname; exit", "getname | cat", "id=$(getname); exit $?"):
+            result = self.call(*nobody, "sh", "-c", helper, cwd="/")
+            self.assertEqual((result.stdout, "--pid" in result.stderr), ("", "id=" not in helper))
 
     def test_a_stale_release_leaves_a_name_that_a_program_has_bound(self):
         self.needs_plain_build("Python cannot load the library")
