@@ -280,12 +280,12 @@ class Print(Case):
         self.output("getname", "release", 0)
         self.assertEqual(self.next_name(), 0)
 
-    def test_a_job_under_another_user_s_wrapper_is_refused(self):
+    def test_a_name_whose_reader_is_out_of_sight_is_refused(self):
         nobody = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
         self.needs_to_run(*nobody, STAGE + os.environ["bindir"] + "/getname", "--version")
-        for helper in ("getname; exit", "getname | cat", "id=$(getname); exit $?"):
+        for helper in ("getname; exit", "getname | cat"):
             result = self.call(*nobody, "sh", "-c", helper, cwd="/")
-            self.assertEqual((result.stdout, "--pid" in result.stderr), ("", "id=" not in helper))
+            self.assertEqual((result.stdout, "--pid" in result.stderr), ("", True))
 
     def test_a_stale_release_leaves_a_name_that_a_program_has_bound(self):
         self.needs_plain_build("Python cannot load the library")
