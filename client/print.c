@@ -11,6 +11,7 @@
 #include "os/file.h"
 #include "os/process.h"
 #include "report.h"
+#include "take.h"
 
 static int report_gone(const struct options *options, int32_t pid)
 {

@@ -11,6 +11,7 @@
 #include "caller/launch.h"
 #include "caller/supervise.h"
 #include "report.h"
+#include "take.h"
 
 enum { STATUS_CANNOT_EXECUTE = 126, STATUS_NOT_FOUND = 127, CHILD_STACK = 96 * 1024 };
 

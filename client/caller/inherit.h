@@ -8,7 +8,8 @@
 #ifndef GETNAME_CLIENT_INHERIT_H
 #define GETNAME_CLIENT_INHERIT_H
 
-#include "take.h"
+#include "options.h"
+#include "taken.h"
 
 /*
  * False without --inherit, or if no ancestor has a name in the pool. `taken` gets

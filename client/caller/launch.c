@@ -16,6 +16,7 @@ struct child {
     const struct launch *launch;
     struct sigaction inherited_sigchld;
     sigset_t inherited_mask;
+    char *stack;
     pid_t pid;    /* the kernel writes it, in our memory alone and as we number it */
     bool sharing; /* the child has found that it sees the same */
 };
@@ -48,15 +49,15 @@ static pid_t start_sharing(struct child *child)
         return 0;
 
     size_t size = (child->launch->stack_size / STACK_ALIGNMENT + 1) * STACK_ALIGNMENT;
-    char *stack = aligned_alloc(STACK_ALIGNMENT, size);
 
-    if (stack == NULL)
+    child->stack = aligned_alloc(STACK_ALIGNMENT, size);
+    if (child->stack == NULL)
         return 0;
 
-    pid_t pid = clone(be_sharing_child, stack + size,
+    pid_t pid = clone(be_sharing_child, child->stack + size,
                       CLONE_VM | CLONE_VFORK | CLONE_PARENT_SETTID | SIGCHLD, child, &child->pid);
 
-    free(stack);
+    free(child->stack);
     if (pid > 0 && !child->sharing)
         waitpid(pid, NULL, 0);
     return child->sharing ? pid : 0;
@@ -90,10 +91,11 @@ static pid_t start_forked(const struct child *child)
 
 pid_t launch_child(const struct launch *launch)
 {
-    struct child child = {.launch = launch};
+    static struct child child; /* where valgrind finds the stack of a child that gives up */
     struct sigaction standard = {.sa_handler = SIG_DFL};
     sigset_t all;
 
+    child = (struct child){.launch = launch};
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, &child.inherited_mask);
     /* While SIGCHLD is ignored, the kernel throws the child's status away. */

@@ -28,8 +28,8 @@ class Inherit(Case):
         self.assertEqual(self.output(*self.nested("-p other", "")), "2 2")
 
     def test_a_job_that_outlives_the_holder_inherits_nothing(self):
-        job = self.start("getname", "--", "sh", "-c",
-                         'exec 9<&0; (read _ <&9; exec getname --inherit -- "$@" <&9) & echo $!', "sh", *HOLD)
+        script = 'exec 9<&0; (read _ <&9; exec getname --inherit -- "$@" <&9) & echo $!'
+        job = self.start("getname", "--", "sh", "-c", script, "sh", *HOLD)
         orphan = job.name()
         job.wait(HANG)
         self.hold(0)
