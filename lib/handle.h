@@ -48,8 +48,6 @@ int64_t gn_handle_deadline(int64_t timeout_ms);
 int gn_handle_contend(struct getname *g, const struct want *want, int64_t deadline, bool stay);
 /* Gives back the names of a request, or its place in the queue. */
 void gn_take_release(struct getname *g);
-/* getname_bind(), for a process already identified. */
-int gn_handle_bind(struct getname *g, const struct process *process, enum binding binding);
 
 /* 0 if the handle may begin a request, or go on with one. */
 int gn_handle_may_request(const struct getname *g);

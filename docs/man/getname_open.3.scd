@@ -64,7 +64,7 @@ It takes NULL.
 	The file system on _/dev/shm_ would not keep the lease, as an overlay does not.
 
 *-ENOTUNIQ*
-	The same user has a pool of this name under the ID of another user namespace.
+	The same user created this pool in two user namespaces at once. Remove one.
 
 *-EBUSY*
 	The pool is being removed.
