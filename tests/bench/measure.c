@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "os/procfs.h"
+#include "parts.h"
 #include "sandbox.h"
 
 enum { ROUNDS = 21, DUEL_ROUNDS = 201, WORKS_MAX = 8, BATCH_NS = 5000000 };
@@ -88,21 +89,23 @@ static void take_turns(const struct work *works, int count, int rounds, double n
 void race(const char *measure, const struct work *works, int count)
 {
     double ns[WORKS_MAX][DUEL_ROUNDS];
+    int rounds = scaled(ROUNDS);
 
-    take_turns(works, count, ROUNDS, ns);
+    take_turns(works, count, rounds, ns);
     for (int i = 0; i < count; i++)
-        emit(measure, works[i].subject, works[i].holders, quantile(ns[i], ROUNDS, 0.5));
+        emit(measure, works[i].subject, works[i].holders, quantile(ns[i], rounds, 0.5));
 }
 
 void duel(const char *measure, const struct work works[2])
 {
     double ns[2][DUEL_ROUNDS];
     double ratios[DUEL_ROUNDS];
+    int rounds = scaled(DUEL_ROUNDS);
 
-    take_turns(works, 2, DUEL_ROUNDS, ns);
-    for (int round = 0; round < DUEL_ROUNDS; round++)
+    take_turns(works, 2, rounds, ns);
+    for (int round = 0; round < rounds; round++)
         ratios[round] = ns[0][round] / ns[1][round];
     for (int i = 0; i < 2; i++)
-        emit(measure, works[i].subject, works[i].holders, quantile(ns[i], DUEL_ROUNDS, 0.5));
-    emit(measure, "ratio", works[0].holders, quantile(ratios, DUEL_ROUNDS, 0.5));
+        emit(measure, works[i].subject, works[i].holders, quantile(ns[i], rounds, 0.5));
+    emit(measure, "ratio", works[0].holders, quantile(ratios, rounds, 0.5));
 }

@@ -11,7 +11,7 @@ extern struct setup {
     int shrink;
 } setup;
 
-/* The size of a crowd: less in a trial run, and at least 1. */
+/* The size of a crowd, or a number of rounds: less in a trial run, and at least 1. */
 int scaled(int size);
 
 /* names.c, churn.c, commands.c, compactness.c */

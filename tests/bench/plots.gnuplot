@@ -32,6 +32,7 @@ unset multiplot
 
 set output "compactness.svg"
 set multiplot layout 1,2
+set bmargin 8.5
 set yrange [5:5e4]
 set ytics autofreq format "10^{%T}"
 set xlabel "callers, k"

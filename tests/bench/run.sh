@@ -2,7 +2,7 @@
 # run.sh [PART...]: measures those parts, or all, and prints their tables. The latest figures of
 # each part stay in bench/ in the build directory, unless one of these is set:
 #
-#   SHRINK=20     a trial, with crowds of a twentieth the size
+#   SHRINK=20     a trial, with a twentieth of the crowds and rounds
 #   RELEASE=1.0   measures that release in place of this tree
 # shellcheck disable=SC2317 # The functions are called by name.
 set -eu

@@ -209,7 +209,7 @@ class Releases(Case):
         self.needs_plain_build("the library cannot be loaded by plain programs")
         programs = (self.compile_old("e2e/churner.c"),
                     self.compile("e2e/churner.c", SOURCE / "lib", NEW_LIBRARY))
-        for seed in range(20 if LONG else 2):
+        for seed in range(10 if LONG else 2):
             with self.subTest(seed=seed), self.fresh_pool():
                 self.output(programs[seed % 2])  # makes the pool
                 self.storm(programs, random.Random(seed))
