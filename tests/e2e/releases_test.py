@@ -142,6 +142,16 @@ class Releases(Case):
                 said = self.output("sh", "-c", script, "sh", one.getname, other.getname)
                 self.assertEqual(said, "0 1 0")
 
+    def test_a_value_that_1_0_printed_is_released_with_its_options(self):
+        """1.0 records no value, so without them there is nothing to find."""
+        script = """old=$1 new=$2; shift 2; a=$($old "$@")
+            $new release $a 2>/dev/null; bare=$?; $new release $a "$@"; echo $a $bare $?"""
+        for options, value in (("--base", 80), 80), (("--values", "x,y"), "x"):
+            with self.subTest(options):
+                said = self.output("sh", "-c", script, "sh", self.old.getname, self.new.getname,
+                                   *options)
+                self.assertEqual(said, f"{value} 66 0")
+
     def test_an_upgrade_of_the_daemon_keeps_names_and_the_ceiling(self):
         self.configure("[default]\nmax = 2\n")
         for one, other in itertools.permutations((self.old, self.new)):
