@@ -69,10 +69,8 @@ static size_t on_data(char *bytes, size_t one, size_t size, void *context)
     (void)one;
     if (size > ANSWER_MAX - body->size)
         return 0;
-    body->bytes = must_have(realloc(body->bytes, body->size + size + 1));
     memcpy(body->bytes + body->size, bytes, size);
     body->size += size;
-    body->bytes[body->size] = '\0';
     return size;
 }
 
@@ -208,7 +206,7 @@ static long transfer(struct etcd *etcd, const char *method, const json_t *reques
 static json_t *post(struct etcd *etcd, const char *method, const json_t *request, int64_t until_ms,
                     struct attempt *attempt)
 {
-    struct body body = {.bytes = must_have(strdup(""))};
+    struct body body = {.bytes = must_have(calloc(ANSWER_MAX + 1, 1))}; /* mostly untouched */
     long http = transfer(etcd, method, request, until_ms, &body, attempt);
     json_t *json =
         http != 0 ? json_loadb(body.bytes, body.size, JSON_REJECT_DUPLICATES, NULL) : NULL;
