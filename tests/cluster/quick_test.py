@@ -20,6 +20,13 @@ class Life(Fleet):
         self.assertEqual(b.call(*b.client("-n", "--", "true")).returncode, TEMPFAIL)
         self.assertRegex(a.does("list").stdout, rf"\n{self.pool} +1 +4 +7 +\d+[sm]  b\n\Z")
 
+    def test_printed_names_are_inherited_and_released_by_their_number_in_the_fleet(self):
+        self.joined("a", 0)
+        b = self.joined("b", 4).serve()
+        script = ('a=$("$@" -c2); i=$("$@" --inherit -m1); "$@" release 0; echo $a $i $?;'
+                  ' "$@" release $a; a=$("$@" --base 80); "$@" release $a --base 80; echo $a $?')
+        self.assertEqual(b.call("sh", "-c", script, "sh", *b.client()).stdout, "4,5 4 66\n84 0\n")
+
     def test_a_host_that_has_joined_needs_no_etcd_even_after_a_reboot(self):
         self.joined("a", 0)
         b = self.joined("b", 4)
