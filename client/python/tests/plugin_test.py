@@ -87,6 +87,12 @@ class Plugin(Case):
         self.assertIn("6 passed", self.succeeds(
             self.pytest("--keep-duplicates", "test_suite.py", "test_suite.py")))
 
+    def test_values_may_be_a_toml_array(self):
+        self.take("pytest", values="0")
+        self.write("pyproject.toml", '[tool.pytest.ini_options]\ngetname_values = [0, "1,2"]')
+        self.write("test_suite.py", "def test(getname_slot): assert getname_slot.value == '1,2'")
+        self.assertIn("1 passed", self.succeeds(self.pytest()))
+
     def test_a_bad_option_is_named(self):
         self.write("test_suite.py", "def test_slot(getname_slot): pass")
         output = self.pytest("-o", "getname_max=many").communicate(timeout=HANG)[0].decode()

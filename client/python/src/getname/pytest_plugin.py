@@ -72,7 +72,7 @@ def getname_slot(pytestconfig: pytest.Config) -> Iterator[Slot]:
     with acquire(
         str(pytestconfig.getini("getname_pool")),
         max=_number(pytestconfig, "getname_max"),
-        values=str(pytestconfig.getini("getname_values")) or None,
+        values=pytestconfig.getini("getname_values") or None,  # from TOML it may be a list
         timeout=_number(pytestconfig, "getname_timeout"),
         label=f"pytest in {pytestconfig.rootpath}",
     ) as slot:
