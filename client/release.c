@@ -7,7 +7,6 @@
 
 #include "actions.h"
 #include "caller/ancestor.h"
-#include "caller/supervise.h"
 #include "report.h"
 #include "unbind.h"
 
@@ -17,7 +16,6 @@ enum { RANK_THIRD_PARTY = INT_MAX - 1, RANK_FORCED = INT_MAX };
 struct release {
     const struct options *options;
     const char *value;
-    int32_t deserted; /* a getname that still has such a name, though its command has ended */
 };
 
 static bool matches(const struct holding *holding, void *context)
@@ -33,18 +31,25 @@ static bool matches(const struct holding *holding, void *context)
            strcmp(holding->value, release->value) == 0;
 }
 
+/* The bare name will do where it cannot be mistaken for an item, or if the user insists. */
+static bool matches_by_name(const struct holding *holding, void *context)
+{
+    const struct release *release = context;
+    const struct options *options = release->options;
+
+    return (!holding->listed || options->force) &&
+           mapping_name(&options->mapping, release->value, 0) == holding->name;
+}
+
 /* A script that releases twice must not take the name from whoever got it in between. */
 static int rank(const struct holding *holding, void *context)
 {
-    struct release *release = context;
+    const struct release *release = context;
     const struct options *options = release->options;
     int refusal = options->force ? RANK_FORCED : -ESRCH;
 
-    if (holding->binding == BINDING_COMMAND) {
-        if (holding->ended && holding->lessee > 0)
-            release->deserted = holding->lessee;
+    if (holding->binding == BINDING_COMMAND)
         return options->force ? RANK_FORCED : -EBUSY;
-    }
     if (options->pid != 0)
         return holding->pid == options->pid ? 0 : refusal;
 
@@ -63,7 +68,10 @@ static int release_one(const struct options *options, const char *value)
     const char *pool = options->address.pool;
     int error = gn_unbind(&options->address, &(struct unbind_choice){matches, rank, &release});
 
-    if (error == 0 || (release.deserted != 0 && supervise_revive(release.deserted)))
+    if (error == -ENOENT && !mapping_given(&options->mapping))
+        error =
+            gn_unbind(&options->address, &(struct unbind_choice){matches_by_name, rank, &release});
+    if (error == 0)
         return EX_OK;
     switch (error) {
     case -ENOENT:

@@ -2,6 +2,7 @@
 #include <fcntl.h>
 
 #include "handle.h"
+#include "protocol/intent.h"
 
 int getname_bind_as(struct getname *g, pid_t pid, int role)
 {
@@ -22,10 +23,15 @@ int getname_bind_as(struct getname *g, pid_t pid, int role)
     if (process.pid_ns == 0 && (role != GETNAME_AS_COMMAND || pid == g->self.pid))
         return -ENOMEDIUM;
     for (uint32_t i = 0; i < gn_handle_count(g); i++) {
-        gn_binding_set(&g->participant.segment.view, gn_handle_tenant(g, i), &process,
-                       (enum binding)role);
+        const struct tenant *tenant = gn_handle_tenant(g, i);
+        uint32_t intent = gn_intent_read(tenant->record, shared_peek(&tenant->record->place));
+
+        gn_binding_set(&g->participant.segment.view, tenant, &process, (enum binding)role);
+        /* We may be stopped when the command ends, and its name must come back all the same. */
+        if (role == GETNAME_AS_COMMAND)
+            gn_intent_write(tenant, intent | INTENT_HANDED);
     }
-    g->bound = true;
+    g->bound = (enum binding)role;
     return 0;
 }
 

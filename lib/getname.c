@@ -4,6 +4,7 @@
 #include "handle.h"
 #include "os/wait.h"
 #include "pool/card.h"
+#include "protocol/sweep.h"
 
 /* Inlines all that it can, so that an uncontended call makes no other. */
 #define FAST_PATH __attribute__((flatten))
@@ -180,6 +181,28 @@ static inline int release_bare(struct getname *g)
     return 0;
 }
 
+/* A sweeper may have been first, and the names be others' by now. The leases are still ours. */
+static int release_handed(struct getname *g)
+{
+    struct participant *p = &g->participant;
+
+    for (uint32_t i = 0; i < gn_handle_count(g); i++) {
+        const struct tenant *tenant = gn_handle_tenant(g, i);
+        int error = gn_sweep_evict(&p->segment, tenant->index, tenant->tenancy);
+
+        if (error < 0)
+            return error;
+    }
+    gn_queue_advance(&p->segment);
+    /* As a new tenant, whom no sweeper can take for the old. */
+    p->me.tenancy++;
+    shared_store(&p->me.record->bound, 0);
+    gn_tenant_move(p->me, 0, PLACE_AWAY);
+    g->bound = BINDING_NONE;
+    gn_take_clear(g, 0);
+    return 0;
+}
+
 SLOW_PATH static int release_slowly(struct getname *g)
 {
     if (g == NULL || gn_self_forked(&g->self))
@@ -192,6 +215,8 @@ SLOW_PATH static int release_slowly(struct getname *g)
         error = usable(g);
     if (error < 0 || g->name == NO_NAME)
         return error < 0 ? error : -ENOENT;
+    if (g->bound == BINDING_COMMAND)
+        return release_handed(g);
     for (uint32_t i = 0; i < gn_handle_count(g); i++) {
         uint32_t name = g->held != NULL ? g->order.want.picks[i].name : (uint32_t)g->name;
 
@@ -200,7 +225,7 @@ SLOW_PATH static int release_slowly(struct getname *g)
     }
     for (uint32_t i = 0; g->bound && i < gn_handle_count(g); i++)
         shared_store(&gn_handle_tenant(g, i)->record->bound, 0);
-    g->bound = false;
+    g->bound = BINDING_NONE;
     if (g->held == NULL && g->name != IN_LINE)
         return release_bare(g);
     gn_take_release(g);

@@ -158,7 +158,7 @@ void getname_close(struct getname *g);
 int getname_bind(struct getname *g, pid_t pid);
 
 /* What a bound process is to its name, which says who may `getname release` it. */
-#define GETNAME_AS_COMMAND 1 /* it runs under the name: nobody may */
+#define GETNAME_AS_COMMAND 1 /* nobody; and the name ends with it, even if the handle lasts */
 #define GETNAME_AS_CALLER 2  /* a script that asked for it: that script and its children */
 #define GETNAME_AS_OTHER 3   /* a process that was named for it: the same user */
 

@@ -23,7 +23,7 @@ struct held {
 struct getname {
     int name; /* the splitter of our own record, or one of the above */
     bool walk;
-    bool bound;
+    enum binding bound;
     struct held *held; /* in order; NULL unless a request has been served */
     struct self self;
     struct participant participant;
@@ -46,6 +46,8 @@ int64_t gn_handle_deadline(int64_t timeout_ms);
  * last try. -ESTALE asks for a fresh want. The caller leaves the queue.
  */
 int gn_handle_contend(struct getname *g, const struct want *want, int64_t deadline, bool stay);
+/* Puts the handle back as it was before a request that came to `result`, and holds nothing. */
+void gn_take_clear(struct getname *g, int result);
 /* Gives back the names of a request, or its place in the queue. */
 void gn_take_release(struct getname *g);
 

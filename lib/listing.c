@@ -15,6 +15,7 @@
 #include "pool/pool.h"
 #include "protocol/claim.h"
 #include "protocol/queue.h"
+#include "protocol/sweep.h"
 #include "value.h"
 #include "wording.h"
 
@@ -33,14 +34,15 @@ static bool identify_tenant(const struct reader *reader, uint32_t index,
 {
     const struct segment *segment = reader->segment;
     const struct record *record = gn_view_record(&segment->view, index);
-    bool leased = reader->test != NULL || gn_lease_held(segment->fd, index);
+    bool leased =
+        reader->test != NULL || gn_sweep_leased(segment, index, shared_load(&record->place));
     struct sighting sighting;
     struct process process;
     enum process_verdict verdict = gn_binding_judge(segment, index, &sighting);
 
     gn_file_close(&sighting.pidfd);
     entry->binding = gn_binding_get(&segment->view, index, &process);
-    entry->unverified = !leased && verdict == PROCESS_UNKNOWN;
+    entry->unverified = !leased && verdict == PROCESS_UNKNOWN && !gn_lease_held(segment->fd, index);
     entry->foreign = verdict != PROCESS_ALIVE && shared_load(&record->pid_ns) != reader->pid_ns;
     if (verdict == PROCESS_ALIVE)
         entry->pid = sighting.pid;

@@ -46,8 +46,7 @@ static int settle(struct getname *g)
     return 0;
 }
 
-/* Puts the handle back as it was before the request, but for what that has to say. */
-static void clear(struct getname *g, int result)
+void gn_take_clear(struct getname *g, int result)
 {
     /* A damaged segment may no longer be there to write to. */
     if (result == -EUCLEAN) {
@@ -67,7 +66,7 @@ void gn_take_release(struct getname *g)
     if (g->held != NULL)
         gn_grant_release(&g->participant, &g->order.want);
     gn_capped_leave(&g->participant, &g->wait, -ECANCELED);
-    clear(g, 0);
+    gn_take_clear(g, 0);
 }
 
 /* One name with no bound needs no queue, and is taken without waiting for anybody. */
@@ -174,7 +173,7 @@ static int take(struct getname *g, const struct getname_request *request, int64_
         g->error = result = settle(g);
     gn_capped_leave(&g->participant, &g->wait, result);
     if (result < 0)
-        clear(g, result);
+        gn_take_clear(g, result);
     return result < 0 ? result : (int)g->order.want.count;
 }
 

@@ -5,19 +5,9 @@
 #include "handle.h"
 #include "os/file.h"
 #include "pool/lease.h"
+#include "protocol/intent.h"
 #include "protocol/sweep.h"
 #include "value.h"
-
-static int32_t lessee_of(const struct segment *segment, uint32_t index)
-{
-    const struct record *record = gn_view_record(&segment->view, index);
-    int32_t pid = shared_load(&record->pid);
-    struct self self;
-
-    if (!gn_lease_held(segment->fd, index))
-        return 0;
-    return pid > 0 && gn_self(&self) == 0 && self.pid_ns == shared_load(&record->pid_ns) ? pid : -1;
-}
 
 static void find_keepers(const struct segment *segment, uint32_t index, struct holding *holding)
 {
@@ -25,8 +15,8 @@ static void find_keepers(const struct segment *segment, uint32_t index, struct h
     struct sighting sighting;
     struct process process;
 
-    /* First: without a lessee, the rest can no longer change. */
-    holding->lessee = lessee_of(segment, index);
+    /* First: without a lease, the rest can no longer change. */
+    holding->leased = gn_lease_held(segment->fd, index);
     holding->ended = gn_binding_judge(segment, index, &sighting) == PROCESS_DEAD;
     gn_file_close(&sighting.pidfd);
     holding->binding = gn_binding_get(&segment->view, index, &process);
@@ -35,6 +25,15 @@ static void find_keepers(const struct segment *segment, uint32_t index, struct h
     /* Release 1.0 says "other" of a program that has bound its name to itself and called exec. */
     if (holding->binding == BINDING_OTHER && process.pid == shared_load(&record->pid))
         holding->binding = BINDING_CALLER;
+}
+
+static int rank_living(const struct segment *segment, uint32_t index, uint64_t place,
+                       const struct holding *holding, const struct unbind_choice *choice)
+{
+    if (!holding->leased)
+        return choice->rank(holding, choice->context);
+    /* A stopped wrapper may be all that is left of a command, and then anybody may clear it. */
+    return holding->ended && !gn_sweep_leased(segment, index, place) ? 0 : -EBUSY;
 }
 
 /* The rank of the holder at `place`; -ENOENT if it is dead, gone or no match. */
@@ -46,16 +45,15 @@ static int rank_record(const struct segment *segment, uint32_t index, uint64_t p
         .name = (int)(segment->block.first + place_splitter(place)),
         .value = value,
         .valued = gn_value_known(&segment->view, index),
+        .listed = (gn_intent_read(gn_view_record(&segment->view, index), place) & INTENT_LIST) != 0,
     };
     int rank = value != NULL ? -ENOENT : -ENOMEM;
 
     if (value != NULL && choice->matches(&holding, choice->context)) {
         find_keepers(segment, index, &holding);
-        if ((holding.lessee != 0 || !holding.ended) &&
-            shared_load(&gn_view_record(&segment->view, index)->place) == place) {
-            rank = choice->rank(&holding, choice->context);
-            rank = holding.lessee != 0 ? -EBUSY : rank;
-        }
+        if ((holding.leased || !holding.ended) &&
+            shared_load(&gn_view_record(&segment->view, index)->place) == place)
+            rank = rank_living(segment, index, place, &holding, choice);
     }
     free(value);
     return rank;

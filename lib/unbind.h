@@ -9,10 +9,11 @@ struct holding {
     int name;
     const char *value;
     bool valued; /* its holder said so; otherwise the value is a guess from the name */
+    bool listed; /* the value is an item of a list */
 
     /* The rest is found out only for a holding that matches. */
-    int32_t lessee; /* who has its handle open: -1 if out of sight, 0 if nobody */
-    bool ended;     /* it is bound to no living process */
+    bool leased; /* its handle is open */
+    bool ended;  /* it is bound to no living process */
     enum binding binding;
     int32_t pid; /* of that process in the caller's namespace, or 0 if it is out of sight */
     uint32_t uid;

@@ -1,18 +1,11 @@
 #include "caller/supervise.h"
 
-#include <errno.h>
-#include <poll.h>
 #include <signal.h>
-#include <string.h>
-#include <sys/prctl.h>
+#include <stdbool.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "caller/ancestor.h"
-#include "os/process.h"
-#include "os/wait.h"
-
-enum { STATUS_SIGNALLED = 128, PAUSE_MS = 100, REVIVAL_MS = 5000 };
+enum { STATUS_SIGNALLED = 128 };
 
 void supervise_raise(int signal_number)
 {
@@ -106,61 +99,6 @@ static bool should_stop(const struct watch *watch)
            (watch->stopped_by == SIGTSTP && tcgetpgrp(STDIN_FILENO) == getpgrp());
 }
 
-/* Whether a process ends in that time, or ever if it is -1. A zombie has ended. */
-static bool await_end(pid_t pid, int timeout_ms)
-{
-    struct pollfd pidfd = {.fd = gn_process_open(pid), .events = POLLIN};
-    struct procfs_stat stat;
-
-    if (pidfd.fd >= 0) {
-        bool ended = poll(&pidfd, 1, timeout_ms) > 0;
-
-        close(pidfd.fd);
-        return ended;
-    }
-    for (int64_t waited = 0; timeout_ms < 0 || waited < timeout_ms; waited += PAUSE_MS) {
-        if (pidfd.fd == -ESRCH || !gn_process_exists(pid) ||
-            (gn_procfs_stat(pid, &stat) == 0 && stat.state == 'Z'))
-            return true;
-        gn_sleep_ms(PAUSE_MS);
-    }
-    return false;
-}
-
-bool supervise_revive(pid_t wrapper)
-{
-    struct ancestor process;
-
-    return ancestor_read(&process, wrapper) && strstr(process.program, "getname") != NULL &&
-           kill(wrapper, SIGCONT) == 0 && await_end(wrapper, REVIVAL_MS);
-}
-
-static _Noreturn void be_sentry(pid_t parent, pid_t child)
-{
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (getppid() == parent)
-        await_end(child, -1);
-    /* More than once, since the parent may not have stopped yet. */
-    while (getppid() == parent && kill(parent, SIGCONT) == 0)
-        gn_sleep_ms(PAUSE_MS);
-    _exit(0);
-}
-
-/* Stopped, we would keep the name of a child that is killed meanwhile. A sentry wakes us then. */
-static void stop_with(const struct watch *watch)
-{
-    pid_t self = getpid();
-    pid_t sentry = fork();
-
-    if (sentry == 0)
-        be_sentry(self, watch->pid);
-    /* The fork took time, in which a SIGCONT may have come. */
-    if (should_stop(watch))
-        supervise_raise(watch->stopped_by);
-    if (sentry > 0 && kill(sentry, SIGKILL) == 0)
-        waitpid(sentry, NULL, 0);
-}
-
 int supervise_wait(pid_t child, int *die_of)
 {
     struct watch watch = {.pid = child};
@@ -178,7 +116,7 @@ int supervise_wait(pid_t child, int *die_of)
             break;
         pass_on(&watch, &info);
         if (should_stop(&watch))
-            stop_with(&watch);
+            supervise_raise(watch.stopped_by);
     }
     if (WIFEXITED(status))
         return WEXITSTATUS(status);

@@ -8,7 +8,6 @@
 #ifndef GETNAME_CLIENT_SUPERVISE_H
 #define GETNAME_CLIENT_SUPERVISE_H
 
-#include <stdbool.h>
 #include <sys/types.h>
 
 /*
@@ -17,11 +16,6 @@
  * All signals must be blocked, as launch_child() leaves them.
  */
 int supervise_wait(pid_t child, int *die_of);
-/*
- * Continues another getname, which SIGSTOP has kept from seeing its child end.
- * True once it has exited, and so given its names back.
- */
-bool supervise_revive(pid_t wrapper);
 /* Takes a signal's default action, blocked or not. */
 void supervise_raise(int signal_number);
 

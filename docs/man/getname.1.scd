@@ -222,9 +222,8 @@ from the command itself, is not. The two share a process group, so a signal
 that another process sends to the whole group can reach the command twice;
 *--no-fork* avoids that.
 
-If the command is killed after Ctrl-Z, *getname* wakes and frees the name. If
-*getname* itself was sent SIGSTOP, it keeps the name until it is continued;
-*release* does that. As PID 1 it reaps orphans.
+The name ends with the command, even if *getname* is stopped at the time, as
+after Ctrl-Z. As PID 1 it reaps orphans.
 
 # OUTPUT
 

@@ -27,7 +27,8 @@ across exec, or to a child before the parent exits.
 release*, short of *--force*:
 
 *GETNAME_AS_COMMAND*
-	Nobody.
+	Nobody. The names also end with the process even if the handle lasts, so a
+	supervisor that is stopped does not keep them.
 
 *GETNAME_AS_CALLER*
 	The process and its descendants, or one who names it with *--pid*. This is

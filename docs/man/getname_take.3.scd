@@ -32,7 +32,9 @@ int getname_busy_port(const struct getname *g);
 for up to _timeout_ms_: 0 only tries, and -1 waits for ever. While it waits it
 holds nothing, but what comes free is kept for it from those who came later.
 *getname_release*(3) gives all the names back. Each counts toward the pool's
-capacity, from the start of the wait.
+capacity, from the start of the wait. *-EINTR* leaves the queue and gives up what
+was kept, so a program with frequent signals should wait for several names with
+*getname_wait*().
 
 *getname_wait*() is the same for an event loop, or for a wait in instalments:
 when the time is up or a signal comes, the handle stays in the queue. With a

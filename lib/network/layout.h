@@ -186,6 +186,8 @@ enum {
     INTENT_PICKY = 1 << 23,       /* it may refuse an open door; its card has a `wish` */
     INTENT_DECLINED = 1 << 24,    /* nothing was of use to it at the opening in `item` */
     INTENT_SEEKING = 1 << 25,     /* it has lost a probe, and looks for another door */
+    INTENT_TESTS = 1 << 26,       /* it tests what it wins, and may refuse that too */
+    INTENT_HANDED = 1 << 27, /* its name ends with the bound process, whatever the lease says */
 };
 
 /* What scans read of a participant: one cache line. */

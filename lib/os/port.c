@@ -17,7 +17,12 @@ static bool only_lingering(const char *table, uint16_t port, int *lingering)
 {
     FILE *sockets = fopen(table, "re");
     bool only = true;
+    char buffer[256];
     char line[256];
+
+    /* To fill a larger one, the kernel would search all its connections. */
+    if (sockets != NULL)
+        setvbuf(sockets, buffer, _IOFBF, sizeof(buffer));
 
     /* As in "0: 0100007F:1F40 00000000:0000 0A ...". Listeners come first. */
     while (sockets != NULL && only && fgets(line, sizeof(line), sockets) != NULL) {

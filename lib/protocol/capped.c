@@ -12,13 +12,18 @@ enum {
     DOZE_LONGEST_MS = 2000,
     PATROL_MS = 80,         /* under DOZE_MS, so that the first in line always finds one due */
     PATROL_SERVED_MS = 800, /* when a daemon should be sweeping; also the longest rest */
-    PATROL_REST = 10,       /* rest this many times as long as a fruitless patrol took */
+    PATROL_REST = 10,       /* rest this many times as long as a fruitless search took */
     RETRY_WITHIN_MS = 1000,
 };
 
 static int64_t least(int64_t a, int64_t b)
 {
     return a < b ? a : b;
+}
+
+static int64_t rest_after(int64_t start)
+{
+    return least((gn_clock_ms() - start) * PATROL_REST, PATROL_SERVED_MS);
 }
 
 /* Sweeps the holders of names below `cap`, or all if a value may be held under any name. */
@@ -47,10 +52,8 @@ int gn_capped_try(struct participant *p, const struct wait *wait, const struct w
     if (swept < 0)
         return swept;
     /* Dealing sweeps the dead among the waiters, and starts the second of the stopped. */
-    if (swept > 0)
+    if (swept > 0 || share == SHARE_WITHHELD)
         gn_queue_advance(&p->segment);
-    else
-        gn_queue_deal(&p->segment);
     /* Even if we swept nobody: another sweeper may have been quicker. */
     share = gn_grant_take(p, want, ticket, true, &openings);
     return share > SHARE_FOUND ? -EAGAIN : share;
@@ -78,12 +81,10 @@ static int patrol(struct participant *p)
     if (swept > 0)
         return 0;
 
-    int64_t rest = gn_doorbell_answered(&p->segment) ? PATROL_SERVED_MS
-                                                     : (gn_clock_ms() - start) * PATROL_REST;
+    int64_t rest = gn_doorbell_answered(&p->segment) ? PATROL_SERVED_MS : rest_after(start);
 
     if (rest > PATROL_MS)
-        shared_poke(&view->header->patrol_at,
-                    gn_moment() + (uint32_t)least(rest, PATROL_SERVED_MS));
+        shared_poke(&view->header->patrol_at, gn_moment() + (uint32_t)rest);
     return 0;
 }
 
@@ -119,7 +120,8 @@ static int look(struct participant *p, struct wait *wait, const struct want *wan
 {
     const struct view *view = &p->segment.view;
     /* A test ends in a release, which calls everybody; so it must not be made at every call. */
-    bool retest = want->barred != NULL && gn_clock_ms() - wait->bars_at >= PATROL_MS / 2;
+    int64_t start = want->barred != NULL ? gn_clock_ms() : 0;
+    bool retest = want->barred != NULL && start >= wait->retest_at;
     uint64_t openings;
 
     gn_queue_look(&p->me);
@@ -133,7 +135,7 @@ static int look(struct participant *p, struct wait *wait, const struct want *wan
     int share = gn_grant_take(p, want, wait->ticket, false, &openings);
 
     if (retest)
-        wait->bars_at = gn_clock_ms();
+        wait->retest_at = gn_clock_ms() + PATROL_MS / 2 + rest_after(start);
     if (share == SHARE_USELESS)
         gn_queue_decline(&p->segment, &p->me, want, openings);
     return share;
@@ -161,7 +163,7 @@ int gn_capped_wait(struct participant *p, struct wait *wait, const struct want *
 
         if (share <= SHARE_FOUND)
             return share;
-        wait->bars_at = gn_clock_ms();
+        wait->retest_at = gn_clock_ms() + PATROL_MS / 2;
     }
     if (!wait->in_line || wait->edition != want->edition)
         join(p, wait, want);

@@ -15,10 +15,10 @@
 
 /* A participant's dealings with the queue. All zeroes is one that has never waited. */
 struct wait {
-    uint64_t ticket;  /* while it is in the queue, and for a prompt retry after a signal */
-    int64_t left_at;  /* when that signal came */
-    int64_t bars_at;  /* when the want's test last had its say */
-    uint64_t edition; /* of the want that it stands in line with */
+    uint64_t ticket;   /* while it is in the queue, and for a prompt retry after a signal */
+    int64_t left_at;   /* when that signal came */
+    int64_t retest_at; /* when the want's test may be asked again about what it refused */
+    uint64_t edition;  /* of the want that it stands in line with */
     bool in_line;
     atomic_bool cancelled;
 };

@@ -33,6 +33,15 @@ static bool served(const struct view *view, uint64_t place)
            (place_state(place) == PLACE_INSIDE && s < view->mapped && !gn_splitter_open(view, s));
 }
 
+/* Nobody else knows which names a waiter refuses, so one that refuses any is dealt them all. */
+static uint32_t share_of(uint32_t intent)
+{
+    if ((intent & INTENT_TESTS) != 0 ||
+        (intent & (INTENT_LIST | INTENT_DECLINED)) == INTENT_DECLINED)
+        return INTENT_COUNT;
+    return (intent & INTENT_COUNT) != 0 ? intent & INTENT_COUNT : 1;
+}
+
 /* False unless the record is that of a waiter who belongs in this line. */
 static bool read_waiter(const struct line *line, uint32_t index, struct waiter *waiter)
 {
@@ -40,10 +49,9 @@ static bool read_waiter(const struct line *line, uint32_t index, struct waiter *
     uint32_t cap = shared_load(&record->cap);
     uint64_t place = shared_load(&record->place);
     uint32_t intent = gn_intent_read(record, place);
-    uint32_t count = intent & INTENT_COUNT;
 
-    *waiter =
-        (struct waiter){index, cap, count != 0 ? count : 1, (intent & INTENT_LIST) != 0, 0, 0};
+    *waiter = (struct waiter){
+        .index = index, .cap = cap, .count = share_of(intent), .list = (intent & INTENT_LIST) != 0};
     /* A sweeper vacates a record and leaves the rest. */
     if (cap == 0 || (cap <= line->door && !waiter->list) || place_state(place) == PLACE_VACANT)
         return false;

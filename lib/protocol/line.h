@@ -24,7 +24,7 @@ enum { QUEUE_PATIENCE_MS = 1000 };
 struct waiter {
     uint32_t index;
     uint32_t cap;
-    uint32_t count;
+    uint32_t count; /* how much it is to be dealt */
     bool list;
     bool declined; /* it has found nothing of use, and nothing has come free since */
     uint64_t kind; /* 0 unless it is picky */

@@ -83,6 +83,7 @@ static bool call_those_due(struct segment *segment, bool *watch)
     struct waiter waiter;
     struct line line;
     uint32_t calls = 0;
+    bool called = false;
 
     begin_line(&line, &segment->view);
     line.door = next_open(segment, 0);
@@ -92,14 +93,16 @@ static bool call_those_due(struct segment *segment, bool *watch)
 
             if (answer == DEAD)
                 continue;
-            calls++;
+            called = true;
+            /* Only those count who are sure to leave, and so to deal on. */
+            calls += waiter.kind == 0 && waiter.count == 1;
             *watch = *watch || answer == AWAKE;
             for (; waiter.kind == 0 && waiter.count > 0 && line.door < waiter.cap; waiter.count--)
                 line.door = next_open(segment, line.door + 1);
         }
         gn_line_skip_kind(&line, waiter.kind);
     }
-    return calls != 0;
+    return called;
 }
 
 /* Returns whether there was a sleeper to rouse. */
@@ -143,11 +146,6 @@ static void deal(struct segment *segment, bool watch)
         somebody = true;
     if (!somebody)
         note_quiet(&segment->view);
-}
-
-void gn_queue_deal(struct segment *segment)
-{
-    deal(segment, false);
 }
 
 void gn_queue_advance(struct segment *segment)

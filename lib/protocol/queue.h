@@ -55,10 +55,8 @@ void gn_queue_decline(struct segment *segment, const struct tenant *me, const st
                       uint64_t openings);
 void gn_queue_leave(struct segment *segment, const struct tenant *me);
 
-/* Calls those who are dealt a share of what is free. */
-void gn_queue_deal(struct segment *segment);
 /*
- * Deals after something may have come free: by a release, a sweep or a change
+ * Deals, after something may have come free: by a release, a sweep or a change
  * of configuration. A full fence must lie between that and this.
  */
 void gn_queue_advance(struct segment *segment);

@@ -16,6 +16,7 @@ struct look {
     uint64_t digest;
     uint32_t floor;     /* the open doors below this are dealt */
     uint32_t available; /* items */
+    uint32_t promised;  /* doors, to waiters for items that are not ours */
     uint32_t picked;
     bool withheld;
     bool refused;
@@ -153,9 +154,26 @@ static void deal_to_earlier(struct look *look, uint64_t ticket)
             gn_line_skip_kind(&line, waiter.kind);
         else if (!waiter.list || want->items == NULL)
             deal_doors(look, &waiter);
-        else if (!deal_items(look, &waiter))
+        else if (!deal_items(look, &waiter)) {
+            look->promised += waiter.count;
             gn_line_skip_kind(&line, waiter.kind);
+        }
     }
+}
+
+/* Under a ceiling it may be doors that are scarce, and a waiter for any item needs one. */
+static bool doors_suffice(struct look *look)
+{
+    const struct view *view = &look->segment->view;
+    const struct want *want = look->want;
+    uint32_t s = look->floor;
+
+    if (look->promised == 0 || want->limit != shared_load(&view->header->ceiling) ||
+        shared_load(&view->header->catalog) % 2 != 0)
+        return true;
+    for (uint32_t door = 1; door < look->promised + want->count && s < want->limit; door++)
+        s = next_open(look, s + 1);
+    return s < want->limit;
 }
 
 static void pick_numbers(struct look *look)
@@ -236,7 +254,9 @@ int gn_share_find(struct segment *segment, const struct want *want, uint64_t tic
         look.floor = next_open(&look, 0);
         deal_to_earlier(&look, ticket);
     }
-    if (want->items != NULL)
+    if (!doors_suffice(&look))
+        look.withheld = true;
+    else if (want->items != NULL)
         pick_items(&look);
     else
         pick_numbers(&look);

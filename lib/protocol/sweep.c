@@ -4,6 +4,7 @@
 #include "pool/binding.h"
 #include "pool/doorbell.h"
 #include "pool/lease.h"
+#include "protocol/intent.h"
 #include "protocol/probe.h"
 
 /* Testing a lease walks the list of all leases, so n tests among n tenants take n x n steps. */
@@ -40,9 +41,15 @@ int gn_sweep_evict(struct segment *segment, uint32_t index, uint32_t tenancy)
     return 1;
 }
 
+bool gn_sweep_leased(const struct segment *segment, uint32_t index, uint64_t place)
+{
+    return (gn_intent_read(gn_view_record(&segment->view, index), place) & INTENT_HANDED) == 0 &&
+           gn_lease_held(segment->fd, index);
+}
+
 static int sweep_tenant(struct segment *segment, uint32_t index, uint64_t place)
 {
-    if (place_state(place) == PLACE_VACANT || gn_lease_held(segment->fd, index) ||
+    if (place_state(place) == PLACE_VACANT || gn_sweep_leased(segment, index, place) ||
         gn_binding_judge(segment, index, NULL) != PROCESS_DEAD)
         return 0;
     return gn_sweep_evict(segment, index, place_tenancy(place));

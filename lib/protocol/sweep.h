@@ -2,7 +2,9 @@
  * Sweeping: clearing up after the dead.
  *
  * A record's tenant lives while its lease is held, or while it holds a name
- * that is bound to a living process. In doubt, it lives.
+ * that is bound to a living process. In doubt, it lives. One that has handed its
+ * name to a command lives only as long as that, and from then on changes its own
+ * record only as a sweeper would.
  *
  * A sweeper takes no lock, so one that is stopped or killed holds nobody up.
  * It reads the record's tenancy and then finds the lease free; a tenant has
@@ -19,6 +21,8 @@
 
 #include "pool/segment.h"
 
+/* Whether a lease keeps the tenant that `place` describes. */
+bool gn_sweep_leased(const struct segment *segment, uint32_t index, uint64_t place);
 /* Clears a record whose given tenant is known to have given up its lease. */
 int gn_sweep_evict(struct segment *segment, uint32_t index, uint32_t tenancy);
 /* Clears a record if its tenant is dead. */

@@ -79,7 +79,7 @@ static inline bool gn_want_claims(const struct want *want)
 static inline uint32_t gn_want_intent(const struct want *want)
 {
     return want->count | (want->items != NULL ? INTENT_LIST : 0) |
-           (want->kind != 0 ? INTENT_PICKY : 0);
+           (want->kind != 0 ? INTENT_PICKY : 0) | (want->test != NULL ? INTENT_TESTS : 0);
 }
 
 /* The index of the item with this value among `count` keys, or -1. */

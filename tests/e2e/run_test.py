@@ -110,14 +110,20 @@ class Run(Case):
         os.kill(command, signal.SIGCONT)
         self.assertEqual(wrapper.finish(), 0)
 
-    def test_release_revives_a_stopped_wrapper_whose_command_is_dead(self):
-        wrapper = self.hold(0)
-        command = self.listing()["holders"][0]["pid"]
-        stop(wrapper.pid)
-        os.kill(command, signal.SIGKILL)
-        await_exit(command)
-        self.output("getname", "release", 0, "--force")
-        self.assertEqual((self.next_name(), wrapper.wait(HANG)), (0, 137))
+    def test_a_stopped_wrapper_does_not_keep_its_dead_command_s_name(self):
+        for release in (False, True):
+            wrapper = self.hold(0)
+            command = self.listing()["holders"][0]["pid"]
+            stop(wrapper.pid)
+            os.kill(command, signal.SIGKILL)
+            await_exit(command)
+            self.assertEqual(self.held(), [])
+            if release:
+                self.output("getname", "release", 0, "--force")
+            successor = self.hold(0)
+            wrapper.send_signal(signal.SIGCONT)
+            self.assertEqual((wrapper.wait(HANG), self.next_name()), (137, 1))
+            successor.finish()
 
     def test_the_command_holds_the_name_where_it_cannot_share_our_memory_or_pids(self):
         self.needs_plain_build("no emulator can run it")

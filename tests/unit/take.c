@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "os/wait.h"
 #include "pool/catalog.h"
 #include "unit.h"
 
@@ -256,6 +257,100 @@ START_TEST(a_port_is_passed_over_until_its_listener_has_gone)
 }
 END_TEST
 
+static struct getname_request *ports(int base, int max, int count)
+{
+    struct getname_request *request = scale(base, 1, max);
+
+    getname_request_set_count(request, count);
+    getname_request_set_port(request, 1);
+    return request;
+}
+
+/* The lowest open door is of no use to the waiter, which nobody else can know. */
+START_TEST(a_newcomer_does_not_pass_a_waiter_for_ports)
+{
+    struct getname *holder = unit_open(0);
+    int port;
+
+    do
+        listen_on_loopback(&port);
+    while (getname_take(holder, ports(port, 2, 1), 0) != 1);
+
+    struct getname *waiter = waits(ports(port, 2, 1));
+
+    ck_assert_int_eq(getname_release(holder), 0);
+    ck_assert_int_eq(getname_take(holder, ports(port, 2, 1), 0), -EAGAIN);
+    ck_assert_int_eq(getname_wait(waiter, ask(NULL, 0, 1), 0), 1);
+}
+END_TEST
+
+START_TEST(a_waiter_that_has_declined_a_port_is_called_by_one_who_tries)
+{
+    int port;
+    int listener = listen_on_loopback(&port);
+    struct getname *waiter = waits(ports(port, 1, 1));
+
+    while (waiter->participant.me.record->called != 0)
+        ck_assert_int_eq(getname_wait(waiter, ask(NULL, 0, 1), 0), -EINPROGRESS);
+    close(listener);
+    refused(ports(port, 1, 1), -EAGAIN, "full");
+    ck_assert_uint_ne(waiter->participant.me.record->called, 0);
+}
+END_TEST
+
+START_TEST(under_a_ceiling_a_waiter_for_an_item_is_due_a_name)
+{
+    unit_create((struct blueprint){.capacity = 16, .ceiling = 1});
+
+    struct getname *holder = given(ask("x", 0, 1), "x");
+    struct getname *waiter = waits(ask("y", 0, 1));
+
+    ck_assert_int_eq(getname_release(holder), 0);
+    ck_assert_int_eq(getname_take(holder, ask("x", 0, 1), 0), -EAGAIN);
+    served(waiter, "y");
+}
+END_TEST
+
+START_TEST(many_who_wait_for_more_hide_nobody_behind_them)
+{
+    struct getname *holder = given(ask("z", 0, 1), "z");
+    char list[16];
+
+    given(ask("busy", 0, 1), "busy");
+    for (int i = 0; i <= LINE_BATCH; i++) {
+        snprintf(list, sizeof(list), "busy,f%d", i);
+        waits(ask(list, 0, 2));
+    }
+
+    _Atomic uint32_t *called = &waits(ask("z", 0, 1))->participant.me.record->called;
+    const struct view *view = &holder->participant.segment.view;
+
+    /* As if the others had all just been called, and so were no sleepers to look past. */
+    for (uint32_t i = 0; i < view->header->window; i++)
+        gn_view_record(view, i)->called = gn_moment();
+    *called = 0;
+    ck_assert_int_eq(getname_release(holder), 0);
+    ck_assert_uint_ne(*called, 0);
+}
+END_TEST
+
+START_TEST(a_command_s_names_end_with_it_though_the_handle_lives)
+{
+    pid_t command = unit_sleeper();
+    struct getname *g = given(ask("a,b", 0, 2), "a,b");
+
+    ck_assert_int_eq(getname_bind_as(g, command, GETNAME_AS_COMMAND), 0);
+    refused(ask("a,b", 0, 1), -EAGAIN, "full");
+    sandbox_kill(command);
+    given(ask("a,b", 0, 2), "a,b");
+    /* Its release must not free them again, and it can go on to take others. */
+    ck_assert_int_eq(getname_release(g), 0);
+    refused(ask("a,b", 0, 1), -EAGAIN, "full");
+    ck_assert_int_eq(getname_acquire(g), 2);
+    ck_assert_int_eq(getname_acquire_below(unit_open(0), 3, 0), -EAGAIN);
+}
+END_TEST
+
 static void *cancel(void *g)
 {
     getname_cancel(g);
@@ -340,6 +435,11 @@ void add_take_tests(TCase *tests)
     tcase_add_test(tests, the_hash_of_a_key_stays);
     tcase_add_test(tests, the_pool_s_own_values_may_change_under_holders_and_waiters);
     tcase_add_test(tests, a_port_is_passed_over_until_its_listener_has_gone);
+    tcase_add_test(tests, a_newcomer_does_not_pass_a_waiter_for_ports);
+    tcase_add_test(tests, a_waiter_that_has_declined_a_port_is_called_by_one_who_tries);
+    tcase_add_test(tests, under_a_ceiling_a_waiter_for_an_item_is_due_a_name);
+    tcase_add_test(tests, many_who_wait_for_more_hide_nobody_behind_them);
+    tcase_add_test(tests, a_command_s_names_end_with_it_though_the_handle_lives);
     tcase_add_loop_test(tests, another_thread_cancels_a_wait, 0, 2);
     tcase_add_test(tests, several_names_are_bound_and_come_back_together);
     tcase_add_loop_test(tests, a_listing_has_values_of_any_length, 0, 2);
