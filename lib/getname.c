@@ -4,6 +4,7 @@
 #include "handle.h"
 #include "os/wait.h"
 #include "pool/card.h"
+#include "pool/catalog.h"
 #include "protocol/sweep.h"
 
 /* Inlines all that it can, so that an uncontended call makes no other. */
@@ -85,6 +86,15 @@ int gn_handle_contend(struct getname *g, const struct want *want, int64_t deadli
     return result;
 }
 
+/* Among a pool's own values a name stands for one, and must go on doing so if they are moved. */
+SLOW_PATH static int take_value_below(struct getname *g, uint32_t max, int timeout_ms)
+{
+    const struct getname_request request = {.max = max, .count = 1, .stride = 1, .bare = true};
+    int result = getname_take(g, &request, timeout_ms);
+
+    return result < 0 ? result : g->name;
+}
+
 SLOW_PATH static int contend_below(struct getname *g, uint32_t max, int timeout_ms)
 {
     const struct view *view = &g->participant.segment.view;
@@ -105,6 +115,10 @@ SLOW_PATH static int contend_below(struct getname *g, uint32_t max, int timeout_
 static inline int acquire_below(struct getname *g, uint32_t max, int timeout_ms)
 {
     struct participant *p = &g->participant;
+
+    if (gn_catalog_present(&p->segment.view))
+        return take_value_below(g, max, timeout_ms);
+
     int s = gn_capped_probe(p, max);
 
     if (s >= 0 && giving(g) == -EREMCHG) {

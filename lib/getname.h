@@ -134,7 +134,7 @@ int getname_cancel(struct getname *g);
 int getname_count(const struct getname *g);
 /* One of them, counting from 0; -ENOENT if there are not that many. */
 int getname_name(const struct getname *g, int index);
-/* Its value; NULL for a name that no request gave. Valid until the names are released. */
+/* Its value; NULL for a bare name. Valid until the names are released. */
 const char *getname_value(const struct getname *g, int index);
 /* 1 if the values are items, of a list or of the pool's own; 0 if they are numbers. */
 int getname_has_items(const struct getname *g);

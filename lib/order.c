@@ -77,6 +77,7 @@ static int resolve_list(struct order *order, const struct segment *segment, uint
         return gn_order_refuse(
             order, -ERANGE, "the pool gives only the first %" PRIu32 " of its values", want->limit);
     }
+    want->in_place = request->bare;
     want->items = order->roster.items;
     want->keys = order->roster.keys;
     want->item_count = order->roster.count;
@@ -149,9 +150,12 @@ static uint64_t mix(uint64_t hash, uint64_t word)
 /* The same for two wants if what is of use to one is of use to the other. */
 static uint64_t kind_of(const struct want *want, uint64_t port_ns)
 {
-    uint64_t kind =
-        mix(mix(mix(mix(mix(1, want->limit), want->count), want->base), want->stride), port_ns);
+    const uint64_t terms[] = {want->limit,  want->count,    want->base,
+                              want->stride, want->in_place, port_ns};
+    uint64_t kind = 1;
 
+    for (size_t i = 0; i < sizeof(terms) / sizeof(terms[0]); i++)
+        kind = mix(kind, terms[i]);
     for (uint32_t i = 0; i < want->item_count; i++)
         kind = mix(mix(kind, want->items[i].value), want->items[i].name);
     return kind | 1;

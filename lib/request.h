@@ -16,6 +16,7 @@ struct getname_request {
     uint64_t key; /* its hash */
     bool keyed;
     bool port;
+    bool bare; /* the caller sees only the name, and takes it for an index */
 };
 
 static inline bool gn_request_scaled(const struct getname_request *request)

@@ -25,14 +25,15 @@ earlier waiters, it waits its turn for up to _timeout_ms_: 0 only tries, and -1
 waits for ever. It frees the names of dead holders before it gives up.
 
 These names are bare: they claim no value, so where callers map names to
-resources in different ways, use *getname_take*(3). In a cluster pool a name is
+resources in different ways, use *getname_take*(3). Only in a pool with
+configured values does a name hold the one at that index. In a cluster pool a name is
 of the host's block, and _max_ counts within that.
 
 *getname_release*() gives back all that the handle holds, bound or not, or its
 place in the queue.
 
 They take no lock. They make no system call, except to map more of the network,
-to release a bound name, or when a capped pool is full or has waiters. So *getname_acquire*() does not
+to release a bound name, to read configured values, or when a capped pool is full or has waiters. So *getname_acquire*() does not
 look for dead holders; opening a handle does, and so does the daemon.
 
 # RETURN VALUE

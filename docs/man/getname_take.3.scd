@@ -50,8 +50,8 @@ as the handle is open.
 
 *getname_count*() is how many names the handle holds. *getname_name*() and
 *getname_value*() give each, from _index_ 0, in the order of the list or
-ascending. A value lasts until the release, and is NULL for a name that no
-request gave. *getname_has_items*() is 1 if the values are items, and 0 if they
+ascending. A value lasts until the release, and is NULL for a bare name
+in a pool without values. *getname_has_items*() is 1 if the values are items, and 0 if they
 are numbers.
 
 The rest describe the last request, for messages. *getname_wanted*() is what it

@@ -30,8 +30,12 @@ gives the line and the cause.
 	What the pool gives, such as GPUs. Callers then need no list; their
 	*--values* picks among these, and any other item is an error. *0..3* is four
 	items, and *0-3* is one. An item that is repeated can be held that many
-	times. The list may take 6523 bytes. With *max*, no more than that many are
-	held at once. A caller that takes a bare name gets an index into the list.
+	times. The list may take 6523 bytes. With *max*, only the first so many are
+	given. A caller that takes a bare name gets an index into the list.
+
+	A reload takes no item from its holder, and the holder of a withdrawn repeat
+	does not count against those that remain. But release 1.0 records only the
+	index, so while such programs use the pool, change the list only at its end.
 
 *group* = _name_ or _number_
 	The segment's group. Unless the daemon has CAP_CHOWN, as it does under the

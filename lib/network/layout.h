@@ -28,6 +28,7 @@
 #define GETNAME_LAYOUT_H
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -171,6 +172,11 @@ static inline uint32_t place_splitter(uint64_t place)
 static inline enum place_state place_state(uint64_t place)
 {
     return (enum place_state)(place & 3);
+}
+
+static inline bool place_inside(uint64_t place, uint32_t splitter)
+{
+    return place_state(place) >= PLACE_INSIDE && place_splitter(place) == splitter;
 }
 
 /*

@@ -3,9 +3,7 @@
 
 static bool inside(const struct view *view, uint32_t index, uint32_t s)
 {
-    uint64_t place = shared_load(&gn_view_record(view, index)->place);
-
-    return place_state(place) >= PLACE_INSIDE && place_splitter(place) == s;
+    return place_inside(shared_load(&gn_view_record(view, index)->place), s);
 }
 
 /* Whether any record is at splitter s, whose door bore `stamp` just now. */

@@ -20,6 +20,11 @@ struct catalog {
     char values[CATALOG_SIZE / 2 - sizeof(uint32_t)]; /* a list, as os/items.h reads it */
 };
 
+static inline bool gn_catalog_present(const struct view *view)
+{
+    return shared_load(&view->header->catalog) % 2 != 0;
+}
+
 /* Returns 1, or 0 if the pool has none. */
 int gn_catalog_read(const struct segment *segment, struct catalog *catalog);
 /* Takes NULL, for none. */

@@ -34,8 +34,11 @@ bool gn_claim_at(const struct view *view, uint32_t s, struct claim *claim)
     uint32_t last = shared_load(&gn_view_splitter(view, s)->last);
 
     for (uint32_t step = 0; step < window; step++) {
-        if (gn_claim_read(gn_view_record(view, (last + step) % window), claim) &&
-            place_splitter(claim->place) == s)
+        const struct record *record = gn_view_record(view, (last + step) % window);
+
+        /* If it has left meanwhile, the claim may be the one for its next door. */
+        if (gn_claim_read(record, claim) && place_splitter(claim->place) == s &&
+            place_inside(shared_load(&record->place), s))
             return true;
     }
     return false;

@@ -77,7 +77,41 @@ static void begin_line(struct line *line, const struct view *view)
     gn_line_begin(line, view, shared_load(&view->header->tickets) + 1);
 }
 
-/* Returns whether it called anybody, and sets *watch if one of them was not asleep. */
+/*
+ * Calls the waiters of a line until one was asleep, so that the second of all
+ * who are stopped starts at once. With `like`, only those of that one's kind.
+ */
+static bool rouse(struct segment *segment, struct line *line, const struct waiter *like)
+{
+    struct waiter waiter;
+
+    while (gn_line_next(line, &waiter)) {
+        if ((like == NULL || waiter.kind == like->kind) &&
+            shared_load(&gn_view_record(&segment->view, waiter.index)->called) == 0 &&
+            call(segment, &waiter) == WOKEN)
+            return true;
+    }
+    return false;
+}
+
+/* Rouses one who could have the share of the waiter at which `line` stands. */
+static bool rouse_successor(struct segment *segment, const struct line *line,
+                            const struct waiter *waiter)
+{
+    struct line rest = *line;
+
+    return rouse(segment, &rest, waiter);
+}
+
+static bool rouse_first(struct segment *segment)
+{
+    struct line line;
+
+    begin_line(&line, &segment->view);
+    return rouse(segment, &line, NULL);
+}
+
+/* Returns whether it called anybody, and sets *watch if one is left that nobody watches. */
 static bool call_those_due(struct segment *segment, bool *watch)
 {
     struct waiter waiter;
@@ -96,28 +130,14 @@ static bool call_those_due(struct segment *segment, bool *watch)
             called = true;
             /* Only those count who are sure to leave, and so to deal on. */
             calls += waiter.kind == 0 && waiter.count == 1;
-            *watch = *watch || answer == AWAKE;
+            if (answer == AWAKE && !rouse_successor(segment, &line, &waiter))
+                *watch = true;
             for (; waiter.kind == 0 && waiter.count > 0 && line.door < waiter.cap; waiter.count--)
                 line.door = next_open(segment, line.door + 1);
         }
         gn_line_skip_kind(&line, waiter.kind);
     }
     return called;
-}
-
-/* Returns whether there was a sleeper to rouse. */
-static bool rouse_first_sleeper(struct segment *segment)
-{
-    struct waiter waiter;
-    struct line line;
-
-    begin_line(&line, &segment->view);
-    while (gn_line_next(&line, &waiter)) {
-        if (shared_load(&gn_view_record(&segment->view, waiter.index)->called) == 0 &&
-            call(segment, &waiter) == WOKEN)
-            return true;
-    }
-    return false;
 }
 
 /*
@@ -142,7 +162,7 @@ static void deal(struct segment *segment, bool watch)
 
     bool somebody = call_those_due(segment, &watch);
 
-    if (watch && rouse_first_sleeper(segment))
+    if (watch && rouse_first(segment))
         somebody = true;
     if (!somebody)
         note_quiet(&segment->view);

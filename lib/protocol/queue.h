@@ -18,9 +18,9 @@
  * for its whole kind until the next opening, and it deals again without them.
  *
  * A waiter that is called and is not asleep is busy, stopped or dead. The caller
- * sweeps it if it is dead. Otherwise it rouses the first sleeper in line, as one
- * who leaves does too. That one watches over the rest (capped.h), and passes a
- * waiter that has not come within a second.
+ * sweeps it if it is dead. Otherwise it rouses the next sleeper who could use that
+ * share, and who takes it if the other has not come within a second. One who
+ * leaves rouses the first sleeper of all, which then patrols (capped.h).
  */
 #ifndef GETNAME_QUEUE_H
 #define GETNAME_QUEUE_H

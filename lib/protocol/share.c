@@ -1,6 +1,7 @@
 #include "protocol/share.h"
 
 #include "network/splitter.h"
+#include "pool/catalog.h"
 #include "protocol/claim.h"
 #include "protocol/queue.h"
 
@@ -28,17 +29,23 @@ static void mix(struct look *look, uint64_t word)
     look->digest = (look->digest ^ look->digest >> 32 ^ word) * UINT64_C(0x9e3779b97f4a7c15);
 }
 
-static bool door_open(struct look *look, uint32_t s)
+/* A door's stamp. One that cannot be reached is closed. */
+static uint64_t read_door(struct look *look, uint32_t s)
 {
     if (look->error == 0)
         look->error = gn_segment_reach(look->segment, s);
     if (look->error < 0)
-        return false;
+        return UINT64_MAX;
 
     uint64_t stamp = shared_load(&gn_view_splitter(&look->segment->view, s)->door);
 
     mix(look, stamp);
-    return stamp == 0;
+    return stamp;
+}
+
+static bool door_open(struct look *look, uint32_t s)
+{
+    return read_door(look, s) == 0;
 }
 
 /* The first open door from s on, or the limit. */
@@ -61,16 +68,20 @@ static uint32_t judge_item(struct look *look, const struct item *item)
     struct claim claim;
 
     for (int tries = 0; tries < OCCUPANT_TRIES; tries++) {
-        if (door_open(look, item->name))
+        uint64_t stamp = read_door(look, item->name);
+
+        if (stamp == 0)
             return ITEM_FREE;
-        if (look->error < 0)
+        if (look->error < 0 || look->want->in_place)
             break;
-        if (gn_claim_at(view, item->name, &claim)) {
-            return gn_claim_is_index(&claim) || claim.value == item->value ? ITEM_UNAVAILABLE
-                                                                           : ITEM_DISPLACED;
-        }
-        /* Whoever left last has yet to tidy, and will announce the door when it finds it open. */
-        gn_splitter_tidy(view, item->name);
+        /* If nobody is there, whoever left last has yet to tidy, and will announce the door. */
+        if (!gn_claim_at(view, item->name, &claim))
+            gn_splitter_tidy(view, item->name);
+        else if (gn_claim_is_index(&claim) || claim.value == item->value)
+            break;
+        /* Closed throughout, so the record cannot have left with another claim and come back. */
+        else if (read_door(look, item->name) == stamp)
+            return ITEM_DISPLACED;
     }
     return ITEM_UNAVAILABLE;
 }
@@ -169,7 +180,7 @@ static bool doors_suffice(struct look *look)
     uint32_t s = look->floor;
 
     if (look->promised == 0 || want->limit != shared_load(&view->header->ceiling) ||
-        shared_load(&view->header->catalog) % 2 != 0)
+        gn_catalog_present(view))
         return true;
     for (uint32_t door = 1; door < look->promised + want->count && s < want->limit; door++)
         s = next_open(look, s + 1);
@@ -208,10 +219,13 @@ static bool preferred(const struct want *want, uint32_t s)
 /* A door for a displaced item, or the limit: past our list's own if there is one, else in it. */
 static uint32_t spare_door(struct look *look, uint32_t *step)
 {
+    const struct view *view = &look->segment->view;
     const struct want *want = look->want;
+    /* A pool's own values reach as far as its ceiling. */
+    uint32_t first = gn_catalog_present(view) ? shared_load(&view->header->ceiling) : want->cap;
 
     while (*step < want->limit) {
-        uint32_t s = (want->cap + (*step)++) % want->limit;
+        uint32_t s = (first + (*step)++) % want->limit;
 
         if (preferred(want, s) || !door_open(look, s))
             continue;

@@ -33,6 +33,7 @@ struct want {
     uint32_t limit;   /* every name is below this, which is at most the capacity */
     uint32_t count;
     uint32_t start; /* the index in the set that is preferred */
+    bool in_place;  /* an item is of use only under the name that it prefers */
 
     /* With no list, a name's value is base + stride x name. A stride of 0 claims no value. */
     uint64_t base;

@@ -2,6 +2,7 @@
 import os
 import re
 import signal
+import struct
 
 from harness import CROWD, HANG, HOLD, HOLDER, Case, readable, state, stop, until
 
@@ -67,6 +68,20 @@ class Queue(Case):
         passing.finish()
         self.expect(0, stopped[0])
         self.assertFalse(readable(last.stdout, 0))
+
+    def test_stopped_waiters_are_called_at_once_behind_one_with_no_claim(self):
+        _, holder = self.hold(0), self.hold(1)
+        self.waiter(1)
+        stopped, last = [self.waiter(2) for _ in range(4)], self.waiter(2)
+        for waiter in stopped:
+            stop(waiter.pid)
+        until(lambda: state(last.pid) == "S")
+        holder.finish()
+        with open(self.segment(), "rb") as segment:
+            records = os.pread(segment.fileno(), 16 * 64, 4259840 - 4096)
+        called = {pid for when, pid in struct.iter_unpack("28xI8xi20x", records) if when != 0}
+        self.assertLessEqual({waiter.pid for waiter in stopped}, called)
+        self.expect(1, last)
 
     def test_a_stopped_waiter_does_not_block_those_who_only_try(self):
         holder = self.hold(0)

@@ -217,6 +217,23 @@ START_TEST(the_pool_s_own_values_may_change_under_holders_and_waiters)
 }
 END_TEST
 
+START_TEST(a_bare_name_keeps_its_item_when_the_pool_s_values_move)
+{
+    struct getname *daemon = unit_open(0);
+
+    configure(daemon, "0,1,2");
+    daemon->participant.segment.view.header->ceiling = 3;
+    unit_hold(0);
+    unit_hold(1);
+    configure(daemon, "1,2,3");
+    refused(ask("1", 0, 1), -EAGAIN, "full");
+    given(ask("2", 0, 1), "2");
+    ck_assert_int_eq(getname_acquire(daemon), 2);
+    ck_assert_str_eq(getname_value(daemon, 0), "3");
+    ck_assert_int_eq(getname_acquire_below(unit_open(0), 3, 0), -EAGAIN);
+}
+END_TEST
+
 static int listen_on_loopback(int *port)
 {
     struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
@@ -434,6 +451,7 @@ void add_take_tests(TCase *tests)
     tcase_add_test(tests, what_can_never_be_given_is_an_error_at_once);
     tcase_add_test(tests, the_hash_of_a_key_stays);
     tcase_add_test(tests, the_pool_s_own_values_may_change_under_holders_and_waiters);
+    tcase_add_test(tests, a_bare_name_keeps_its_item_when_the_pool_s_values_move);
     tcase_add_test(tests, a_port_is_passed_over_until_its_listener_has_gone);
     tcase_add_test(tests, a_newcomer_does_not_pass_a_waiter_for_ports);
     tcase_add_test(tests, a_waiter_that_has_declined_a_port_is_called_by_one_who_tries);
