@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "os/file.h"
@@ -23,11 +22,6 @@ static bool proc_is_ours(void)
     return ours != 0;
 }
 
-static bool starts_with(const char *text, const char *start)
-{
-    return strncmp(text, start, strlen(start)) == 0;
-}
-
 static const char *last_part(const char *path)
 {
     const char *slash = strrchr(path, '/');
@@ -40,36 +34,7 @@ static bool named_as_shell(const char *program)
 {
     size_t length = strcspn(program, "-. 0123456789");
 
-    return length >= 2 && starts_with(program + length - 2, "sh");
-}
-
-/* The pipe or socket behind a link in /proc/PID/fd. Never opens the file itself. */
-static channel behind(int dir_fd, const char *link)
-{
-    char target[32] = "";
-
-    if (readlinkat(dir_fd, link, target, sizeof(target) - 1) < 0)
-        return 0;
-    if (starts_with(target, "pipe:["))
-        return strtoull(target + strlen("pipe:["), NULL, 10);
-    if (starts_with(target, "socket:["))
-        return strtoull(target + strlen("socket:["), NULL, 10) | CHANNEL_SOCKET;
-    return 0;
-}
-
-static channel standard_channel(int32_t pid, int fd)
-{
-    char protocol[32] = "";
-    char path[PATH_SIZE];
-
-    snprintf(path, sizeof(path), "/proc/%d/fd/%d", pid, fd);
-
-    channel found = behind(AT_FDCWD, path);
-    bool remote = (found & CHANNEL_SOCKET) != 0 &&
-                  getxattr(path, "system.sockprotoname", protocol, sizeof(protocol) - 1) > 0 &&
-                  !starts_with(protocol, "UNIX");
-
-    return remote ? 0 : found;
+    return length >= 2 && strncmp(program + length - 2, "sh", 2) == 0;
 }
 
 bool ancestor_read(struct ancestor *ancestor, int32_t pid)
@@ -85,9 +50,9 @@ bool ancestor_read(struct ancestor *ancestor, int32_t pid)
         return false;
     snprintf(ancestor->program, sizeof(ancestor->program), "%.31s", last_part(executable));
     ancestor->shell =
-        named_as_shell(ancestor->program) || starts_with(ancestor->program, "busybox");
-    ancestor->input = standard_channel(pid, STDIN_FILENO);
-    ancestor->output = standard_channel(pid, STDOUT_FILENO);
+        named_as_shell(ancestor->program) || strstr(ancestor->program, "busybox") != NULL;
+    ancestor->input = channel_of(pid, STDIN_FILENO);
+    ancestor->output = channel_of(pid, STDOUT_FILENO);
     return true;
 }
 
@@ -173,7 +138,7 @@ static channel find_open(int32_t pid, mode_t access, channel_test *test, const v
     if (fds == NULL)
         return 0;
     for (const struct dirent *entry; found == 0 && (entry = readdir(fds)) != NULL;) {
-        channel one = behind(dirfd(fds), entry->d_name);
+        channel one = channel_behind(dirfd(fds), entry->d_name);
         struct stat link; /* whose mode tells how the descriptor was opened */
 
         if (one != 0 && fstatat(dirfd(fds), entry->d_name, &link, AT_SYMLINK_NOFOLLOW) == 0 &&
@@ -189,9 +154,11 @@ static bool same(channel found, const void *wanted)
     return found == *(const channel *)wanted;
 }
 
-bool ancestor_reads(int32_t pid, channel pipe)
+bool ancestor_reads(int32_t pid, channel way)
 {
-    return pipe != 0 && (pipe & CHANNEL_SOCKET) == 0 && find_open(pid, S_IRUSR, same, &pipe) != 0;
+    channel end = channel_far_end(way);
+
+    return end != 0 && find_open(pid, S_IRUSR, same, &end) != 0;
 }
 
 bool ancestor_writes(int32_t pid, channel wanted)
@@ -199,18 +166,42 @@ bool ancestor_writes(int32_t pid, channel wanted)
     return find_open(pid, S_IWUSR, same, &wanted) != 0;
 }
 
-/* Both ends of a pipe such as make's jobserver are inherited by everybody, and mean nothing. */
+/*
+ * Both ends of a pipe such as make's jobserver are inherited by everybody, and mean nothing.
+ * Only mksh leaves both ends of its own pipe to a $(...).
+ */
 static bool leads_to_parent(channel pipe, const void *context)
 {
     const struct ancestor *ancestor = context;
+    int32_t parent = ancestor->stat.parent;
 
-    return ancestor_reads(ancestor->stat.parent, pipe) &&
-           (pipe == ancestor->output || !ancestor_reads(ancestor->pid, pipe));
+    if (!ancestor_reads(parent, pipe))
+        return false;
+    if (pipe == ancestor->output || !ancestor_reads(ancestor->pid, pipe))
+        return true;
+    return strstr(ancestor->program, "ksh") != NULL && (pipe & CHANNEL_SOCKET) == 0 &&
+           !ancestor_reads(ancestor_above(parent), pipe);
 }
 
 channel ancestor_pipe_to_parent(const struct ancestor *ancestor)
 {
     return find_open(ancestor->pid, S_IWUSR, leads_to_parent, ancestor);
+}
+
+static bool made_for_pipeline(channel found, const void *context)
+{
+    const struct ancestor *ancestor = context;
+
+    return (found & CHANNEL_SOCKET) != 0 && found != ancestor->input &&
+           !ancestor_writes(ancestor_above(ancestor->stat.parent), found);
+}
+
+channel ancestor_lasting_output(const struct ancestor *ancestor)
+{
+    if ((ancestor->output & CHANNEL_SPOOL) == 0 ||
+        ancestor_writes(ancestor->stat.parent, ancestor->output))
+        return ancestor->output;
+    return find_open(ancestor->pid, S_IWUSR, made_for_pipeline, ancestor);
 }
 
 char *ancestor_children(int32_t pid)

@@ -4,11 +4,8 @@
 
 #include <stddef.h>
 
+#include "caller/channel.h"
 #include "os/procfs.h"
-
-/* A way from one process to another: the inode of a pipe or a local socket. 0 is neither. */
-typedef uint64_t channel;
-#define CHANNEL_SOCKET (UINT64_C(1) << 63)
 
 struct ancestor {
     int32_t pid;
@@ -30,11 +27,13 @@ void ancestor_describe(int32_t pid, char *text, size_t size);
 /* Whether its command line ends with all of ours, as that of timeout or strace does. */
 bool ancestor_wraps_us(const struct ancestor *ancestor);
 
-/* Whether it has the reading end of a pipe. The two ends of a socket cannot be matched. */
-bool ancestor_reads(int32_t pid, channel pipe);
+/* Whether it has the end at which a channel is read. */
+bool ancestor_reads(int32_t pid, channel way);
 bool ancestor_writes(int32_t pid, channel wanted);
 /* A pipe by which it sends its parent something, or 0. */
 channel ancestor_pipe_to_parent(const struct ancestor *ancestor);
+/* Its output, apart from a $(...) that it runs without forking, as ksh93 does. */
+channel ancestor_lasting_output(const struct ancestor *ancestor);
 
 /* Its children, oldest first and parted by spaces, as a string to free(). May be NULL. */
 char *ancestor_children(int32_t pid);

@@ -74,8 +74,9 @@ static int32_t past_substitutions(int32_t pid)
         return reports ? 0 : pid;
     }
     for (; ancestor_read(&parent, process.stat.parent); process = parent) {
-        bool filter = pipeline_is_filter(&parent, process.output);
-        bool stage = process.output != 0 && process.output != parent.output;
+        channel output = ancestor_lasting_output(&process);
+        bool filter = pipeline_is_filter(&parent, output);
+        bool stage = output != 0 && output != parent.output;
 
         if (!parent.shell && !filter)
             break;
@@ -84,7 +85,7 @@ static int32_t past_substitutions(int32_t pid)
         channel way = ancestor_pipe_to_parent(&process);
 
         if (way == 0 && stage)
-            way = process.output;
+            way = output;
 
         enum pipeline_end end = pipeline_follow(&parent, process.pid, &way);
 

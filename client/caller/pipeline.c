@@ -22,7 +22,7 @@ static enum stage as_stage(int32_t pid, channel pipe, struct ancestor *stage)
         return STAGE_NONE;
     if (stage->stat.forked && stage->stat.state != 'S')
         return ancestor_reads(pid, pipe) ? STAGE_FORMING : STAGE_NONE;
-    return stage->input == pipe ? STAGE_FOUND : STAGE_NONE;
+    return stage->input != 0 && stage->input == channel_far_end(pipe) ? STAGE_FOUND : STAGE_NONE;
 }
 
 /* Looks for the child that reads a pipe, among those younger than `after` unless that is 0. */
@@ -43,6 +43,28 @@ static enum stage find_stage(int32_t shell, int32_t after, channel pipe, struct 
     return found;
 }
 
+static bool fed_by_child(const struct ancestor *process)
+{
+    char *children = ancestor_children(process->pid);
+    bool fed = false;
+    int32_t pid;
+
+    for (char *next = children;
+         next != NULL && !fed && (pid = (int32_t)strtol(next, &next, 10)) > 0;)
+        fed = ancestor_writes(pid, process->input);
+    free(children);
+    return fed;
+}
+
+bool pipeline_is_filter(const struct ancestor *process, channel way)
+{
+    if (process->shell || way == 0 || process->input == 0)
+        return false;
+    return process->input == channel_far_end(way) ||
+           (((way | process->input) & CHANNEL_SOCKET) == 0 && way != process->output &&
+            !ancestor_reads(process->pid, way) && fed_by_child(process));
+}
+
 /* A shell that has the pipe may have gone on to exec the last stage itself, as yash does. */
 static enum pipeline_end at_reader(int32_t pid, channel *way)
 {
@@ -57,7 +79,7 @@ static enum pipeline_end at_reader(int32_t pid, channel *way)
 enum pipeline_end pipeline_follow(const struct ancestor *shell, int32_t child, channel *way)
 {
     for (int look = 0; look < LOOKS; look++) {
-        if (*way == 0 || ((*way & CHANNEL_SOCKET) != 0 && ancestor_writes(shell->pid, *way)))
+        if (*way == 0)
             return PIPELINE_LEAVES;
 
         /* In this order: a stage is forked before the shell lets go of its pipe, or sleeps. */

@@ -17,11 +17,11 @@ enum pipeline_end {
     PIPELINE_UNSURE,
 };
 
-/* Whether a program has that for its standard input, and is no shell. */
-static inline bool pipeline_is_filter(const struct ancestor *process, channel way)
-{
-    return !process->shell && way != 0 && process->input == way;
-}
+/*
+ * Whether a program that is no shell has that for its standard input, at once or through its
+ * children: yash makes the other stages of a pipeline the children of the last.
+ */
+bool pipeline_is_filter(const struct ancestor *process, channel way);
 
 /* Says what becomes of that which `child` writes to *way. A filter will do for the shell. */
 enum pipeline_end pipeline_follow(const struct ancestor *shell, int32_t child, channel *way);

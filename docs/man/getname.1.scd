@@ -207,8 +207,7 @@ helper scripts, *sh -c* and wrappers such as *timeout*(1). What runs inside
 *$(...)* without starting a new program, such as a function, counts as the shell
 that reads the substitution. An _.envrc_ counts as the shell that *direnv*(1)
 loads it into; use *--inherit* there, or each reload takes one more name. Where
-it cannot tell, as under *sudo*(8), it fails; use *--pid $$*. In ksh93, mksh
-and yash, give *--pid $$* with anything more than *$(getname)*.
+it cannot tell, as under *sudo*(8), it fails; use *--pid $$*.
 
 A script that reads a name and then exits frees it, even if it echoes it first.
 To pass a name on, do not capture it. Conversely, a name that a script lets

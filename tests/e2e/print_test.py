@@ -6,7 +6,7 @@ import sys
 
 from harness import HANG, STAGE, Case, await_exit, until
 
-SHELLS = [["bash"], ["dash"], ["zsh"], ["busybox", "sh"]]
+SHELLS = [["bash"], ["dash"], ["zsh"], ["busybox", "sh"], ["ksh93"], ["mksh"], ["yash"]]
 PRELUDE = "f() { getname; :; }; g() { x=$(getname); echo $x; }\n"
 FORMS = [
     "$(getname)", "`getname`", "$(getname 2>/dev/null)", "$(getname | cat)", "$(getname | cat | cat)",
@@ -136,17 +136,6 @@ class Print(Case):
             for helper in HELPERS:
                 with self.subTest(shell=shell, helper=helper):
                     script = self.start("sh", "-c", 'echo $("$@"); read _', "sh", *shell, "-c", helper)
-                    try:
-                        self.assertEqual((script.name(), self.holders()), (0, [script.pid]))
-                    finally:
-                        script.finish()
-
-    def test_shells_that_build_pipelines_otherwise(self):
-        for shell in ("mksh", "yash"):
-            for form in ("$(g)", "$(getname | cat)", "$(g | cat)"):
-                with self.subTest(shell=shell, form=form):
-                    self.needs(shell)
-                    script = self.start(shell, "-c", f"{PRELUDE}id={form}; echo $id; read _; :")
                     try:
                         self.assertEqual((script.name(), self.holders()), (0, [script.pid]))
                     finally:
