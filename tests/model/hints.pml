@@ -2,7 +2,6 @@
 bit hint;
 
 #define REVEAL  if :: hint && BUG != 11 -> hint = 0 :: else fi
-#define ADVANCE skip
 #include "splitter.pmh"
 
 inline announce() {

@@ -1,6 +1,5 @@
 /* Leases: participants come and go through shared records, beside a sweeper that may die too. */
 #define REVEAL  skip
-#define ADVANCE skip
 #define SWEEPER_MAY_CRASH if :: !final -> goto restart :: skip fi
 #include "splitter.pmh"
 

@@ -43,9 +43,14 @@ optimise=-O1 hash_bits=24
 quick sound leases -DN=2 -DROUNDS=2 -DCRASHES=1
 full sound leases -DN=3 -DR=1 -DROUNDS=1 -DCRASHES=2
 full sound hints -DN=2 -DROUNDS=2 -DCRASHES=2
-quick sound queue -DN=2 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
-full sound queue -DN=3 -DSTAGED=3 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
-full sound queue -DN=3 -DSTAGED=2 -DROUNDS=1 -DINTERRUPTS=1
+quick sound claims -DN=2 -DROUNDS=2 -DCRASHES=1
+full sound claims -DN=3 -DROUNDS=1
+quick sound queue -DN=2 -DCAPS=11 -DCRASHES=1 -DTIMERS=1 -DINTERRUPTS=1
+full sound queue -DN=2 -DCAPS=21 -DROUNDS=2 -DCRASHES=1 -DINTERRUPTS=1
+full sound queue -DN=3 -DCAPS=111 -DSTAGED=3 -DCRASHES=1 -DINTERRUPTS=1
+full sound queue -DN=3 -DCAPS=111 -DSTAGED=2 -DINTERRUPTS=1
+full sound queue -DN=3 -DCAPS=221 -DSTAGED=3 -DCRASHES=1 -DTIMERS=1
+full sound queue -DN=4 -DCAPS=2212 -DSTAGED=4 -DCRASHES=1 -DSLOW=1
 
 optimise=-O0
 full bug 'tidy stores instead of swapping' leases -DBUG=1 -DN=2 -DROUNDS=2
@@ -62,15 +67,28 @@ full bug 'the sweeper leaves the hint' hints -DBUG=11 -DN=2 -DROUNDS=1 -DCRASHES
 full bug 'the opener leaves the hint' hints -DBUG=12 -DN=2 -DROUNDS=1
 full bug 'the record does not name the block' hints -DBUG=13 -DN=2 -DROUNDS=1 -DCRASHES=1
 full bug 'no second look at the block' hints -DBUG=14 -DN=2 -DROUNDS=1
-quick bug 'a wake-up without a call' queue -DBUG=15 -DN=2 -DROUNDS=1
-full bug 'quiet is noted while somebody waits' queue -DBUG=16 -DN=2 -DROUNDS=2
-full bug 'sleep without a look' queue -DBUG=17 -DN=2 -DROUNDS=1
-full bug 'a waiter leaves without calling the next' queue -DBUG=18 -DN=3 -DSTAGED=3 -DROUNDS=1 -DINTERRUPTS=1
+full bug 'a wake-up without a call' queue -DBUG=15 -DN=2 -DCAPS=11
+full bug 'quiet is noted while somebody waits' queue -DBUG=16 -DN=2 -DCAPS=11 -DROUNDS=2
+quick bug 'sleep without a look' queue -DBUG=17 -DN=2 -DCAPS=11
+set -- -DN=3 -DCAPS=111 -DSTAGED=3
+full bug 'a waiter leaves without dealing' queue -DBUG=18 "$@" -DINTERRUPTS=1
+full bug 'a call is never repeated' queue -DBUG=19 "$@" -DCRASHES=1
+set -- -DN=4 -DCAPS=2212 -DSTAGED=4 -DCRASHES=1 -DSLOW=1
+full bug 'a handover rouses nobody' queue -DBUG=20 "$@"
+full bug 'a patrol serves only its own cap' queue -DBUG=21 "$@"
+full bug 'a patrol follows only an unbroken sleep' queue -DBUG=22 "$@"
+set -- -DN=2 -DROUNDS=1
+full bug 'a claim goes unchecked' claims -DBUG=23 "$@"
+full bug 'nobody says that values are mixed' claims -DBUG=24 "$@"
+full bug 'that is said after the check' claims -DBUG=25 "$@"
+full bug 'the check comes before the splitter' claims -DBUG=26 "$@"
+full bug 'a claim outlasts its name' claims -DBUG=27 "$@"
 
 optimise=-O2 hash_bits=29
 long sound leases -DN=3 -DR=2 -DROUNDS=1 -DCRASHES=2
 long sound leases -DN=2 -DROUNDS=3 -DCRASHES=1
 long sound hints -DN=3 -DROUNDS=1 -DCRASHES=1
-long sound queue -DN=2 -DROUNDS=2 -DCRASHES=1 -DINTERRUPTS=1
-long sound queue -DN=3 -DSTAGED=2 -DROUNDS=1 -DCRASHES=1 -DINTERRUPTS=1
+long sound claims -DN=3 -DROUNDS=1 -DCRASHES=1
+long sound queue -DN=2 -DCAPS=11 -DROUNDS=2 -DCRASHES=1 -DTIMERS=1 -DINTERRUPTS=1
+long sound queue -DN=3 -DCAPS=111 -DSTAGED=2 -DCRASHES=1 -DINTERRUPTS=1
 finish

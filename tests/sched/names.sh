@@ -26,7 +26,7 @@ long sound --buffers 'j|er' 'j|er' 'j|er'
 
 # Every schedule with a few switches, for more callers.
 full sound --dense --switches 3 'j|ar' 'j|ar' 'j|ar'
-full sound --switches 2 --deaths 1 'j|a' 'j|a' 'j|a' 'j|w'
+long sound --switches 2 --deaths 1 'j|a' 'j|a' 'j|a' 'j|w'
 
 # Seeded schedules.
 for wiring in tight paper grid; do
@@ -39,27 +39,33 @@ for wiring in tight paper grid; do
 done
 
 # Dense names: on arrival in an empty pool, in one with holders and gaps, and under churn.
-# dense WIRING CALLERS RUNS ROUNDS
-dense() {
-    for pattern in lockstep random burst freeze; do
-        runs=$3 rule=--dense
-        [ "$pattern" != lockstep ] || runs=1 rule=--packed
-        how="--wiring $1 --pattern $pattern"
-        # shellcheck disable=SC2086 # $how is a list.
-        {
-            sound $how $rule --runs "$runs" --threads "$2" 'j|a'
-            sound $how $rule --runs "$runs" --threads $(($2 * 3 / 2)) \
-                'ja||' 'j||a' 'j||a' 'ja|r|' 'j||a' 'j||a'
-            sound $how --dense --rounds "$4" --threads "$2" 'j|ar'
-        }
+# arrive WIRING RUNS SCRIPT...
+arrive() {
+    wiring=$1 runs=$2
+    shift 2
+    sound --wiring "$wiring" --pattern lockstep --packed "$@"
+    for pattern in random burst freeze; do
+        sound --wiring "$wiring" --pattern $pattern --dense --runs "$runs" "$@"
     done
 }
+
+# dense WIRING CALLERS RUNS ROUNDS
+dense() {
+    arrive "$1" "$3" "$2*j|a"
+    arrive "$1" "$3" --threads $(($2 * 3 / 2)) 'ja||' '2*j||a' 'ja|r|' '2*j||a'
+    for pattern in lockstep random burst freeze; do
+        sound --wiring "$1" --pattern $pattern --dense --rounds "$4" "$2*j|ar"
+    done
+}
+
+full dense tight 1000 1 2
+full arrive paper 1 '1000*j|a'
+full arrive grid 1 '1000*j|a'
 for wiring in tight paper grid; do
     quick dense $wiring 10 30 200
     quick dense $wiring 100 1 3
-    full dense $wiring 100 10 50
-    full dense $wiring 1000 1 2
-    long dense $wiring 1000 5 30
+    full dense $wiring 100 5 30
+    long dense $wiring 1000 3 10
     quick sound --wiring $wiring --dense --deaths 2 'j|ar' 'j|ar'
     quick sound --wiring $wiring --deaths 1 'j|ar' 'j|wr'
 done

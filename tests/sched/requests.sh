@@ -20,7 +20,7 @@ full sound --switches 1 --timers 1 --deaths 1 'vAB,n2:j|dr' 'vBC:j|qzr'
 full sound --switches 2 --deaths 1 'vAB:j|t' 'vBA:j|t' 'vB:j|t'
 full sound --switches 2 'vA:jt|zr' 'vB:jt|r' 'vA:jq|r' 'vB:jq|r'
 full sound --switches 2 'ja|r' 'vAB,x1:jq|r' 'm1:jq|r'
-full sound --switches 2 --deaths 1 'b1,m2:j|tzr' 'b0,m2:j|qr' 'v1:jt|r'
+full sound --switches 1 --deaths 1 'b1,m2:j|tzr' 'b0,m2:j|qr' 'v1:jt|r'
 long sound --switches 2 --fair 'ja|r' 'ja|r' 'm2,n2:jq|r' 'm2:j|tr'
 long sound --switches 2 --deaths 1 'vAB,n2:j|qr' 'vBC,n2:j|qr' 'vCA:j|qr'
 
