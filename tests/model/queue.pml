@@ -97,6 +97,22 @@ inline call() {
   fi
 }
 
+/* Calls the rest of a line until one was asleep, and leaves `answer` WOKEN if so. */
+inline rouse() {
+  do
+  :: BUG != 20 ->
+     next_in_line();
+     if
+     :: first == NOBODY -> break
+     :: first != NOBODY && called[first] == 0 ->
+        call();
+        if :: answer == WOKEN -> break :: else -> answer = 0 fi
+     :: else
+     fi
+  :: else -> break
+  od
+}
+
 /* With `watch` set, also rouses the first sleeper. */
 inline deal() {
   if
@@ -109,24 +125,23 @@ inline deal() {
         call();
         if
         :: answer != SWEPT ->
-           atomic { somebody = 1; watch = (watch || answer == NOT_ASLEEP); answer = 0; s++ };
+           if
+           :: answer == NOT_ASLEEP ->                 /* rouse_successor() */
+              resume = after;
+              rouse();
+              atomic { watch = (watch || answer != WOKEN); after = resume; resume = 0 }
+           :: else
+           fi;
+           atomic { somebody = 1; answer = 0; s++ };
            next_open()
         :: else -> answer = 0
         fi
      od;
      atomic { after = 0; before = tickets + 1; s = 0 };
-     do                                               /* rouse_first_sleeper() */
-     :: watch && BUG != 20 ->
-        next_in_line();
-        if
-        :: first == NOBODY -> break
-        :: first != NOBODY && called[first] == 0 ->
-           call();
-           atomic { if :: answer == WOKEN -> somebody = 1; watch = 0 :: else fi; answer = 0 }
-        :: else
-        fi
-     :: else -> break
-     od;
+     if
+     :: watch -> rouse(); atomic { somebody = (somebody || answer == WOKEN); answer = 0 }
+     :: else
+     fi;
      atomic { first = 0; after = 0; before = (somebody -> 0 : tickets); somebody = 0 };
      do                                               /* note_quiet() */
      :: atomic { before != 0 && i < N && (cap[i] == 0 || BUG == 16) -> i++ }
@@ -182,7 +197,7 @@ inline patrol() {
 }
 
 active [N] proctype participant() {
-  byte round, mine, holds, s, i, first, best, after, before, was, answer;
+  byte round, mine, holds, s, i, first, best, after, resume, before, was, answer;
   bit watch, somebody, woken;
   settled == _pid || FREE_RUN;
   do
@@ -232,7 +247,7 @@ served:
   atomic { round = 0; mine = 0; finished++; goto done };
 crash:
   atomic { crashes++; dead[_pid] = 1; finished++; round = 0; mine = 0; holds = 0; s = 0; first = 0;
-           after = 0; before = 0; was = 0; watch = 0; somebody = 0; woken = 0 };
+           after = 0; resume = 0; before = 0; was = 0; watch = 0; somebody = 0; woken = 0 };
 done: skip
 }
 

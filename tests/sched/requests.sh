@@ -15,6 +15,7 @@ quick sound --switches 1 --deaths 1 'vAB,n2:j|qr' 'vBC,n2:j|qr'
 quick sound --switches 2 --deaths 1 'm2,n2:j|qr' 'm2:j|qr'
 quick sound --switches 2 'm2,n2:j|qr' 'm2,n2:j|qr'
 quick sound --switches 2 'vAB,x0:j|qr' 'vAB:j|qr'
+quick sound --switches 2 'b1,m2:j|azr' 'vA:j|qr'
 full sound --switches 2 --deaths 1 'vAB,n2:j|qr' 'vBA,n2:j|qr'
 full sound --switches 1 --timers 1 --deaths 1 'vAB,n2:j|dr' 'vBC:j|qzr'
 full sound --switches 2 --deaths 1 'vAB:j|t' 'vBA:j|t' 'vB:j|t'
@@ -28,6 +29,7 @@ long sound --switches 2 --deaths 1 'vAB,n2:j|qr' 'vBC,n2:j|qr' 'vCA:j|qr'
 # crowds ARGUMENT...
 crowds() {
     sound "$@" m1:jqzrqr m2:jdzrqr m3:jqzrtr m3,n2:jqzrqr m3,n3:jiqzr
+    sound "$@" '3*vABC:jtrtrtrqr' 'vABC,n2:jtrqr'
     sound "$@" vAB:jqzrqr vBA:jdzrqr vBC:jqzrtr vC:jiqr vABC,n2:jqzrqr vDCB,n3:jqzr
     sound "$@" v012:jqzrqr v21,n2:jqzr b1,m3:jazrqr b0,m3,n2:jqzrtr b2,m2,x0:jqzr m2:jqzr jazr
 }

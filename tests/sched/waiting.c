@@ -134,8 +134,13 @@ static void check_full(int thread)
 
     /* One who counts otherwise may block one of the set by its name, and one by its value. */
     for (int i = 0; i < scenario->threads; i++) {
-        if ((calls[thread].rivals[i / 8] >> i % 8 & 1) != 0)
-            blocked += wish_of(i)->count * (wish_alike(wish, wish_of(i)) ? 1 : 2);
+        if ((calls[thread].rivals[i / 8] >> i % 8 & 1) == 0)
+            continue;
+        /* A waiter that may refuse names is dealt them all, until it has looked. */
+        if (strpbrk(scenario->roles[i].calls, QUEUE_CALLS) != NULL &&
+            (wish_of(i)->base >= 0 || wish_of(i)->busy >= 0))
+            return;
+        blocked += wish_of(i)->count * (wish_alike(wish, wish_of(i)) ? 1 : 2);
     }
     require(blocked + wish->count > wish_size(wish), "false full: rivals for only %u", blocked);
 }
@@ -199,7 +204,7 @@ static bool held_back(int thread)
 
         if (kernel_waiting(i) && script_ticket(i) < script_ticket(thread)) {
             several = several || wish->count > 1;
-            shared = shared || wish->item_count == 0 ||
+            shared = shared || wish->item_count == 0 || wish->busy >= 0 ||
                      (wish->count > 1 && compete(wish, wish_of(thread)));
         }
     }
