@@ -158,7 +158,9 @@ bool ancestor_reads(int32_t pid, channel way)
 {
     channel end = channel_far_end(way);
 
-    return end != 0 && find_open(pid, S_IRUSR, same, &end) != 0;
+    /* A stage may move it to its standard input while we scan the rest. */
+    return end != 0 &&
+           (find_open(pid, S_IRUSR, same, &end) != 0 || channel_of(pid, STDIN_FILENO) == end);
 }
 
 bool ancestor_writes(int32_t pid, channel wanted)
@@ -222,4 +224,24 @@ char *ancestor_children(int32_t pid)
     }
     fclose(file);
     return list;
+}
+
+int32_t ancestor_awaited(int32_t pid)
+{
+    char before[512] = "";
+    char after[512] = "";
+    char path[PATH_SIZE];
+
+    snprintf(path, sizeof(path), "/proc/%d/stat", pid);
+    gn_file_read(path, before, sizeof(before));
+
+    char *children = ancestor_children(pid);
+    int32_t youngest = 0;
+
+    for (char *next = children; next != NULL && strtol(next, NULL, 10) > 0;)
+        youngest = (int32_t)strtol(next, &next, 10);
+    free(children);
+    /* A child that was reaped in between would have added its page faults. */
+    gn_file_read(path, after, sizeof(after));
+    return strstr(before, ") S ") != NULL && strcmp(before, after) == 0 ? youngest : -1;
 }

@@ -37,5 +37,7 @@ channel ancestor_lasting_output(const struct ancestor *ancestor);
 
 /* Its children, oldest first and parted by spaces, as a string to free(). May be NULL. */
 char *ancestor_children(int32_t pid);
+/* The youngest child of a process that sleeps, or 0 if it has none. -1 if it is awake. */
+int32_t ancestor_awaited(int32_t pid);
 
 #endif

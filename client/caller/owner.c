@@ -43,7 +43,8 @@ static int32_t reader_of(struct ancestor process)
         channel came_by = way;
 
         if (ancestor_wraps_us(&parent)) {
-            way = way != 0 ? parent.output : 0;
+            if (ancestor_reads(parent.pid, way) || channel_far_end(way) == 0)
+                way = way != 0 ? parent.output : 0;
             sender = 0;
             continue;
         }
@@ -52,7 +53,7 @@ static int32_t reader_of(struct ancestor process)
         else if (way != parent.output)
             end = PIPELINE_READ; /* other programs redirect only what they mean to read */
         if (end != PIPELINE_LEAVES)
-            return end == PIPELINE_READ ? parent.pid : 0;
+            return end != PIPELINE_UNSURE ? parent.pid : 0;
         if (sender == 0 || way != came_by)
             sender = parent.pid;
     }

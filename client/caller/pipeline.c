@@ -1,6 +1,7 @@
 #include "caller/pipeline.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "os/wait.h"
 
@@ -8,13 +9,6 @@
 enum { LOOKS = 5000 };
 
 enum stage { STAGE_NONE, STAGE_FORMING, STAGE_FOUND };
-
-static bool asleep(int32_t pid)
-{
-    struct procfs_stat stat;
-
-    return gn_procfs_stat(pid, &stat) == 0 && stat.state == 'S';
-}
 
 static enum stage as_stage(int32_t pid, channel pipe, struct ancestor *stage)
 {
@@ -65,15 +59,19 @@ bool pipeline_is_filter(const struct ancestor *process, channel way)
             !ancestor_reads(process->pid, way) && fed_by_child(process));
 }
 
-/* A shell that has the pipe may have gone on to exec the last stage itself, as yash does. */
-static enum pipeline_end at_reader(int32_t pid, channel *way)
+/*
+ * zsh and yash run the last stage themselves, and yash may have gone on to exec it. A stage
+ * that is busy with some command may yet pass on what it is sent, whatever that command does.
+ */
+static bool passes_on(int32_t pid, int32_t awaited, channel *way)
 {
     struct ancestor reader;
 
-    if (!ancestor_read(&reader, pid) || !pipeline_is_filter(&reader, *way))
-        return PIPELINE_READ;
+    if (!ancestor_read(&reader, pid) || reader.input != channel_far_end(*way) ||
+        (reader.shell && ancestor_writes(awaited, *way)))
+        return false;
     *way = reader.output;
-    return PIPELINE_LEAVES;
+    return true;
 }
 
 enum pipeline_end pipeline_follow(const struct ancestor *shell, int32_t child, channel *way)
@@ -83,18 +81,25 @@ enum pipeline_end pipeline_follow(const struct ancestor *shell, int32_t child, c
             return PIPELINE_LEAVES;
 
         /* In this order: a stage is forked before the shell lets go of its pipe, or sleeps. */
-        bool settled = asleep(shell->pid);
+        int32_t awaited = ancestor_awaited(shell->pid);
         bool reads = ancestor_reads(shell->pid, *way) && !ancestor_reads(shell->stat.parent, *way);
         struct ancestor stage;
         /* A script's older jobs may be many, and cannot have a pipe that it has just made. */
-        enum stage found = find_stage(shell->pid, reads ? child : 0, *way, &stage);
+        enum stage found = reads && channel_of(shell->pid, STDIN_FILENO) == channel_far_end(*way)
+                               ? STAGE_NONE
+                               : find_stage(shell->pid, reads ? child : 0, *way, &stage);
 
+        if (found == STAGE_FOUND && stage.shell && stage.stat.forked &&
+            ancestor_awaited(stage.pid) == 0)
+            return PIPELINE_LOOP;
         if (found == STAGE_FOUND)
             *way = stage.output;
-        else if (found == STAGE_FORMING || (reads && !settled))
+        else if (found == STAGE_FORMING || (reads && awaited < 0))
             gn_sleep_ms(1);
+        else if (reads && !passes_on(shell->pid, awaited, way))
+            return PIPELINE_READ;
         else if (reads)
-            return at_reader(shell->pid, way);
+            continue;
         else if (*way == shell->output || ancestor_writes(shell->pid, *way))
             return PIPELINE_LEAVES;
         else

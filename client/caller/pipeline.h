@@ -13,6 +13,7 @@
 
 enum pipeline_end {
     PIPELINE_READ,   /* by the shell itself */
+    PIPELINE_LOOP,   /* read by a subshell of the pipeline, as by `| while read` */
     PIPELINE_LEAVES, /* the shell, by the channel now in *way; 0 for a file or a terminal */
     PIPELINE_UNSURE,
 };

@@ -212,7 +212,9 @@ it cannot tell, as under *sudo*(8), it fails; use *--pid $$*.
 A script that reads a name and then exits frees it, even if it echoes it first.
 To pass a name on, do not capture it. Conversely, a name that a script lets
 through to its own output, as *getname | tee* does, goes to whatever collects
-that output.
+that output. Every program in a pipeline is taken to let it through, even
+*xargs*(1). A file cannot be followed: in *./helper >file* the helper counts as
+the sender, and frees the name as it exits.
 
 # SIGNALS
 

@@ -13,12 +13,13 @@ FORMS = [
     "$(getname || echo failed)", "$(true && getname; :)", "$(f)", "$(g)", "$(f | cat)", "$(g | cat)",
     "$(timeout 60 getname)", "$(timeout 60 getname 2>&1 | cat)", "$( (getname; :) )",
     "$(echo $(getname))", "$(sh -c 'getname; :')", "$(getname >file; cat file)",
+    "$(getname | (cat; :))",
 ]
 # What a script may do to pass a name on without reading it.
 HELPERS = [
     "getname", "getname | tr -d ' '", "getname | cat | cat; :", "timeout 60 getname | tee log",
     "f() { getname; :; }; f | cat", "sh -c 'getname | cat' | cat", "exec 3>&1 >log; getname >&3; :",
-    "{ getname | cat >&3; } 3>&1 >log; :",
+    "{ getname | cat >&3; } 3>&1 >log; :", "getname | { x=$(date); cat; :; }",
 ]
 # Programs that run the shell command in $COMMAND, print what they read, and wait.
 PYTHON = "import asyncio, os, subprocess as s; c = os.environ['COMMAND']\n{}\ninput()"
@@ -144,6 +145,18 @@ class Print(Case):
     def test_a_helper_that_reads_the_name_frees_it_as_it_exits(self):
         self.assertEqual(self.output("sh", "-c", "echo $(sh -c 'id=$(getname); echo $id'); getname"
                                      " -- printenv GETNAME"), "0\n0")
+
+    def test_a_script_holds_what_a_loop_of_its_pipeline_reads(self):
+        for shell in self.each_shell():
+            script = self.start(*shell, "-c", "getname | while read x; do echo $x; done; read _; :")
+            self.assertEqual((script.name(), self.holders()), (0, [script.pid]))
+            script.finish()
+
+    def test_a_wrapper_that_closes_its_own_output_is_passed_over(self):
+        wrapper = "import os, subprocess as s, sys; out = os.dup(1); os.dup2(os.pipe()[1], 1);" \
+            " s.run(sys.argv[1:], stdout=out)"  # as strace does
+        script = self.start("sh", "-c", 'echo $("$@"); read _', "sh", sys.executable, "-c", wrapper, "getname")
+        self.assertEqual((script.name(), self.holders()), (0, [script.pid]))
 
     def test_a_script_whose_pipeline_ends_in_a_file_holds_the_name(self):
         for shell in self.each_shell():
