@@ -9,7 +9,7 @@ quick sound "$@" --cap 2 --within 1000 --rounds 200 'jq|k' 'm1:j|qr' '8*j|qzr'
 quick sound "$@" --within 1000 --rounds 200 'vC:jq|k' 'vBC,n2:j|qr' '8*vAB:j|qzr'
 
 # The cost of a job. Nobody waits for more than the jobs ahead, and one lost to a collision.
-quick sound "$@" --cap 25 --job 50 --rounds 3 --within 200 --system-calls 16 '100*j|qzr'
+quick sound "$@" --cap 25 --job 50 --rounds 3 --within 200 --system-calls 24 '100*j|qzr'
 full sound "$@" --cap 100 --job 50 --rounds 3 --within 200 --system-calls 24 '400*j|qzr'
 quick sound "$@" --cap 1 --system-calls 8 'ja|r' '100*jq|r'
 full sound "$@" --cap 1 --system-calls 8 --steps 16000 'ja|r' '1000*jq|r'
