@@ -31,14 +31,13 @@ static bool matches(const struct holding *holding, void *context)
            strcmp(holding->value, release->value) == 0;
 }
 
-/* The bare name will do where it cannot be mistaken for an item, or if the user insists. */
+/* Only for one who insists: a stale release of some value must not hit a name that looks like it.
+ */
 static bool matches_by_name(const struct holding *holding, void *context)
 {
     const struct release *release = context;
-    const struct options *options = release->options;
 
-    return (!holding->listed || options->force) &&
-           mapping_name(&options->mapping, release->value, 0) == holding->name;
+    return mapping_name(&release->options->mapping, release->value, 0) == holding->name;
 }
 
 /* A script that releases twice must not take the name from whoever got it in between. */
@@ -68,7 +67,7 @@ static int release_one(const struct options *options, const char *value)
     const char *pool = options->address.pool;
     int error = gn_unbind(&options->address, &(struct unbind_choice){matches, rank, &release});
 
-    if (error == -ENOENT && !mapping_given(&options->mapping))
+    if (error == -ENOENT && options->force && !mapping_given(&options->mapping))
         error =
             gn_unbind(&options->address, &(struct unbind_choice){matches_by_name, rank, &release});
     if (error == 0)

@@ -1,6 +1,5 @@
 pages = \
 	docs/man/getname.1 \
-	docs/man/getname-cluster.8 \
 	docs/man/getname_acquire.3 \
 	docs/man/getname_bind.3 \
 	docs/man/getname_list_open.3 \
@@ -12,8 +11,9 @@ pages = \
 	docs/man/getnamed.8 \
 	docs/man/getnamed.conf.5 \
 	docs/man/libgetname.3
-EXTRA_DIST += $(pages:=.scd)
-CLEANFILES += $(pages)
+cluster_page = docs/man/getname-cluster.8
+EXTRA_DIST += $(pages:=.scd) $(cluster_page).scd
+CLEANFILES += $(pages) $(cluster_page)
 
 dist_doc_DATA = README.md LICENSE
 guidedir = $(docdir)/docs
@@ -29,8 +29,11 @@ dist_guide_DATA = \
 
 if MANUAL
 man_MANS = $(pages)
+if CLUSTER
+man_MANS += $(cluster_page)
+endif
 
-$(pages): Makefile $(pages:=.scd)
+$(pages) $(cluster_page): Makefile $(pages:=.scd) $(cluster_page).scd
 	$(AM_V_GEN)$(substitute) $(srcdir)/$@.scd | $(SCDOC) >$@.tmp && mv $@.tmp $@
 
 # A page may describe several functions, which its NAME line lists. Each gets a link.

@@ -5,7 +5,6 @@
 #include "handle.h"
 #include "os/file.h"
 #include "pool/lease.h"
-#include "protocol/intent.h"
 #include "protocol/sweep.h"
 #include "value.h"
 
@@ -45,7 +44,6 @@ static int rank_record(const struct segment *segment, uint32_t index, uint64_t p
         .name = (int)(segment->block.first + place_splitter(place)),
         .value = value,
         .valued = gn_value_known(&segment->view, index),
-        .listed = (gn_intent_read(gn_view_record(&segment->view, index), place) & INTENT_LIST) != 0,
     };
     int rank = value != NULL ? -ENOENT : -ENOMEM;
 

@@ -9,7 +9,6 @@ struct holding {
     int name;
     const char *value;
     bool valued; /* its holder said so; otherwise the value is a guess from the name */
-    bool listed; /* the value is an item of a list */
 
     /* The rest is found out only for a holding that matches. */
     bool leased; /* its handle is open */

@@ -7,7 +7,7 @@ build_packages='gcc libc6-dev make autoconf automake libtool pkg-config libuv1-d
     libcurl4-openssl-dev libjansson-dev scdoc'
 # Release 1.0, which the tests build, needs inih.
 test_packages='check g++ spin graphviz strace valgrind qemu-user git libinih-dev
-    zsh busybox mksh yash perl nodejs direnv procps util-linux openssl ca-certificates
+    zsh busybox ksh93u+m mksh yash perl nodejs direnv procps util-linux openssl ca-certificates
     python3 python3-dev python3-venv python3-pip python3-setuptools python3-wheel python3-build
     python3-pytest python3-pytest-xdist gunicorn etcd-client'
 

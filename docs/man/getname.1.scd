@@ -175,7 +175,8 @@ Options may come before or after the subcommand.
 
 *--force*
 	For *release*: free a name that another process keeps. If that process
-	lives and uses it, two will now share the name.
+	lives and uses it, two will now share the name. If nobody has that value, it
+	is taken for a bare name, as *list* shows it.
 
 *-h*, *--help*, *-V*, *--version*
 	Print help, or the version.

@@ -116,8 +116,13 @@ bool gn_grant_adopt(struct participant *p, const struct want *want, uint32_t s)
     gn_claim_make(&p->segment.view, &p->me, gn_want_intent(want), gn_want_value(want, s), s);
     /* Pairs with itself and with the splitter's: we see their claim, or they see ours. */
     shared_fence(); /* claim */
-    if (verify(p, want, 0) == 0)
-        return true;
-    give_back(p, want, 1);
-    return false;
+    if (verify(p, want, 0) != 0) {
+        give_back(p, want, 1);
+        return false;
+    }
+    /* Until now we looked like the holder of an index, which may have kept an item from a waiter.
+     */
+    if (gn_want_value(want, s) != s)
+        gn_queue_advance(&p->segment);
+    return true;
 }

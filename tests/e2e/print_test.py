@@ -83,10 +83,11 @@ class Print(Case):
                         script.finish()
                     self.assertEqual(self.held(), [])
 
-    def test_release_still_takes_the_bare_name_of_a_scaled_value(self):
-        script = "port=$(getname --base 8000); getname release 0 && echo $port $(getname --base 8000)"
-        self.assertEqual(self.output("sh", "-c", script), "8000 8000")
-        self.refused(66, "not held", "sh", "-c", "gpu=$(getname --values 2); getname release 0")
+    def test_release_takes_a_bare_name_for_a_value_only_by_force(self):
+        script = "a=$(getname --base 1); b=$(getname --base 1); getname release $a; getname release $a"
+        self.refused(66, "not held", "sh", "-c", script)
+        script = "port=$(getname --base 8000); getname release --force 0 && echo $(getname --base 8000)"
+        self.assertEqual(self.output("sh", "-c", script), "8000")
 
     def test_a_background_subshell_holds_its_own_name(self):
         for shell in self.each_shell():
