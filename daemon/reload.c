@@ -3,9 +3,12 @@
 #include <errno.h>
 #include <limits.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sysexits.h>
+#include <unistd.h>
 
 #include "log.h"
 
@@ -20,6 +23,18 @@ void reload_answer(const struct signalfd_siginfo *request, int status)
 {
     if (request->ssi_code == SI_QUEUE && request->ssi_int == ASKING)
         sigqueue((pid_t)request->ssi_pid, ANSWER, (union sigval){.sival_int = status});
+}
+
+/* Root can signal any daemon, but one of another user can answer only if that is our saved UID. */
+static int admit_answer(pid_t pid)
+{
+    char path[sizeof("/proc/2147483647")];
+    struct stat status;
+
+    snprintf(path, sizeof(path), "/proc/%d", pid);
+    if (geteuid() != 0 || stat(path, &status) < 0 || status.st_uid == 0)
+        return 0;
+    return setresuid((uid_t)-1, (uid_t)-1, status.st_uid) < 0 ? -errno : 0;
 }
 
 /* Returns the daemon's status, or an error. */
@@ -52,8 +67,10 @@ int reload_request(const char *pid_text)
         return EX_USAGE;
     }
 
-    int status = ask((pid_t)pid);
+    int status = admit_answer((pid_t)pid);
 
+    if (status == 0)
+        status = ask((pid_t)pid);
     if (status == -ETIMEDOUT)
         log_line(LOG_ERR,
                  "process %lld has not answered in %d s; if it is an older getnamed, restart it",

@@ -1,6 +1,6 @@
 /*
  * A reload that can be waited for: SIGHUP with a value, answered by a signal
- * that carries the outcome. It needs no socket, and no more right than kill(1).
+ * that carries the outcome. It needs no socket, and works for the daemon's user and root.
  */
 #ifndef GETNAME_DAEMON_RELOAD_H
 #define GETNAME_DAEMON_RELOAD_H

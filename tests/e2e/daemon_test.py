@@ -225,6 +225,12 @@ class Daemon(Case):
         daemon.send_signal(signal.SIGCONT)
         self.assertEqual((request.wait(HANG), self.segment("new").exists()), (0, True))
 
+    def test_root_hears_the_answer_of_another_users_daemon(self):
+        nobody = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups",
+                  "--inh-caps=+dac_read_search", "--ambient-caps=+dac_read_search"]
+        self.needs_to_run(*nobody, "true")
+        self.output("getnamed", "--reload", self.daemon(*nobody, "getnamed").pid)
+
     def test_reload_says_what_went_wrong(self):
         daemon = self.daemon()
         self.configure("[a]\nmax = lots\n")
