@@ -1,4 +1,5 @@
 /* getname-cluster: takes this host's block of each cluster pool from etcd, and gives it back. */
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -127,10 +128,43 @@ static int act_on_all(const struct arguments *arguments, struct pool_config **po
     return status;
 }
 
+/* getnamed goes on serving a block whose keys were deleted, though no renewal can check it. */
+static int report_orphans(const struct config *config)
+{
+    DIR *directory = opendir(state_directory());
+    int status = EX_OK;
+
+    if (directory == NULL)
+        return EX_OK;
+    for (struct dirent *file; (file = readdir(directory)) != NULL;) {
+        char *suffix = strrchr(file->d_name, '.');
+        struct claim claim;
+
+        if (suffix == NULL || strcmp(suffix, ".claim") != 0)
+            continue;
+
+        char *name = format_text("%.*s", (int)(suffix - file->d_name), file->d_name);
+        const struct pool_config *pool = config_find(config, name);
+
+        if ((pool == NULL || !config_is_cluster(pool)) && state_read(name, &claim) == 0 &&
+            claim.state == CLAIM_JOINED) {
+            log_line(LOG_ERR,
+                     "pool '%s': this host has a block but no cluster keys, so it would not notice "
+                     "a second owner; put the keys back, and leave before deleting them",
+                     name);
+            status = EX_CONFIG;
+        }
+        free(name);
+    }
+    closedir(directory);
+    return status;
+}
+
 static int run(const struct arguments *arguments, const struct scope *scope, struct config *config)
 {
     struct pool_config **pools = must_have(calloc(config->count + 1, sizeof(void *)));
     const char *wanted = arguments->pool;
+    bool writes = arguments->action != ACTION_LIST && arguments->action != ACTION_FORGET;
     size_t count = 0;
     int status = EX_OK;
 
@@ -145,12 +179,16 @@ static int run(const struct arguments *arguments, const struct scope *scope, str
                  wanted ? " [" : "", wanted ? wanted : "", wanted ? "]" : "",
                  scope->system ? "" : "; cluster pools need --system");
         status = EX_NOINPUT;
-    } else if (arguments->action != ACTION_LIST && arguments->action != ACTION_FORGET) {
+    } else if (writes) {
         status = become_writer(2 * arguments->patience_ms);
     }
     if (status == EX_OK)
         status = act_on_all(arguments, pools, count);
     free(pools);
+    /* The units take EX_NOINPUT for success. */
+    if (writes && scope->system && wanted == NULL && report_orphans(config) != EX_OK &&
+        (status == EX_OK || status == EX_NOINPUT))
+        status = EX_CONFIG;
     return status;
 }
 

@@ -24,7 +24,8 @@ Any action can be killed at any moment, and run again.
 
 *join*
 	Claim the lowest free block, or confirm the one that this host has, and print
-	it. If *getnamed* runs, the pool is usable on return.
+	it. If *getnamed* runs, and has been reloaded since the file was changed, the
+	pool is usable on return.
 
 	If etcd has forgotten the host, the same block is claimed again. If that has
 	gone to another host, or a clone of this one has joined in the meantime, the
@@ -63,7 +64,8 @@ Any action can be killed at any moment, and run again.
 	Read this file in place of _@sysconfdir@/getname/getnamed.conf_.
 
 *-p*, *--pool* _pool_
-	Act on this pool alone. The default is every cluster pool.
+	Act on this pool alone. The default is every cluster pool; *join*, *renew*
+	and *leave* then also fail if this host has a block whose keys were deleted.
 
 *-w*, *--timeout* _seconds_
 	How long etcd may take over a request; the default is 10. An endpoint gets a

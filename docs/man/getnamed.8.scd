@@ -59,7 +59,7 @@ callers are refused, and the log has the cause.
 |  a local pool gets cluster keys
 :  is shut, and replaced once idle
 |  the keys are deleted, but the host has not left
-:  keeps its block; after a reboot or *getname remove* it is shut
+:  keeps its block, unchecked; after a reboot or *getname remove* it is shut
 |  the keys are deleted, and the host has left
 :  is shut; *getname remove* or a reboot makes it local
 

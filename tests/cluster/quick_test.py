@@ -169,6 +169,18 @@ class Life(Fleet):
         a.fails(DATAERR, "exists as a local pool", "join")
         self.assertEqual(a.blocks(), {})
 
+    def test_a_block_without_its_keys_does_not_go_unchecked_in_silence(self):
+        a = self.joined("a", 0)
+        for text in ("", f"[{self.pool}]\n", a.file.read_text().replace(self.pool, "renamed")):
+            a.file.write_text(text)
+            a.fails(CONFIG, f"'{self.pool}': .*no cluster keys", "renew")
+            a.fails(CONFIG, f"'{self.pool}': .*no cluster keys", "leave")
+        a.does("-p", "renamed", "leave")
+        a.configure()
+        a.does("leave")
+        a.file.write_text("")
+        a.fails(NOINPUT, "no section", "renew")
+
     def test_a_claim_can_lose(self):
         """etcd ignores a field that it does not know, so a misspelt condition always holds."""
         def overtaken(name, overtake, **keys):
