@@ -18,11 +18,6 @@ static const char *const state_names[] = {
     [CLAIM_LOST] = "lost", [CLAIM_LEAVING] = "leaving", [CLAIM_LEFT] = "left",
 };
 
-const char *claim_state_name(enum claim_state state)
-{
-    return state_names[state];
-}
-
 const char *state_directory(void)
 {
     const char *directory = getenv("STATE_DIRECTORY");

@@ -48,6 +48,5 @@ int state_write(const char *pool, const struct claim *claim);
 void state_erase(const char *pool);
 /* Returns a descriptor, to close(); -EAGAIN if it would have to wait, -ENOENT for no directory. */
 int state_lock(bool exclusive);
-const char *claim_state_name(enum claim_state state);
 
 #endif
