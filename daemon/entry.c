@@ -94,8 +94,9 @@ static void apply_section(struct entry *entry, const struct pool_config *pool)
         log_line(LOG_ERR, "pool '%s': cannot set group and mode: %s", name, strerror(-error));
     if (format->capacity != blueprint->capacity || format->wiring != blueprint->wiring) {
         log_line(LOG_WARNING,
-                 "pool '%s' keeps capacity %u and wiring %s until 'getname remove' deletes it",
-                 name, format->capacity, gn_wiring_name(format->wiring));
+                 "pool '%s' keeps capacity %u and wiring %s until 'getname%s -p %s remove'", name,
+                 format->capacity, gn_wiring_name(format->wiring),
+                 entry->address.scope.system ? " --system" : "", name);
     }
 }
 
@@ -127,8 +128,8 @@ static void report_verdict(const struct entry *entry)
     if (entry->verdict == VERDICT_SHUT) {
         log_line(LOG_ERR,
                  "pool '%s' was a cluster pool, and gives no names; to make it a local one, "
-                 "run 'getname remove'",
-                 name);
+                 "run 'getname --system -p %s remove'",
+                 name, name);
     } else if (entry->verdict == VERDICT_DOUBT) {
         log_line(LOG_ERR,
                  "pool '%s' is shut, though its claim looks good; once it is idle, run "

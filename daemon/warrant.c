@@ -56,7 +56,9 @@ static void with_keys(struct warrant *warrant, const struct claim *claim,
 
     gethostname(own_name, sizeof(own_name) - 1);
     if (claim->state == CLAIM_LOST) {
-        conclude(warrant, WARRANT_NONE, "gives no names: this host has lost its block; " JOIN);
+        conclude(warrant, WARRANT_NONE,
+                 "gives no names: this host has lost its block; stop its users, run "
+                 "'getname-cluster --system leave', and join again");
     } else if (claim->state != CLAIM_JOINED) {
         conclude(warrant, WARRANT_NONE, "gives no names: this host has %s; " JOIN,
                  claim->state < CLAIM_JOINED ? "not joined" : "left");

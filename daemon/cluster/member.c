@@ -13,7 +13,7 @@
 #include "report.h"
 #include "roster.h"
 
-#define START_OVER "run 'getname-cluster leave', and join again"
+#define START_OVER "run 'getname-cluster --system leave', and join again"
 
 /* Hosts that start together all want the lowest block, so losers spread out over this time. */
 enum { BACKOFF_MS = 20, BACKOFF_MAX_MS = 640 };

@@ -91,10 +91,11 @@ int roster_report_full(const struct ledger *ledger)
                  deeds[i].host, deed_age_text(&deeds[i], age));
     }
     free(deeds);
-    return report(EX_TEMPFAIL,
-                  "no block is left of %zu; 'getname-cluster forget HOST' frees that of a host "
-                  "which is gone for good. Seen longest ago: %s",
-                  ledger->count, stalest);
+    return report(
+        EX_TEMPFAIL,
+        "no block is left of %zu; 'getname-cluster --system forget HOST' frees that of a host "
+        "which is gone for good. Seen longest ago: %s",
+        ledger->count, stalest);
 }
 
 int roster_forget(struct ledger *ledger, const char *host, bool *found)
@@ -116,8 +117,7 @@ int roster_forget(struct ledger *ledger, const char *host, bool *found)
     if (deed_age(&gone) < LATELY_SECONDS) {
         report(EX_OK,
                "warning: '%s' is forgotten, but was seen only %s ago. If it still runs, it goes on "
-               "giving names that the next host to join gets too; run 'getname-cluster join' or "
-               "'leave' on it now",
+               "giving names that the next host to join gets too; run 'join' or 'leave' on it now",
                host, deed_age_text(&gone, age));
     }
     return EX_OK;

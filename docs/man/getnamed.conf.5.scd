@@ -92,9 +92,9 @@ are for the system scope only, and do not go with *values*. *etcd*, *names* and
 
 Paths are absolute. Only *getname-cluster* opens these files.
 
-Before deleting the cluster keys, run *getname-cluster leave*. Until the host
-has left, the pool does not become a local one, which would give 0 on every
-host; see *getnamed*(8).
+Before deleting the cluster keys, run *getname-cluster --system leave*. Until
+the host has left, the pool does not become a local one, which would give 0 on
+every host; see *getnamed*(8).
 
 # EXAMPLE
 

@@ -69,6 +69,7 @@ class Host:
         result = self.call(*self.command(*words))
         self.case.assertEqual((result.returncode, result.stdout), (status, ""), result.stderr)
         self.case.assertRegex(result.stderr, rf"(?m)^getname-cluster: .*{cause}")
+        self.case.assertNotRegex(result.stderr, "'getname-cluster (?!--system)")  # It would fail.
         return result
 
     def join(self):

@@ -70,7 +70,7 @@ class Blocks(Case):
         self.serve()
         for prepare, why in ((lambda: None, "has not joined"),
                              (lambda: self.claim("joining"), "has not joined"),
-                             (lambda: self.claim("lost"), "has lost its block"),
+                             (lambda: self.claim("lost"), "'getname-cluster --system leave'"),
                              (lambda: self.claim("leaving"), "has left"),
                              (lambda: self.claim("joined", host="twin"), "for the host 'twin'"),
                              (lambda: self.file.write_text("junk"), "is damaged")):
@@ -193,7 +193,8 @@ class Blocks(Case):
         self.claim("left")
         self.serve()
         self.reload("[default]\n")
-        self.server.logged("was a cluster pool")
+        self.assertIn("'getname --system -p default remove'",
+                      self.server.logged("was a cluster pool"))
         self.gives_none()
         self.output("getname", "remove")
         self.gives(0)

@@ -177,7 +177,7 @@ class Daemon(Case):
 
     def test_a_new_capacity_waits_for_remove(self):
         daemon = self.daemon()
-        self.reload(daemon, "[default]\ncapacity = 7\n", "keeps capacity 16384")
+        self.reload(daemon, "[default]\ncapacity = 7\n", "keeps capacity 16384 and wiring tight until 'getname -p default remove'")
         self.output("getname", "remove")
         until(lambda: self.status().get("capacity") == 7, BEFORE_THE_SAFETY_SWEEP)
 
