@@ -141,7 +141,8 @@ static struct budget spend(struct budget left, char move)
 static void search(struct budget left)
 {
     /* The oracle's books have the deaths. */
-    uint64_t rest = (uint64_t)((left.timers * 64 + left.switches) * 16 + left.current);
+    uint64_t rest =
+        ((uint64_t)left.timers * 64 + (uint64_t)left.switches) * 16 + (uint64_t)left.current;
     char choices[32];
 
     if (!first_visit(machine_fingerprint() + rest * UINT64_C(0x9e3779b97f4a7c15)))

@@ -90,7 +90,7 @@ static int take_plain(struct actor *a, char call)
     }
     if (s < 0)
         return s;
-    want->picks[0] = (struct pick){(uint32_t)s, (uint32_t)s};
+    a->stacked.picks[0] = (struct pick){(uint32_t)s, (uint32_t)s};
     a->granted = gn_want_claims(want);
     return !a->granted || gn_grant_adopt(&a->p, want, (uint32_t)s) ? 0 : TURNED_AWAY;
 }
@@ -120,7 +120,7 @@ static int take_wished(struct actor *a, char call)
 
     if (s == -EAGAIN)
         return contend(a, call);
-    want->picks[0] = (struct pick){(uint32_t)s, (uint32_t)s};
+    a->stacked.picks[0] = (struct pick){(uint32_t)s, (uint32_t)s};
     return s < 0 ? s : 0;
 }
 
