@@ -25,6 +25,14 @@ static bool logged(const struct ancestor *child, const struct ancestor *parent, 
            (runs(parent, "systemd") || runs(parent, ""));
 }
 
+/* A wrapper relays what it reads. Otherwise its own output says nothing: strace closes it. */
+static channel past_wrapper(const struct ancestor *wrapper, channel way)
+{
+    bool relays = way != 0 && (channel_far_end(way) == 0 || ancestor_reads(wrapper->pid, way));
+
+    return relays ? wrapper->output : way;
+}
+
 /* Who reads this process's output, or else sends it to where it ends. */
 static int32_t reader_of(struct ancestor process)
 {
@@ -43,8 +51,7 @@ static int32_t reader_of(struct ancestor process)
         channel came_by = way;
 
         if (ancestor_wraps_us(&parent)) {
-            if (ancestor_reads(parent.pid, way) || channel_far_end(way) == 0)
-                way = way != 0 ? parent.output : 0;
+            way = past_wrapper(&parent, way);
             sender = 0;
             continue;
         }

@@ -70,7 +70,11 @@ static bool passes_on(int32_t pid, int32_t awaited, channel *way)
     if (!ancestor_read(&reader, pid) || reader.input != channel_far_end(*way) ||
         (reader.shell && ancestor_writes(awaited, *way)))
         return false;
-    *way = reader.output;
+    /* In ksh93 that may be a $(...) of the stage's own. Look again, unless it has come to rest. */
+    if (reader.shell && (reader.output & CHANNEL_SPOOL) != 0 && ancestor_awaited(awaited) < 0)
+        gn_sleep_ms(1);
+    else
+        *way = reader.output;
     return true;
 }
 
