@@ -6,6 +6,7 @@
 
 #include "caller/ancestor.h"
 #include "listing.h"
+#include "pool/pool.h"
 #include "report.h"
 
 struct portion {
@@ -114,8 +115,11 @@ bool inherit_name(const struct options *options, struct taken *taken)
 {
     struct getname_list list;
 
+    if (!options->inherit)
+        return false;
+    gn_pool_adopt(&options->address);
     /* If the pool cannot be read, taking a name will fail too, and say why. */
-    if (!options->inherit || gn_listing_take(&list, &options->address) < 0)
+    if (gn_listing_take(&list, &options->address) < 0)
         return false;
 
     struct inheritance found = {

@@ -108,7 +108,8 @@ Options may come before or after the subcommand.
 	says, from the nearest holder first. With no list or scale of its own, the
 	call gets the value as it is held. If what is held does not fit *--values*,
 	*--base*, *--stride*, *--max* or *--count*, that is an error. With *--pid*,
-	look at that process and its ancestors.
+	look at that process and its ancestors. One outside the caller's PID namespace
+	cannot be seen.
 
 	An inherited name stays its holder's. All who inherit it share it, and it
 	comes free when the holder exits or anybody releases it, even if they still

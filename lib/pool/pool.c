@@ -81,6 +81,15 @@ int gn_pool_visit(struct pool *pool, struct segment *segment, const struct addre
     return error;
 }
 
+void gn_pool_adopt(const struct address *address)
+{
+    int dir_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+
+    if (dir_fd >= 0 && faccessat(dir_fd, address->file, F_OK, 0) < 0)
+        gn_twin_adopt(dir_fd, address);
+    gn_file_close(&dir_fd);
+}
+
 bool gn_pool_linked(const struct pool *pool)
 {
     struct stat status;

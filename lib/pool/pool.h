@@ -20,6 +20,8 @@ int gn_pool_reopen(const struct pool *pool);
 /* Opens an existing pool and maps it, for one who takes no record. */
 int gn_pool_visit(struct pool *pool, struct segment *segment, const struct address *address,
                   int access);
+/* Links a missing pool's twin, if it has one, as opening it for a name would. See twin.h. */
+void gn_pool_adopt(const struct address *address);
 /* Whether the pool's name still leads to this segment. */
 bool gn_pool_linked(const struct pool *pool);
 /*

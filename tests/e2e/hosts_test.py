@@ -305,6 +305,10 @@ class Containers(Case):
         self.inside(0, "-p", "b")
         self.hold(1, "-p", "b", **self.alice)
 
+    def test_a_name_is_inherited_under_the_other_id(self):
+        self.assertEqual(self.output("getname", "--", *AS_ROOT_INSIDE, "getname", "--inherit", "--",
+                                     "printenv", "GETNAME", **self.alice), "0")
+
     def test_other_users_and_named_scopes_stay_apart(self):
         self.hold(0, user=BOB, group=BOB)
         self.hold(0, **self.alice, env={**self.env, "GETNAME_SCOPE": "unit"})
