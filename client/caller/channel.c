@@ -2,9 +2,6 @@
 
 #include <fcntl.h>
 #include <limits.h>
-#include <linux/netlink.h>
-#include <linux/sock_diag.h>
-#include <linux/unix_diag.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -61,27 +58,40 @@ channel channel_of(int32_t pid, int fd)
     return remote ? 0 : found;
 }
 
-/* See sock_diag(7). Its answers about sockets of another network namespace are errors. */
+/* As in sock_diag(7). A musl toolchain may lack the kernel's headers. */
+enum { NETLINK_SOCK_DIAG = 4, SOCK_DIAG_BY_FAMILY = 20, NLM_F_REQUEST = 1 };
+enum { UDIAG_SHOW_PEER = 4, UNIX_DIAG_PEER = 2 };
+
+struct diag_header {
+    uint32_t length;
+    uint16_t type, flags;
+    uint32_t sequence, port;
+};
+
+struct diag_question {
+    struct diag_header header;
+    uint8_t family, protocol, padding[2];
+    uint32_t states, inode, show, cookie[2];
+};
+
+struct diag_answer {
+    struct diag_header header;
+    uint32_t message[4];
+    uint16_t attribute_length, attribute_type;
+    uint32_t peer;
+};
+
+/* The kernel knows of no socket in another network namespace than ours. */
 static channel peer_of(uint32_t inode)
 {
-    struct {
-        struct nlmsghdr header;
-        struct unix_diag_req body;
-    } question = {
-        {.nlmsg_len = sizeof(question),
-         .nlmsg_type = SOCK_DIAG_BY_FAMILY,
-         .nlmsg_flags = NLM_F_REQUEST},
-        {.sdiag_family = AF_UNIX,
-         .udiag_ino = inode,
-         .udiag_show = UDIAG_SHOW_PEER,
-         .udiag_cookie = {UINT32_MAX, UINT32_MAX}},
+    struct diag_question question = {
+        .header = {.length = sizeof(question), .type = SOCK_DIAG_BY_FAMILY, .flags = NLM_F_REQUEST},
+        .family = AF_UNIX,
+        .inode = inode,
+        .show = UDIAG_SHOW_PEER,
+        .cookie = {UINT32_MAX, UINT32_MAX},
     };
-    struct {
-        struct nlmsghdr header;
-        struct unix_diag_msg body;
-        struct nlattr first;
-        uint32_t peer;
-    } answer = {0};
+    struct diag_answer answer = {0};
     int fd = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_SOCK_DIAG);
 
     if (fd < 0)
@@ -89,8 +99,8 @@ static channel peer_of(uint32_t inode)
 
     bool told = send(fd, &question, sizeof(question), 0) >= 0 &&
                 recv(fd, &answer, sizeof(answer), MSG_DONTWAIT) == sizeof(answer) &&
-                answer.header.nlmsg_type == SOCK_DIAG_BY_FAMILY &&
-                answer.first.nla_type == UNIX_DIAG_PEER && answer.peer != 0;
+                answer.header.type == SOCK_DIAG_BY_FAMILY &&
+                answer.attribute_type == UNIX_DIAG_PEER && answer.peer != 0;
 
     close(fd);
     return told ? answer.peer | CHANNEL_SOCKET : 0;
