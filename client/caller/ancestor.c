@@ -123,6 +123,22 @@ bool ancestor_wraps_us(const struct ancestor *ancestor)
     return tail[-1] == '\0' && memcmp(tail, ours, our_length) == 0;
 }
 
+bool ancestor_runs_only_us(const struct ancestor *ancestor)
+{
+    static char line[COMMAND_LINE_SIZE];
+    size_t length = ancestor->shell ? read_command_line(ancestor->pid, line, sizeof(line)) : 0;
+    size_t option = strnlen(line, length) + 1;
+
+    if (option + sizeof("-c") >= length || strcmp(line + option, "-c") != 0)
+        return false;
+
+    const char *script = line + option + sizeof("-c");
+    size_t word = strcspn(script, " \t<>");
+
+    return strpbrk(script, ";&|(`\n") == NULL && word == strlen(program_invocation_name) &&
+           strncmp(script, program_invocation_name, word) == 0;
+}
+
 typedef bool channel_test(channel found, const void *context);
 
 /* The first channel that passes a test, of those open for `access`, S_IRUSR or S_IWUSR. */

@@ -26,6 +26,8 @@ int ancestor_depth(int32_t pid);
 void ancestor_describe(int32_t pid, char *text, size_t size);
 /* Whether its command line ends with all of ours, as that of timeout or strace does. */
 bool ancestor_wraps_us(const struct ancestor *ancestor);
+/* Whether it is `sh -c` with our command as all its script, as system() starts it. */
+bool ancestor_runs_only_us(const struct ancestor *ancestor);
 
 /* Whether it has the end at which a channel is read. */
 bool ancestor_reads(int32_t pid, channel way);

@@ -50,7 +50,7 @@ static int32_t reader_of(struct ancestor process)
         enum pipeline_end end = PIPELINE_LEAVES;
         channel came_by = way;
 
-        if (ancestor_wraps_us(&parent)) {
+        if (ancestor_wraps_us(&parent) || (way == 0 && ancestor_runs_only_us(&parent))) {
             way = past_wrapper(&parent, way);
             sender = 0;
             continue;

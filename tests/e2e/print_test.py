@@ -83,6 +83,10 @@ class Print(Case):
                         script.finish()
                     self.assertEqual(self.held(), [])
 
+    def test_a_shell_that_runs_nothing_else_does_not_hold_a_name_sent_to_a_file(self):
+        script = "sh -c getname >>names; sh -c 'getname -p default >>names'; getname >>names; cat names"
+        self.assertEqual(self.output("sh", "-c", script), "0\n1\n2")
+
     def test_release_takes_a_bare_name_for_a_value_only_by_force(self):
         script = "a=$(getname --base 1); b=$(getname --base 1); getname release $a; getname release $a"
         self.refused(66, "not held", "sh", "-c", script)
