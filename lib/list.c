@@ -73,10 +73,10 @@ int getname_list_blockers(struct getname_list **out, const struct getname *g)
     int error = gn_self_forked(&g->self) ? -EBADF : gn_segment_check(segment);
 
     if (error == 0)
-        error = gn_listing_read(&list, segment, holder_in_the_way, g);
+        error = gn_listing_read(&list, segment, true, holder_in_the_way, g);
     if (error == 0 && list.holders == 0) {
         gn_listing_free(&list);
-        error = gn_listing_read(&list, segment, waiter_in_the_way, g);
+        error = gn_listing_read(&list, segment, false, waiter_in_the_way, g);
     }
     return hand_over(out, &list, error);
 }

@@ -26,6 +26,7 @@ struct reader {
     uint64_t pid_ns;
     entry_test *test; /* NULL for all the living */
     const void *context;
+    bool holders_only;
 };
 
 /* Fills in who the tenant is. False if it is dead. */
@@ -72,6 +73,8 @@ static int read_entry(const struct reader *reader, uint32_t index, struct getnam
     uint32_t intent = gn_intent_read(record, place);
     bool holds = place_state(place) == PLACE_HOLDING;
 
+    if (place_state(place) == PLACE_VACANT || (!holds && reader->holders_only))
+        return 0;
     *entry = (struct getname_entry){.name = -1, .count = 1};
     /* One who has yet to make sure of its value may still give the name back. */
     if (holds && (intent & (INTENT_CLAIM | INTENT_SURE)) != INTENT_CLAIM) {
@@ -84,7 +87,7 @@ static int read_entry(const struct reader *reader, uint32_t index, struct getnam
     } else {
         entry->cap = shared_load(&record->cap);
         entry->ticket = shared_load(&record->ticket);
-        if (place_state(place) == PLACE_VACANT || entry->cap == 0 || entry->ticket == 0)
+        if (entry->cap == 0 || entry->ticket == 0)
             return 0;
         entry->cap = gn_queue_limit(&segment->view, entry->cap);
         entry->count = (intent & INTENT_COUNT) != 0 ? intent & INTENT_COUNT : 1;
@@ -152,8 +155,8 @@ static int read_values(struct getname_list *list, struct reader *reader)
     return error == -EINVAL ? -EUCLEAN : error;
 }
 
-int gn_listing_read(struct getname_list *list, const struct segment *segment, entry_test *test,
-                    const void *context)
+int gn_listing_read(struct getname_list *list, const struct segment *segment, bool holders_only,
+                    entry_test *test, const void *context)
 {
     uint32_t window = gn_view_window(&segment->view);
     uint32_t count = 0;
@@ -166,8 +169,11 @@ int gn_listing_read(struct getname_list *list, const struct segment *segment, en
     if (list->entries == NULL)
         return -ENOMEM;
 
-    struct reader reader = {
-        .segment = segment, .pid_ns = self.pid_ns, .test = test, .context = context};
+    struct reader reader = {.segment = segment,
+                            .pid_ns = self.pid_ns,
+                            .test = test,
+                            .context = context,
+                            .holders_only = holders_only};
 
     result = read_values(list, &reader);
     for (uint32_t i = 0; i < window && result >= 0; i++) {
@@ -205,7 +211,7 @@ int gn_listing_take(struct getname_list *list, const struct address *address)
     if (error < 0)
         return error;
     read_summary(list, &segment);
-    error = gn_listing_read(list, &segment, NULL, NULL);
+    error = gn_listing_read(list, &segment, false, NULL, NULL);
     gn_segment_unmap(&segment, false);
     gn_pool_close(&pool);
     if (error < 0)

@@ -50,8 +50,8 @@ typedef bool entry_test(const struct getname_entry *entry, const void *context);
  * Reads the entries of a mapped segment into a zeroed list, to be freed even on failure.
  * With a test: those that pass, and without the cost of asking whether they live.
  */
-int gn_listing_read(struct getname_list *list, const struct segment *segment, entry_test *test,
-                    const void *context);
+int gn_listing_read(struct getname_list *list, const struct segment *segment, bool holders_only,
+                    entry_test *test, const void *context);
 /* Fails with -ENOENT for a pool that does not exist. */
 int gn_listing_take(struct getname_list *list, const struct address *address);
 /* Takes a pool that its first user has yet to create as empty, with a capacity of 0. */

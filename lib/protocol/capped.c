@@ -77,6 +77,9 @@ static int patrol(struct participant *p)
 
     if (swept < 0)
         return swept;
+    /* Deaths come in crowds, and the sweep may have stopped short: let the next one awake go on. */
+    if (swept > 0)
+        shared_poke(&view->header->patrol_at, 0);
     gn_queue_advance(&p->segment);
     if (swept > 0)
         return 0;

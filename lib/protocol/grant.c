@@ -6,7 +6,7 @@
 enum {
     BACKOFF_DOUBLINGS = 8,
     /* A busy queue keeps the doors changing, and those who try must still get an answer. */
-    WITHHELD_LOOKS = 8,
+    WITHHELD_LOOKS = 4,
     LOST = 1,
 };
 

@@ -7,7 +7,11 @@
 void gn_line_begin(struct line *line, const struct view *view, uint64_t before)
 {
     /* As if a whole batch had been read, so that the first step scans. */
-    *line = (struct line){.view = view, .before = before, .found = LINE_BATCH, .next = LINE_BATCH};
+    *line = (struct line){.view = view,
+                          .before = before,
+                          .reach = UINT32_MAX,
+                          .found = LINE_BATCH,
+                          .next = LINE_BATCH};
     line->openings = shared_load(&view->header->openings);
 }
 
@@ -75,17 +79,30 @@ static void insert(struct line *line, struct turn turn)
     line->batch[at] = turn;
 }
 
+static bool admits(uint32_t reach, uint32_t door)
+{
+    return reach > door || reach == UINT32_MAX;
+}
+
 static void scan(struct line *line)
 {
     uint32_t window = gn_view_window(line->view);
     uint64_t before = line->before;
     struct waiter waiter;
 
-    line->found = line->next = 0;
+    line->found = line->next = line->reach = 0;
     for (uint32_t i = 0; i < window; i++) {
         const struct record *record = gn_view_record(line->view, i);
+        uint32_t cap = shared_load(&record->cap);
 
-        if (shared_load(&record->cap) == 0)
+        if (cap == 0)
+            continue;
+        /* The flag may be an earlier tenant's, which only costs a closer look. */
+        if ((shared_load(&record->intent) & INTENT_LIST) != 0)
+            cap = UINT32_MAX;
+        if (cap > line->reach)
+            line->reach = cap;
+        if (!admits(cap, line->door))
             continue;
 
         /* One that has yet to store its ticket has yet to look, and needs no call. */
@@ -101,7 +118,7 @@ static void scan(struct line *line)
 
 bool gn_line_next(struct line *line, struct waiter *waiter)
 {
-    for (;;) {
+    while (admits(line->reach, line->door)) {
         if (line->next == LINE_BATCH)
             scan(line);
         if (line->next == line->found)
@@ -115,6 +132,7 @@ bool gn_line_next(struct line *line, struct waiter *waiter)
             shared_load(&gn_view_record(line->view, turn.index)->ticket) == turn.ticket)
             return true;
     }
+    return false;
 }
 
 struct line_survey gn_line_survey(const struct view *view, uint64_t ticket)

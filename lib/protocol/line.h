@@ -37,6 +37,7 @@ struct line {
     uint64_t openings;
     /* The reader may raise this: it leaves out those with no list whose cap does not admit it. */
     uint32_t door;
+    uint32_t reach; /* the highest cap in the last scan; UINT32_MAX for a list */
     uint32_t kinds;
     uint64_t kind[LINE_KINDS]; /* left out */
     uint32_t found;

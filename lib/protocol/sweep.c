@@ -11,8 +11,9 @@
 enum {
     OPEN_TENANTS = 256,      /* as many as every open tests */
     ORDINARY_TENANTS = 1024, /* as many as are tested before anybody hears "full" */
-    OPEN_REST_MS = 20,       /* between the sweeps that opens share, and for each ... */
-    PIDS_PER_REST_MS = 64,   /* ... so many PIDs to ask after, a millisecond more */
+    FRUITFUL_MS = 5, /* in a larger pool, a sweep that has cleared somebody ends after this long */
+    OPEN_REST_MS = 20,     /* between the sweeps that opens share, and for each ... */
+    PIDS_PER_REST_MS = 64, /* ... so many PIDs to ask after, a millisecond more */
 };
 
 int gn_sweep_evict(struct segment *segment, uint32_t index, uint32_t tenancy)
@@ -84,12 +85,12 @@ int gn_sweep_all(struct segment *segment)
     return total;
 }
 
-/* A sweep that may not be able to afford a test of every lease. */
+/* A sweep that may not be able to afford a test of every lease, and then goes by PIDs. */
 struct round {
     uint32_t limit;   /* it is for the holders below this, and called waiters; 0 for everybody */
     uint32_t in_turn; /* how many tests it may make, going round the pool from sweep to sweep */
-    uint32_t on_hint; /* and how many of holders whose PID is gone */
     uint64_t pid_ns;
+    int64_t until;  /* unless 0, when to stop if it has cleared anybody */
     int32_t living; /* the PID last found, since one process often has many handles */
 };
 
@@ -152,14 +153,15 @@ static int sweep_round(struct segment *segment, struct round *round)
         if (round->in_turn > 0) {
             if (--round->in_turn == 0)
                 shared_poke(&view->header->sweep_cursor, i + 1);
-        } else if (round->on_hint > 0 &&
-                   (round->limit != 0 || place_state(place) >= PLACE_INSIDE) &&
-                   pid_gone(round, record)) {
-            round->on_hint--;
-        } else {
+        } else if ((round->limit == 0 && place_state(place) < PLACE_INSIDE) ||
+                   !pid_gone(round, record)) {
             continue;
         }
         total = tally(total, sweep_tenant(segment, i, place));
+        if (total > 0 && round->until != 0 && gn_clock_ms() >= round->until) {
+            shared_poke(&view->header->sweep_cursor, i + 1);
+            break;
+        }
     }
     return total;
 }
@@ -174,8 +176,10 @@ int gn_sweep_blockers(struct segment *segment, uint32_t limit, uint64_t own_pid_
     uint32_t holders;
     uint32_t tenants = count_tenants(&segment->view, &holders);
     uint32_t tests = ORDINARY_TENANTS * ORDINARY_TENANTS / (tenants != 0 ? tenants : 1);
-    struct round round = {limit != 0 ? limit : 1, tests, 2 * tests, own_pid_ns, 0};
+    struct round round = {.limit = limit != 0 ? limit : 1, .in_turn = tests, .pid_ns = own_pid_ns};
 
+    if (tenants > ORDINARY_TENANTS)
+        round.until = gn_clock_ms() + FRUITFUL_MS;
     /* Leave to the daemon what cannot be done in full anyway. */
     if (holders > tests && limit > tests && gn_doorbell_answered(segment))
         round.in_turn = 0;
@@ -192,7 +196,7 @@ int gn_sweep_some(struct segment *segment, uint64_t own_pid_ns)
     _Atomic uint32_t *sweep_at = &segment->view.header->sweep_at;
     uint32_t holders;
     uint32_t tenants = count_tenants(&segment->view, &holders);
-    struct round round = {.on_hint = UINT32_MAX, .pid_ns = own_pid_ns};
+    struct round round = {.pid_ns = own_pid_ns};
 
     if (tenants == 0)
         return 0;

@@ -1,4 +1,5 @@
 /* Whole commands, from spawn to exit. */
+#include <stdio.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -69,6 +70,8 @@ static void queue_commands(const struct gate *gate, const char **argv, int size)
         pid_t pid = sandbox_fork();
 
         if (pid == 0) {
+            /* Each would warn that its ancestor has the name. */
+            must(freopen("/dev/null", "w", stderr) != NULL);
             execv(argv[0], (char **)argv);
             _exit(127);
         }

@@ -55,7 +55,7 @@ void sandbox_clear(void)
     char pattern[PATH_MAX];
     glob_t found;
 
-    snprintf(pattern, sizeof(pattern), SHM_DIRECTORY "/getname.%s[.-]*", scope.name);
+    snprintf(pattern, sizeof(pattern), SHM_DIRECTORY "/getname.%s[.@-]*", scope.name);
     if (glob(pattern, 0, NULL, &found) != 0)
         return;
     for (size_t i = 0; i < found.gl_pathc; i++)
