@@ -54,6 +54,11 @@ void gn_spin(uint32_t turns)
     }
 }
 
+void gn_stand_back(void)
+{
+    gn_spin(32);
+}
+
 void gn_sleep_ms(uint32_t ms)
 {
     struct timespec span = {.tv_sec = (time_t)(ms / 1000), .tv_nsec = (long)(ms % 1000) * 1000000};

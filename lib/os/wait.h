@@ -38,6 +38,8 @@ bool gn_futex_wake(_Atomic uint32_t *word);
 
 /* Backs off for some turns of a busy loop, with no system call. */
 void gn_spin(uint32_t turns);
+/* Leaves a cache line to another processor, for about a microsecond. */
+void gn_stand_back(void);
 void gn_sleep_ms(uint32_t ms);
 
 #endif

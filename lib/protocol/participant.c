@@ -1,5 +1,6 @@
 #include "protocol/participant.h"
 
+#include "os/wait.h"
 #include "pool/lease.h"
 
 enum { RECORDS_PER_PAGE = 4096 / sizeof(struct record) };
@@ -140,6 +141,8 @@ static int retry_by_rank(struct participant *p)
 
 int gn_participant_seek(struct participant *p)
 {
+    /* Two that churn are both quicker if the loser lets the winner have a run. */
+    gn_stand_back();
     /* No fence: seekers that miss each other's marks may collide, which costs them a retry. */
     shared_store(&p->me.record->intent, gn_probe_mark(p->me.tenancy));
 

@@ -305,6 +305,11 @@ void kernel_pass_time(int64_t ms)
     }
 }
 
+/* A mere delay, which some schedule has anyway. */
+void gn_stand_back(void)
+{
+}
+
 void gn_spin(uint32_t turns)
 {
     if (machine_self() >= 0)
