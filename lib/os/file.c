@@ -71,23 +71,35 @@ int gn_file_commit(int fd, uint64_t offset, uint64_t length)
     return negated(error);
 }
 
-/*
- * After mlockall(MCL_FUTURE) a new mapping is locked, which fills its holes and
- * counts against a small limit. One that is unlocked stays so as it grows.
- */
-void *gn_file_map(int fd, uint64_t offset, size_t length, int protection)
+/* For where the whole would pass the limit on locked memory. It stays unlocked as it grows. */
+static void *grow_mapping(int fd, uint64_t offset, size_t length)
 {
-    void *seed = mmap(NULL, 1, protection, MAP_SHARED, fd, (off_t)offset);
+    void *seed = mmap(NULL, 1, PROT_NONE, MAP_SHARED, fd, (off_t)offset);
 
     if (seed == MAP_FAILED)
-        return NULL;
+        return seed;
     munlock(seed, 1);
 
     void *start = mremap(seed, 1, length, MREMAP_MAYMOVE);
 
-    if (start != MAP_FAILED)
+    if (start == MAP_FAILED)
+        munmap(seed, 1);
+    return start;
+}
+
+/* After mlockall(MCL_FUTURE) a new mapping is locked, and its holes filled once it can be read. */
+void *gn_file_map(int fd, uint64_t offset, size_t length, int protection)
+{
+    void *start = mmap(NULL, length, PROT_NONE, MAP_SHARED, fd, (off_t)offset);
+
+    if (start == MAP_FAILED && errno == EAGAIN)
+        start = grow_mapping(fd, offset, length);
+    if (start == MAP_FAILED)
+        return NULL;
+    munlock(start, length);
+    if (mprotect(start, length, protection) == 0)
         return start;
-    munmap(seed, 1);
+    munmap(start, length);
     return NULL;
 }
 

@@ -253,7 +253,12 @@ class Processes(Case):
         self.needs("prlimit", "setpriv")
         unprivileged = ["setpriv", "--bounding-set=-ipc_lock"] if os.geteuid() == 0 else []
         library = STAGE + os.environ["libdir"] + "/libgetname.so"
-        names = self.output(*unprivileged, "prlimit", "--memlock=8388608", sys.executable, "-c", """
+        for limit in (8 << 20, 2 << 20):  # the second is less than one segment
+            self.check_mlockall(unprivileged, library, limit)
+
+    def check_mlockall(self, unprivileged, library, limit):
+        locked = [*unprivileged, "prlimit", f"--memlock={limit}"]
+        names = self.output(*locked, sys.executable, "-c", """
 import ctypes, sys
 lib, g = ctypes.CDLL(sys.argv[1]), ctypes.c_void_p()
 assert ctypes.CDLL(None).mlockall(2) == 0  # MCL_FUTURE
