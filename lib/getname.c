@@ -19,12 +19,18 @@ static inline int giving(const struct getname *g)
     if (gn_self_forked(&g->self))
         return -EBADF;
 
-    /* A tripwire for damage too. */
-    uint32_t seal = shared_load(&g->participant.segment.view.header->seal);
+    /* Relaxed: a tripwire for damage, and an early answer; shut_meanwhile() has the last word. */
+    uint32_t seal = shared_peek(&g->participant.segment.view.header->seal);
 
     if (seal == SEAL_OPEN)
         return 0;
     return seal == SEAL_SHUT ? -EREMCHG : -EUCLEAN;
+}
+
+/* For one who has just won: whoever shuts a pool then looks for holders, and sees us or is seen. */
+static inline bool shut_meanwhile(const struct participant *p)
+{
+    return shared_load(&p->segment.view.header->seal) == SEAL_SHUT;
 }
 
 static inline int usable(const struct getname *g)
@@ -78,8 +84,7 @@ int gn_handle_contend(struct getname *g, const struct want *want, int64_t deadli
         if (result == -EAGAIN && deadline != 0)
             return -ETIMEDOUT;
     }
-    /* Whoever shuts a pool then looks for holders: they see us, or we see that. */
-    if (result == 0 && giving(g) == -EREMCHG) {
+    if (result == 0 && shut_meanwhile(p)) {
         gn_grant_release(p, want);
         return -EREMCHG;
     }
@@ -121,7 +126,7 @@ static inline int acquire_below(struct getname *g, uint32_t max, int timeout_ms)
 
     int s = gn_capped_probe(p, max);
 
-    if (s >= 0 && giving(g) == -EREMCHG) {
+    if (s >= 0 && shut_meanwhile(p)) {
         gn_participant_release(p, (uint32_t)s);
         return -EREMCHG;
     }

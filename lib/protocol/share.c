@@ -142,6 +142,8 @@ static void deal_doors(struct look *look, const struct waiter *waiter)
 {
     uint32_t cap = waiter->cap < look->want->limit ? waiter->cap : look->want->limit;
 
+    /* A waiter that we passed over as served may have been served this very door. */
+    look->floor = next_open(look, look->floor);
     for (uint32_t dealt = 0; dealt < waiter->count && look->floor < cap; dealt++) {
         look->floor = next_open(look, look->floor + 1);
         /* Whether that is in the way of a list shows only when its items are chosen. */
