@@ -1,6 +1,6 @@
 /* Whole commands, from spawn to exit. */
-#include <stdio.h>
 #include <spawn.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
