@@ -20,7 +20,7 @@ full sound "$@" --cap 200 --within 5 --system-calls 16 '200*ja|r' '400*jq|zr'
 
 # A try after a mass of waiters has died costs two system calls for each, and a few scans.
 quick sound "$@" --cap 1 --system-calls 420 --steps 10000 'ja||k' '200*jq||' 'j|K|zt'
-full sound "$@" --cap 1 --system-calls 4200 --steps 400000 'ja||k' '2000*jq||' 'j|K|zt'
+full sound "$@" --cap 1 --system-calls 4200 --steps 500000 'ja||k' '2000*jq||' 'j|K|zt'
 
 # Stopped waiters hold the next one up for a second in all, and dead ones not at all.
 quick sound "$@" --cap 1 --within 1300 'ja||r' '20*jq||' 'j|F|qr'
