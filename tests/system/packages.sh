@@ -3,6 +3,8 @@
 include=libinih1,libcurl4,libjansson4,python3,etcd-server
 # shellcheck source=tests/system/boot.sh
 . "${top_srcdir:?}/tests/system/boot.sh"
+# As debuild does, so that no Python of the user's stands in for Debian's.
+PATH=/usr/sbin:/usr/bin:/sbin:/bin
 needs dpkg-buildpackage dh lintian
 
 # package DIRECTORY: builds the source as it stands, and moves the packages into the root.
