@@ -29,9 +29,14 @@ measure() {
     (cd "$files" && "$top_builddir/tests/bench/bench" "$part" "${SHRINK:-1}" "$getname" "$getnamed" "$@")
 }
 
+# Either library can be slow for the whole life of a process, so take the median of several.
 measure_release() {
     old=$("${top_srcdir:?}/tests/support/build-1.0.sh") || [ $? = 77 ]
-    [ -z "$old" ] || measure "$old/lib/libgetname.so.1"
+    [ -n "$old" ] || return 0
+    for _ in 1 2 3 4 5; do
+        measure "$old/lib/libgetname.so.1"
+    done >"$scratch/runs"
+    LC_ALL=C sort -k1,3 -k4g "$scratch/runs" | awk 'NR % 5 == 3'
 }
 
 measure_python() {
