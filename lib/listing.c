@@ -9,7 +9,6 @@
 #include "os/self.h"
 #include "pool/binding.h"
 #include "pool/card.h"
-#include "pool/catalog.h"
 #include "pool/doorbell.h"
 #include "pool/lease.h"
 #include "pool/pool.h"
@@ -142,17 +141,12 @@ static void count_entries(struct getname_list *list, uint32_t count)
 static int read_values(struct getname_list *list, struct reader *reader)
 {
     struct catalog catalog;
-    int found = gn_catalog_read(reader->segment, &catalog);
+    int error = gn_value_catalog(reader->segment, &catalog, &reader->values);
 
-    if (found <= 0)
-        return found;
+    if (error < 0 || reader->values.count == 0)
+        return error;
     list->values = strdup(catalog.values);
-    if (list->values == NULL)
-        return -ENOMEM;
-
-    int error = gn_items_parse(&reader->values, catalog.values);
-
-    return error == -EINVAL ? -EUCLEAN : error;
+    return list->values != NULL ? 0 : -ENOMEM;
 }
 
 int gn_listing_read(struct getname_list *list, const struct segment *segment, bool holders_only,

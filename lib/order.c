@@ -201,13 +201,14 @@ static void forget_want(struct order *order)
 int gn_order_resolve(struct order *order, const struct segment *segment)
 {
     const struct getname_request *request = &order->request;
-    uint32_t own_max = 0;
+    struct catalog catalog;
 
     forget_want(order);
     /* First, so that a change from here on shows. */
     order->want.edition = gn_want_edition(&segment->view);
 
-    int error = gn_value_catalog(segment, &order->own, &own_max);
+    int error = gn_value_catalog(segment, &catalog, &order->own);
+    uint32_t own_max = order->own.count != 0 ? catalog.max : 0;
     bool listed = request->items.count != 0 || order->own.count != 0;
 
     order->bounded = listed || request->max != 0 || (uint32_t)order->want.edition != 0;

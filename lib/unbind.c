@@ -92,12 +92,12 @@ int gn_unbind(const struct address *address, const struct unbind_choice *choice)
     struct items values = {0};
     struct segment segment;
     struct pool pool;
-    uint32_t max;
+    struct catalog catalog;
     int result = gn_pool_visit(&pool, &segment, address, O_RDWR);
 
     if (result < 0)
         return result;
-    result = gn_value_catalog(&segment, &values, &max);
+    result = gn_value_catalog(&segment, &catalog, &values);
     if (result >= 0)
         result = unbind_best(&segment, &values, choice);
     gn_items_free(&values);

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "os/file.h"
-#include "pool/catalog.h"
 #include "pool/format.h"
 #include "protocol/intent.h"
 
@@ -20,16 +19,14 @@ enum {
     TEXT_MAX = 1 << 17, /* the longest argument that Linux passes to a program */
 };
 
-int gn_value_catalog(const struct segment *segment, struct items *values, uint32_t *max)
+int gn_value_catalog(const struct segment *segment, struct catalog *catalog, struct items *values)
 {
-    struct catalog catalog;
-    int found = gn_catalog_read(segment, &catalog);
+    int found = gn_catalog_read(segment, catalog);
 
     if (found <= 0)
         return found;
-    *max = catalog.max;
 
-    int error = gn_items_parse(values, catalog.values);
+    int error = gn_items_parse(values, catalog->values);
 
     return error == -EINVAL ? -EUCLEAN : error;
 }
@@ -106,18 +103,4 @@ char *gn_value_among(const struct segment *segment, uint32_t index, const struct
         return gn_value_text(segment, index);
     snprintf(name, sizeof(name), "%" PRIu32, segment->block.first + s);
     return strdup(s < values->count ? values->text[s] : name);
-}
-
-char *gn_value_of(const struct segment *segment, uint32_t index)
-{
-    struct items values = {0};
-    uint32_t max;
-
-    if (!gn_value_known(&segment->view, index))
-        gn_value_catalog(segment, &values, &max);
-
-    char *value = gn_value_among(segment, index, &values);
-
-    gn_items_free(&values);
-    return value;
 }

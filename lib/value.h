@@ -9,10 +9,10 @@
 #define GETNAME_VALUE_H
 
 #include "os/items.h"
-#include "pool/segment.h"
+#include "pool/catalog.h"
 
-/* Appends the pool's configured values, if it has any, and gives their cap or 0. */
-int gn_value_catalog(const struct segment *segment, struct items *values, uint32_t *max);
+/* Appends the pool's configured values, if it has any. Only then is `catalog` filled in. */
+int gn_value_catalog(const struct segment *segment, struct catalog *catalog, struct items *values);
 
 /* Cuts the text short if there is no room for it. */
 void gn_value_write(const struct segment *segment, uint32_t index, const char *text);
@@ -25,7 +25,5 @@ bool gn_value_known(const struct view *view, uint32_t index);
 char *gn_value_text(const struct segment *segment, uint32_t index);
 /* A holder's value. If that is not known: the configured value at its name, or else the name. */
 char *gn_value_among(const struct segment *segment, uint32_t index, const struct items *values);
-/* The same, reading the configured values itself. */
-char *gn_value_of(const struct segment *segment, uint32_t index);
 
 #endif
