@@ -140,6 +140,13 @@ class Case(unittest.TestCase):
         subprocess.run(["mount", "--make-rprivate", "/"], check=True)
         subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", SHM], check=True)
 
+    def admit_other_users(self):
+        self.dir.chmod(0o755)
+        # Other users may have no way into the build directory.
+        for program in ("getname", "getnamed"):
+            shutil.copy(shutil.which(program, path=self.env["PATH"]), self.dir)
+        self.env["PATH"] = f"{self.dir}:/usr/bin:/bin"
+
     def start(self, *argv, **options):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         defaults = {**pipes, "env": self.env, "cwd": self.dir, "bufsize": 0, "start_new_session": True}

@@ -3,7 +3,6 @@ import errno
 import os
 import pathlib
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -290,11 +289,7 @@ class Containers(Case):
     def setUp(self):
         super().setUp()
         self.private_shm()
-        self.dir.chmod(0o755)
-        # Other users may have no way into the build directory.
-        for program in ("getname", "getnamed"):
-            shutil.copy(shutil.which(program, path=self.env["PATH"]), self.dir)
-        self.env["PATH"] = f"{self.dir}:/usr/bin:/bin"
+        self.admit_other_users()
         del self.env["GETNAME_SCOPE"]
         self.alice = {"user": ALICE, "group": ALICE, "extra_groups": []}
         if self.call(*AS_ROOT_INSIDE, "true", **self.alice).returncode != 0:

@@ -1,7 +1,6 @@
 """Other users, other namespaces, and a /dev/shm that is full or tampered with."""
 import os
 import pathlib
-import shutil
 import subprocess
 
 from harness import HOLD, HOLDER, SHM, Case, await_exit, until
@@ -15,11 +14,7 @@ class Users(Case):
     def setUp(self):
         super().setUp()
         self.private_shm()
-        self.dir.chmod(0o755)
-        # Other users may have no way into the build directory.
-        for program in ("getname", "getnamed"):
-            shutil.copy(shutil.which(program, path=self.env["PATH"]), self.dir)
-        self.env["PATH"] = f"{self.dir}:/usr/bin:/bin"
+        self.admit_other_users()
 
     @staticmethod
     def user(uid, *groups):
