@@ -14,7 +14,7 @@ noinst_LTLIBRARIES =
 CLEANFILES = $(EXTRA_PROGRAMS)
 EXTRA_DIST = .clang-format .clang-tidy .ci/run scripts \
 	debian/changelog debian/control debian/copyright debian/getname.install \
-	debian/getname-cluster.install debian/getname-cluster.postrm \
+	debian/getname-cluster.install debian/getname-cluster.postrm debian/getname-cluster.prerm \
 	debian/libgetname-dev.install debian/libgetname1.install debian/libgetname1.symbols \
 	debian/rules debian/source/format
 
@@ -34,3 +34,4 @@ include tests/local.mk
 include tests/bench/local.mk
 include tests/cluster/local.mk
 include client/python/local.mk
+include client/node/local.mk

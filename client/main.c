@@ -3,8 +3,9 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "actions.h"
-#include "report.h"
+#include "commands/commands.h"
+#include "gpu/gpu.h"
+#include "output/report.h"
 
 static void on_sigbus(int signal_number)
 {
@@ -28,9 +29,10 @@ int main(int argc, char **argv)
 
     options_parse(&options, argc, argv);
     signal(SIGBUS, on_sigbus);
+    gpu_rewrite_options(&options);
 
     int status = actions[options.action](&options);
 
-    gn_items_free(&options.mapping.items);
+    gn_items_free(&options.request.items);
     return status != EX_OK ? status : report_flush();
 }

@@ -5,22 +5,22 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "admin/remove.h"
+#include "common/log.h"
 #include "fault.h"
 #include "getname.h"
-#include "log.h"
 #include "pool/guard.h"
-#include "remove.h"
 
 static void retry(const struct entry *entry, uint64_t ms)
 {
-    entry->keeper->retry(entry->keeper, ms);
+    entry->context->retry(entry->context, ms);
 }
 
 void entry_stop(struct entry *entry)
 {
     if (entry->watch == NULL)
         return;
-    monitor_remove(&entry->keeper->monitor, entry->wd);
+    monitor_remove(&entry->context->monitor, entry->wd);
     watch_stop(entry->watch);
     entry->watch = NULL;
 }
@@ -35,7 +35,7 @@ static void set_aside(struct entry *entry, int error)
     entry->error = error;
 }
 
-/* Only the keeper frees entries, and later, so a watch may end while it goes through them. */
+/* Does not free the entry, because the registry may be iterating over its entries just now. */
 static void on_watch_end(struct watch *watch)
 {
     struct entry *entry = watch->owner;
@@ -59,7 +59,7 @@ static void start(struct entry *entry, const struct pool_settings *settings)
         status.st_ino == entry->damaged_inode)
         return;
 
-    int error = watch_start(&entry->watch, entry->keeper->loop, &entry->address, settings);
+    int error = watch_start(&entry->watch, entry->context->loop, &entry->address, settings);
 
     if (error == -ENOENT || error == -ESTALE)
         return; /* It has just gone, and an event will say so. */
@@ -76,23 +76,24 @@ static void start(struct entry *entry, const struct pool_settings *settings)
     entry->verdict = VERDICT_KEEP;
     entry->watch->owner = entry;
     entry->watch->on_end = on_watch_end;
-    entry->wd = monitor_add(&entry->keeper->monitor, path,
+    entry->wd = monitor_add(&entry->context->monitor, path,
                             IN_ATTRIB | IN_MODIFY | IN_CLOSE_WRITE | IN_DONT_FOLLOW);
     if (entry->wd < 0)
         retry(entry, RETRY_MS);
     watch_tell(entry->watch, NEWS_CHANGED);
 }
 
-static void apply_section(struct entry *entry, const struct pool_config *pool)
+/* Applies the mode and the group, and warns of settings that only a new segment can get. */
+static void apply_file_settings(struct entry *entry, const struct pool_config *pool)
 {
     const char *name = entry->address.pool;
-    const struct blueprint *blueprint = &pool->settings.blueprint;
+    const struct pool_settings *settings = &pool->settings;
     const struct format *format = &entry->watch->segment.format;
     int error = gn_create_permit(entry->watch->pool.fd, &pool->settings);
 
     if (error < 0)
         log_line(LOG_ERR, "pool '%s': cannot set group and mode: %s", name, strerror(-error));
-    if (format->capacity != blueprint->capacity || format->wiring != blueprint->wiring) {
+    if (format->capacity != settings->capacity || format->wiring != settings->wiring) {
         log_line(LOG_WARNING,
                  "pool '%s' keeps capacity %u and wiring %s until 'getname%s -p %s remove'", name,
                  format->capacity, gn_wiring_name(format->wiring),
@@ -100,17 +101,11 @@ static void apply_section(struct entry *entry, const struct pool_config *pool)
     }
 }
 
-static void impose(struct entry *entry, const struct pool_config *pool, bool shut)
+/* Writes the section's ceiling and values to the segment. A pool without a section has neither. */
+static void apply_limits(struct entry *entry, const struct pool_config *pool)
 {
-    struct terms terms = {.shut = shut};
-
-    if (pool != NULL) {
-        terms.ceiling = pool->settings.blueprint.ceiling;
-        if (entry->watch->segment.format.version != FORMAT_VERSION_CLUSTER)
-            terms.catalog = pool->catalog;
-    }
-
-    int error = watch_impose(entry->watch, &terms);
+    static const struct pool_settings no_limits;
+    int error = watch_apply(entry->watch, pool != NULL ? &pool->settings : &no_limits);
 
     if (error < 0) {
         log_line(LOG_ERR, "pool '%s': cannot record its values: %s", entry->address.pool,
@@ -148,21 +143,23 @@ static void report_verdict(const struct entry *entry)
     }
 }
 
-/* Holds the segment to its section and its warrant. The watch may end on the way. */
+/* Makes the segment obey the pool's section and policy. Any step may end the watch. */
 static void enforce(struct entry *entry, const struct pool_config *pool,
-                    const struct warrant *warrant)
+                    const struct policy *policy)
 {
     const struct watch *watch = entry->watch;
-    enum verdict verdict = warrant_judge(warrant, &watch->segment, watch->shut);
+    enum verdict verdict = policy_judge(policy, &watch->segment, watch->shut);
     bool shut = verdict != VERDICT_KEEP;
-    bool news = verdict != entry->verdict;
+    bool changed = verdict != entry->verdict;
 
     entry->verdict = verdict;
     if (!entry->current && pool != NULL)
-        apply_section(entry, pool);
-    if (!entry->current || (shut && (news || !watch->shut)))
-        impose(entry, pool, shut);
-    if (shut && news && entry->watch != NULL)
+        apply_file_settings(entry, pool);
+    if (shut && (changed || !watch->shut))
+        watch_tell(entry->watch, NEWS_SHUT);
+    if (!entry->current && entry->watch != NULL)
+        apply_limits(entry, pool);
+    if (shut && changed && entry->watch != NULL)
         report_verdict(entry);
 }
 
@@ -171,7 +168,7 @@ static int remove_segment(void *address)
     return gn_remove(address);
 }
 
-/* Looks first, because gn_remove() would wait for a guard, and the loop with it. */
+/* Tests for a guard first, because gn_remove() would wait for it and so block the event loop. */
 static bool remove_if_idle(struct entry *entry)
 {
     const struct watch *watch = entry->watch;
@@ -195,18 +192,20 @@ static void report_service(const struct entry *entry)
     }
 }
 
-static void serve(struct entry *entry, const struct pool_config *pool,
-                  const struct warrant *warrant, bool create)
+static void serve(struct entry *entry, const struct pool_config *pool, const struct policy *policy,
+                  enum if_missing missing)
 {
-    struct pool_settings defaults = gn_create_defaults(&entry->address.scope);
-    struct pool_settings settings =
-        warrant_settings(warrant, pool != NULL ? &pool->settings : &defaults);
     bool fresh = entry->watch == NULL;
 
-    if (fresh)
-        start(entry, create && warrant_creates(warrant) ? &settings : NULL);
+    if (fresh) {
+        struct pool_settings settings =
+            pool != NULL ? pool->settings : gn_create_defaults(&entry->address.scope);
+
+        policy_adapt(policy, &settings);
+        start(entry, missing == MISSING_CREATE && policy_creates(policy) ? &settings : NULL);
+    }
     if (entry->watch != NULL)
-        enforce(entry, pool, warrant);
+        enforce(entry, pool, policy);
     if (fresh && entry->watch != NULL && !entry->watch->shut)
         report_service(entry);
 }
@@ -216,20 +215,20 @@ static bool awaits_replacement(const struct entry *entry)
     return entry->watch != NULL && !entry->watch->unlinked && entry->verdict == VERDICT_REPLACE;
 }
 
-void entry_tend(struct entry *entry, const struct pool_config *pool, bool create)
+void entry_update(struct entry *entry, const struct pool_config *pool, enum if_missing missing)
 {
-    struct warrant warrant;
+    struct policy policy;
 
-    warrant_get(&warrant, &entry->address, pool);
-    if (warrant.problem[0] != '\0' && strcmp(warrant.problem, entry->problem) != 0)
-        log_line(LOG_ERR, "pool '%s' %s", entry->address.pool, warrant.problem);
-    memcpy(entry->problem, warrant.problem, sizeof(entry->problem));
-    serve(entry, pool, &warrant, create);
+    policy_get(&policy, &entry->address, pool);
+    if (policy.problem[0] != '\0' && strcmp(policy.problem, entry->problem) != 0)
+        log_line(LOG_ERR, "pool '%s' %s", entry->address.pool, policy.problem);
+    memcpy(entry->problem, policy.problem, sizeof(entry->problem));
+    serve(entry, pool, &policy, missing);
     if (awaits_replacement(entry) && remove_if_idle(entry))
-        serve(entry, pool, &warrant, create);
-    if (awaits_replacement(entry) || warrant.kind == WARRANT_UNKNOWN)
+        serve(entry, pool, &policy, missing);
+    if (awaits_replacement(entry) || policy.kind == POLICY_UNKNOWN)
         retry(entry, RETRY_MS);
-    warrant_put(&warrant);
+    policy_put(&policy);
 }
 
 void entry_refresh(struct entry *entry)

@@ -1,4 +1,7 @@
-/* Surviving a segment that is truncated under us, which no check beforehand can rule out. */
+/*
+ * Surviving SIGBUS. Anybody who may write a pool can truncate its segment while we have it mapped,
+ * and no check beforehand can rule that out.
+ */
 #ifndef GETNAME_DAEMON_FAULT_H
 #define GETNAME_DAEMON_FAULT_H
 

@@ -4,25 +4,25 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "log.h"
+#include "common/log.h"
 #include "os/file.h"
 #include "os/self.h"
 #include "pool/binding.h"
 #include "protocol/queue.h"
 #include "protocol/sweep.h"
 
-/* Never spent on following: opening a pool, and judging a process, need some. */
+/* Never used for pidfds, because opening a pool and judging a process need descriptors too. */
 enum { SPARE_DESCRIPTORS = 16 };
 
 struct follower {
     struct followers *set;
     uint32_t index;
     /* The record as it was when we began to follow it. */
-    uint32_t tenancy;
+    uint32_t generation;
     int32_t pid;
     int32_t bound;
 
-    uv_poll_t *poll; /* NULL while blind */
+    uv_poll_t *poll; /* NULL while unwatched */
     int pidfd;
     bool due;
     TAILQ_ENTRY(follower) next_due;
@@ -54,25 +54,25 @@ static void free_handle(uv_handle_t *handle)
     free(handle);
 }
 
-static void go_blind(struct follower *follower)
+static void unwatch(struct follower *follower)
 {
     if (follower->poll == NULL)
         return;
     uv_close((uv_handle_t *)follower->poll, free_handle);
     gn_file_close(&follower->pidfd);
     follower->poll = NULL;
-    follower->set->blind++;
+    follower->set->unwatched++;
 }
 
 static void drop(struct follower *follower)
 {
     struct followers *set = follower->set;
 
-    go_blind(follower);
+    unwatch(follower);
     make_not_due(follower);
     set->of_record[follower->index] = NULL;
     set->count--;
-    set->blind--;
+    set->unwatched--;
     free(follower);
 }
 
@@ -92,7 +92,7 @@ static void on_exit_of_process(uv_poll_t *poll, int status, int events)
 
     (void)status;
     (void)events;
-    go_blind(follower);
+    unwatch(follower);
     /* Ahead of any backlog: somebody may be waiting for this name. */
     make_not_due(follower);
     TAILQ_INSERT_HEAD(&set->due, follower, next_due);
@@ -100,7 +100,7 @@ static void on_exit_of_process(uv_poll_t *poll, int status, int events)
     set->on_death(set);
 }
 
-/* Descriptors are dealt lowest first, so a high one means that few are left. */
+/* The kernel gives the lowest free descriptor, so a high number means that few are left. */
 static bool affordable(int fd)
 {
     static bool warned;
@@ -114,7 +114,7 @@ static bool affordable(int fd)
     return false;
 }
 
-/* The process whose exit is next worth a look: the bound one while it lives, then the lessee. */
+/* Opens the bound process while that lives, and otherwise the process that has the record lock. */
 static int open_pidfd(const struct follower *follower)
 {
     const struct segment *segment = follower->set->segment;
@@ -129,7 +129,7 @@ static int open_pidfd(const struct follower *follower)
     return gn_process_open(follower->pid);
 }
 
-static void gain_sight(struct follower *follower)
+static void try_to_watch(struct follower *follower)
 {
     int pidfd = open_pidfd(follower);
     uv_poll_t *poll = pidfd >= 0 && affordable(pidfd) ? malloc(sizeof(*poll)) : NULL;
@@ -143,14 +143,14 @@ static void gain_sight(struct follower *follower)
     uv_poll_start(poll, UV_READABLE, on_exit_of_process);
     follower->poll = poll;
     follower->pidfd = pidfd;
-    follower->set->blind--;
+    follower->set->unwatched--;
 }
 
 static bool vacated(const struct follower *follower)
 {
     const struct record *record = gn_view_record(&follower->set->segment->view, follower->index);
 
-    return place_state(shared_load(&record->place)) == PLACE_VACANT;
+    return state_phase(shared_load(&record->state)) == PHASE_VACANT;
 }
 
 int followers_examine(struct followers *set, uint64_t budget_ns)
@@ -162,9 +162,9 @@ int followers_examine(struct followers *set, uint64_t budget_ns)
     for (struct follower *follower = TAILQ_FIRST(&set->due); follower != NULL; follower = next) {
         next = uv_hrtime() < deadline ? TAILQ_NEXT(follower, next_due) : NULL;
         make_not_due(follower);
-        /* In this order: a lease that is still held shows that the PID had not been reused. */
+        /* In this order: if the record lock is still held afterwards, the PID was not reused. */
         if (follower->poll == NULL)
-            gain_sight(follower);
+            try_to_watch(follower);
 
         int swept = gn_sweep_record(set->segment, follower->index);
 
@@ -180,21 +180,21 @@ int followers_examine(struct followers *set, uint64_t budget_ns)
     return 0;
 }
 
-static int sync_record(struct followers *set, uint32_t index, uint64_t place)
+static int sync_record(struct followers *set, uint32_t index, uint64_t state)
 {
     const struct record *record = gn_view_record(&set->segment->view, index);
     struct follower *old = set->of_record[index];
-    bool vacant = place_state(place) == PLACE_VACANT;
+    bool vacant = state_phase(state) == PHASE_VACANT;
     struct follower now = {
         .set = set,
         .index = index,
-        .tenancy = place_tenancy(place),
+        .generation = state_generation(state),
         .pid = shared_load(&record->pid),
         .bound = shared_load(&record->bound),
     };
 
     if (old != NULL) {
-        if (!vacant && old->tenancy == now.tenancy && old->pid == now.pid &&
+        if (!vacant && old->generation == now.generation && old->pid == now.pid &&
             old->bound == now.bound)
             return 0;
         drop(old);
@@ -209,7 +209,7 @@ static int sync_record(struct followers *set, uint32_t index, uint64_t place)
     *follower = now;
     set->of_record[index] = follower;
     set->count++;
-    set->blind++;
+    set->unwatched++;
     make_due(follower);
     return 0;
 }
@@ -224,26 +224,28 @@ int followers_sync(struct followers *set)
         return -EUCLEAN;
     set->window = window;
     for (uint32_t i = 0; i < window; i++) {
-        uint64_t place = shared_load(&gn_view_record(view, i)->place);
-        int error = sync_record(set, i, place);
+        uint64_t state = shared_load(&gn_view_record(view, i)->state);
+        int error = sync_record(set, i, state);
 
         if (error < 0)
             return error;
-        if (place_splitter(place) > highest)
-            highest = place_splitter(place);
+        if (state_splitter(state) > highest)
+            highest = state_splitter(state);
     }
     return (int)highest;
 }
 
-void followers_suspect(struct followers *set, bool all)
+void followers_mark(struct followers *set, enum mark which)
 {
-    for (uint32_t i = 0; i < set->window && (all || set->blind != 0); i++) {
+    bool all = which == MARK_ALL;
+
+    for (uint32_t i = 0; i < set->window && (all || set->unwatched != 0); i++) {
         if (set->of_record[i] != NULL && (all || set->of_record[i]->poll == NULL))
             make_due(set->of_record[i]);
     }
 }
 
-void followers_suspect_next(struct followers *set, uint32_t count)
+void followers_mark_next(struct followers *set, uint32_t count)
 {
     for (uint32_t step = 0; step < set->window && count > 0; step++) {
         set->cursor = (set->cursor + 1) % set->window;

@@ -1,9 +1,10 @@
 /*
- * Following a pool's tenants: a pidfd for each, so that a death names the one
- * record to sweep. A pidfd is only a prompt; the sweep itself judges.
+ * A follower watches the process behind one record through a pidfd. When the process exits, only
+ * that record needs sweeping. The pidfd just says when to look: the sweep decides who is dead.
  *
- * A follower without a pidfd is blind: its process is in another namespace, or
- * descriptors have run out. Such a record can only be swept now and then.
+ * A follower is "unwatched" if it has no pidfd, because its process is in another PID namespace or
+ * descriptors have run out. Its record can only be swept from time to time. A follower is "due"
+ * from when it is marked until followers_examine() has swept its record.
  */
 #ifndef GETNAME_DAEMON_FOLLOWERS_H
 #define GETNAME_DAEMON_FOLLOWERS_H
@@ -15,6 +16,8 @@
 
 struct follower;
 
+enum mark { MARK_UNWATCHED, MARK_ALL };
+
 struct followers {
     uv_loop_t *loop;
     struct segment *segment;
@@ -23,8 +26,8 @@ struct followers {
     struct follower **of_record;
     uint32_t window; /* how much of that array is in use */
     uint32_t count;
-    uint32_t blind;
-    uint32_t cursor;
+    uint32_t unwatched;
+    uint32_t cursor;            /* where followers_mark_next() goes on */
     TAILQ_HEAD(, follower) due; /* to be examined */
 };
 
@@ -32,13 +35,13 @@ struct followers {
 int followers_start(struct followers *set);
 void followers_stop(struct followers *set);
 
-/* Matches the followers to the records. Returns the highest splitter that any is at. */
+/* Matches the followers to the records. Returns the highest splitter that a record is at. */
 int followers_sync(struct followers *set);
-/* Makes the blind followers due, or all. */
-void followers_suspect(struct followers *set, bool all);
+/* Makes followers due. */
+void followers_mark(struct followers *set, enum mark which);
 /* Makes that many due, going round the pool from call to call. */
-void followers_suspect_next(struct followers *set, uint32_t count);
-/* Sweeps those that are due, and gives the living a pidfd, for about that long at most. */
+void followers_mark_next(struct followers *set, uint32_t count);
+/* Sweeps the due records, and opens a pidfd for the living. Stops after about `budget_ns`. */
 int followers_examine(struct followers *set, uint64_t budget_ns);
 
 #endif

@@ -1,21 +1,17 @@
 /* getnamed: creates pools, and reclaims the names of the dead. No client ever waits for it. */
-#include <errno.h>
-#include <getopt.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "log.h"
+#include "common/log.h"
+#include "common/program.h"
 #include "os/file.h"
 #include "reload.h"
 #include "service.h"
 
 struct arguments {
-    const char *config_path;
+    struct program program;
     const char *reload; /* a PID */
-    bool system;
     bool check;
 };
 
@@ -35,47 +31,28 @@ static const char help[] =
     "\n"
     "SIGHUP reloads the configuration. See getnamed(8) and getnamed.conf(5).\n";
 
-static int flush_output(void)
-{
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return EX_OK;
-    log_line(LOG_ERR, "cannot write to standard output: %s", strerror(errno));
-    return EX_IOERR;
-}
-
 static struct arguments parse_arguments(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"system", no_argument, NULL, 's'},
-        {"config", required_argument, NULL, 'c'},
+        PROGRAM_OPTIONS,
         {"check", no_argument, NULL, 't'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
         {"reload", required_argument, NULL, 'r'},
         {0},
     };
-    struct arguments arguments = {0};
+    struct arguments arguments = {
+        .program = {.help = help,
+                    .short_options = "-:c:hV",
+                    .long_options = options,
+                    .unknown = "unknown argument"},
+    };
 
-    while (optind < argc) {
-        const char *word = argv[optind];
-        int key = getopt_long(argc, argv, "+:c:hV", options, NULL);
-
-        if (key == 'c') {
-            arguments.config_path = optarg;
-        } else if (key == 's') {
-            arguments.system = true;
-        } else if (key == 'r') {
+    for (int key; (key = program_next_option(&arguments.program, argc, argv)) != OPTION_END;) {
+        if (key == 'r')
             arguments.reload = optarg;
-        } else if (key == 't') {
+        else if (key == 't')
             arguments.check = true;
-        } else if (key == 'h' || key == 'V') {
-            fputs(key == 'h' ? help : "getnamed " PACKAGE_VERSION "\n", stdout);
-            exit(flush_output());
-        } else {
-            log_line(LOG_ERR, "%s '%s'; see getnamed --help",
-                     key == ':' ? "no value for" : "unknown argument", word);
-            exit(EX_USAGE);
-        }
+        else
+            program_refuse(arguments.program.unknown, optarg);
     }
     return arguments;
 }
@@ -92,6 +69,7 @@ static void print_cluster(const struct cluster_config *cluster)
     for (uint32_t i = 0; i < cluster->etcd.count; i++)
         printf("%s%s", i == 0 ? ", etcd " : ",", cluster->etcd.text[i]);
     print_text(SETTING_HOST, cluster->host);
+    print_text(SETTING_HOST_FILE, cluster->host_file);
     print_text(SETTING_CA, cluster->ca);
     print_text(SETTING_CERT, cluster->cert);
     print_text(SETTING_KEY, cluster->key);
@@ -101,17 +79,17 @@ static void print_cluster(const struct cluster_config *cluster)
 
 static void print_pool(const struct pool_config *pool)
 {
-    const struct blueprint *blueprint = &pool->settings.blueprint;
-    uint32_t max = pool->catalog != NULL ? pool->catalog->max : blueprint->ceiling;
+    const struct pool_settings *settings = &pool->settings;
+    uint32_t max = pool->value_count != 0 ? settings->pool_values.max : settings->ceiling;
 
-    printf("%s: capacity %u, wiring %s, mode %04o", pool->address.pool, blueprint->capacity,
-           gn_wiring_name(blueprint->wiring), pool->settings.mode);
-    if (pool->settings.group != GROUP_UNCHANGED)
-        printf(", group %u", pool->settings.group);
+    printf("%s: capacity %u, wiring %s, mode %04o", pool->address.pool, settings->capacity,
+           gn_wiring_name(settings->wiring), settings->mode);
+    if (settings->group != GROUP_UNCHANGED)
+        printf(", group %u", settings->group);
     if (max != 0)
         printf(", max %u", max);
-    if (pool->catalog != NULL) {
-        printf(", values %s (%u item%s)", pool->catalog->values, pool->value_count,
+    if (pool->value_count != 0) {
+        printf(", values %s (%u item%s)", settings->pool_values.values, pool->value_count,
                pool->value_count == 1 ? "" : "s");
     }
     if (config_is_cluster(pool))
@@ -119,13 +97,15 @@ static void print_pool(const struct pool_config *pool)
     putchar('\n');
 }
 
-static int print_config(const struct config *config)
+static int print_config(const struct scope *scope, const struct config *config)
 {
-    if (config->count == 0)
-        puts("no pool is configured; '" DEFAULT_POOL "' will be created");
+    if (config->count == 0) {
+        printf("no pool is configured; '" DEFAULT_POOL "'%s will be created\n",
+               scope->system ? " and '" GPU_POOL "'" : "");
+    }
     for (size_t i = 0; i < config->count; i++)
         print_pool(&config->pools[i]);
-    return flush_output();
+    return program_flush();
 }
 
 /* libuv aborts if one of its own descriptors turns out to be 0, 1 or 2. */
@@ -145,24 +125,20 @@ int main(int argc, char **argv)
     struct config config;
     struct scope scope;
 
-    if (arguments.reload != NULL && (arguments.check || arguments.config_path != NULL)) {
+    if (arguments.reload != NULL && (arguments.check || arguments.program.config_path != NULL)) {
         log_line(LOG_ERR, "--reload takes no --check or --config: the daemon reads its own file");
         return EX_USAGE;
     }
     if (arguments.reload != NULL)
         return reload_request(arguments.reload);
     fill_standard_descriptors();
-    if (gn_scope_choose(&scope, arguments.system) < 0) {
-        log_line(LOG_ERR, "bad scope '%s' in GETNAME_SCOPE; use " WORD_RULE,
-                 getenv("GETNAME_SCOPE"));
-        return EX_USAGE;
-    }
-    if (!config_load(&config, &scope, arguments.config_path))
-        return EX_CONFIG;
 
-    int status = arguments.check ? print_config(&config)
-                                 : service_run(&scope, arguments.config_path, &config);
+    int status = program_configure(&arguments.program, &scope, &config);
 
+    if (status != EX_OK)
+        return status;
+    status = arguments.check ? print_config(&scope, &config)
+                             : service_run(&scope, arguments.program.config_path, &config);
     config_free(&config);
     return status;
 }

@@ -6,7 +6,7 @@
 
 #include "os/file.h"
 
-/* After a batch, events gather for this long. Clients then pay for no wake-up. */
+/* Polling stops for PAUSE_MS after a batch, so that busy clients do not wake us at each event. */
 enum { PAUSE_MS = 2, READS_PER_BATCH = 64 };
 
 static void on_readable(uv_poll_t *poll, int status, int events);

@@ -1,6 +1,6 @@
 /*
  * inotify on the loop. uv_fs_event would not do: it lacks IN_CLOSE_WRITE.
- * A monitor that could not start takes every call, and reports nothing.
+ * If the monitor could not start, its functions may still be called, and it reports no events.
  */
 #ifndef GETNAME_DAEMON_MONITOR_H
 #define GETNAME_DAEMON_MONITOR_H

@@ -1,4 +1,4 @@
-/* Telling systemd how we are. Without it, or when built without it, these do nothing. */
+/* Reporting the daemon's state to systemd. Without systemd, these functions do nothing. */
 #ifndef GETNAME_DAEMON_NOTIFY_H
 #define GETNAME_DAEMON_NOTIFY_H
 

@@ -3,21 +3,27 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cluster/state.h"
-#include "log.h"
+#include "common/claim.h"
+#include "common/log.h"
 #include "os/file.h"
-#include "pool/plan.h"
+#include "pool/posted.h"
 
 enum { TICK_MS = 10000 };
 
+/* Why the entries are being brought up to date. */
+enum cause {
+    CAUSE_NEW_CONFIG, /* the daemon has started, or has reloaded */
+    CAUSE_EVENT,      /* a file has changed, or a timer has fired */
+};
+
 static void on_retry(uv_timer_t *timer);
 
-static void retry(struct keeper *keeper, uint64_t ms)
+static void retry(struct entry_context *context, uint64_t ms)
 {
-    uv_timer_start(&((struct registry *)keeper)->retry, on_retry, ms, 0);
+    uv_timer_start(&((struct registry *)context)->retry, on_retry, ms, 0);
 }
 
-static void forget(struct entry *entry)
+static void free_entry(struct entry *entry)
 {
     entry_stop(entry);
     LIST_REMOVE(entry, link);
@@ -29,9 +35,9 @@ static bool unlinked(const struct entry *entry)
     return entry->watch != NULL && entry->watch->unlinked;
 }
 
-/* Sees to it that a pool is served, and returns whether it is, with its settings. */
+/* Updates the entry of a pool, and returns whether the pool is now served with its settings. */
 static bool serve(struct registry *registry, const struct address *address,
-                  const struct pool_config *pool, bool create)
+                  const struct pool_config *pool, enum if_missing missing)
 {
     struct entry *entry = LIST_FIRST(&registry->entries);
 
@@ -41,48 +47,54 @@ static bool serve(struct registry *registry, const struct address *address,
         entry = malloc(sizeof(*entry));
         if (entry == NULL)
             return false; /* The next tick tries again. */
-        *entry = (struct entry){.keeper = &registry->keeper, .address = *address};
+        *entry = (struct entry){.context = &registry->context, .address = *address};
         LIST_INSERT_HEAD(&registry->entries, entry, link);
     }
     if (!entry->wanted)
-        entry_tend(entry, pool, create);
+        entry_update(entry, pool, missing);
     entry->wanted = true;
     return entry->watch != NULL && entry->current;
 }
 
-static bool serve_configured(struct registry *registry, bool starting)
+static void serve_unconfigured(struct registry *registry, const char *pool)
+{
+    struct address address;
+
+    gn_address_make(&address, &registry->scope, pool);
+    serve(registry, &address, NULL, MISSING_CREATE);
+}
+
+static bool serve_configured(struct registry *registry, enum cause cause)
 {
     const struct config *config = registry->config;
     bool all = true;
 
     for (size_t i = 0; i < config->count; i++)
-        all = serve(registry, &config->pools[i].address, &config->pools[i], true) && all;
+        all = serve(registry, &config->pools[i].address, &config->pools[i], MISSING_CREATE) && all;
     /* Where clients can make the default pool themselves, a removed one stays removed. */
-    if (config->count == 0 && (starting || registry->scope.system)) {
-        struct address address;
-
-        gn_address_make(&address, &registry->scope, NULL);
-        serve(registry, &address, NULL, true);
-    }
+    if (config->count == 0 && (cause == CAUSE_NEW_CONFIG || registry->scope.system))
+        serve_unconfigured(registry, DEFAULT_POOL);
+    if (config->count == 0 && registry->scope.system)
+        serve_unconfigured(registry, GPU_POOL);
     return all;
 }
 
-/* Posts the plans that are missing, or with `anew`, replaces them all. */
-static void post_plans(struct registry *registry, bool anew)
+/* Posts the settings whose files are missing. A new configuration replaces all the files. */
+static void post_settings(struct registry *registry, enum cause cause)
 {
     const struct config *config = registry->config;
     int old_fd = -1;
 
-    if (anew) {
-        old_fd = registry->plans_fd;
-        registry->plans_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
-        gn_plan_erase_all(&registry->scope);
+    if (cause == CAUSE_NEW_CONFIG) {
+        old_fd = registry->posted_fd;
+        registry->posted_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+        gn_posted_erase_all(&registry->scope);
     }
     for (size_t i = 0; i < config->count; i++) {
         const struct pool_config *pool = &config->pools[i];
-        int error = gn_create_announce(registry->plans_fd, &pool->address, &pool->settings);
+        int error = gn_posted_write(registry->posted_fd, &pool->address, &pool->settings);
 
-        if (error < 0 && anew) {
+        if (error < 0 && cause == CAUSE_NEW_CONFIG) {
             log_line(LOG_WARNING, "pool '%s': cannot post its settings for clients: %s",
                      pool->address.pool, strerror(-error));
         }
@@ -92,36 +104,36 @@ static void post_plans(struct registry *registry, bool anew)
 }
 
 /* Makes the entries match the configuration, the claims and the directory. */
-static bool reconcile(struct registry *registry, bool starting)
+static bool reconcile(struct registry *registry, enum cause cause)
 {
     struct address *found = NULL;
     struct entry *next;
 
     /* Only the daemon creates system pools. The claims' directory may have appeared by now. */
     if (registry->scope.system) {
-        registry->state_wd = monitor_add(&registry->keeper.monitor, state_directory(),
-                                         IN_MOVE | IN_DELETE | IN_CLOSE_WRITE | IN_MOVE_SELF);
+        registry->claims_wd = monitor_add(&registry->context.monitor, claim_directory(),
+                                          IN_MOVE | IN_DELETE | IN_CLOSE_WRITE | IN_MOVE_SELF);
     } else {
-        post_plans(registry, starting);
+        post_settings(registry, cause);
     }
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL;
          entry = LIST_NEXT(entry, link)) {
         entry->wanted = false;
         entry_notice_removal(entry);
         if (unlinked(entry))
-            entry_tend(entry, config_find(registry->config, entry->address.pool), false);
+            entry_update(entry, config_find(registry->config, entry->address.pool), MISSING_SKIP);
     }
 
-    bool complete = serve_configured(registry, starting);
+    bool complete = serve_configured(registry, cause);
     int count = gn_address_list(&registry->scope, &found);
 
     for (int i = 0; i < count; i++)
-        serve(registry, &found[i], NULL, false);
+        serve(registry, &found[i], NULL, MISSING_SKIP);
     free(found);
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL; entry = next) {
         next = LIST_NEXT(entry, link);
         if (entry->watch == NULL && !entry->wanted)
-            forget(entry);
+            free_entry(entry);
     }
     return complete;
 }
@@ -146,7 +158,7 @@ static void on_event(void *owner, const struct inotify_event *event)
 
     if (overflow)
         log_line(LOG_WARNING, "inotify overflowed: sweeping every pool");
-    if (overflow || event->wd == registry->state_wd ||
+    if (overflow || event->wd == registry->claims_wd ||
         (event->len != 0 && gn_address_parse(&address, &registry->scope, event->name)))
         registry->directory_changed = true;
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL;
@@ -164,46 +176,46 @@ static void on_batch(void *owner)
 
     tell_all(registry, 0);
     if (registry->directory_changed)
-        reconcile(registry, false);
+        reconcile(registry, CAUSE_EVENT);
     registry->directory_changed = false;
 }
 
 static void on_tick(uv_timer_t *timer)
 {
     tell_all(timer->data, NEWS_TICK);
-    reconcile(timer->data, false);
+    reconcile(timer->data, CAUSE_EVENT);
 }
 
-/* Also stands in for inotify, wherever that has refused us. */
+/* Also polls the directory, and any segment for which inotify has refused a watch. */
 static void on_retry(uv_timer_t *timer)
 {
     struct registry *registry = timer->data;
-    bool deaf = registry->directory_wd < 0;
+    bool polling = registry->directory_wd < 0;
 
-    reconcile(registry, false);
+    reconcile(registry, CAUSE_EVENT);
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL;
          entry = LIST_NEXT(entry, link)) {
         if (entry->watch != NULL && entry->wd < 0) {
             entry->news |= NEWS_CLOSED;
-            deaf = true;
+            polling = true;
         }
     }
     tell_all(registry, 0);
-    if (deaf)
-        retry(&registry->keeper, RETRY_MS);
+    if (polling)
+        retry(&registry->context, RETRY_MS);
 }
 
 void registry_start(struct registry *registry, uv_loop_t *loop, const struct scope *scope,
                     const struct config *config)
 {
     *registry = (struct registry){
-        .keeper = {.loop = loop,
-                   .monitor = {.on_event = on_event, .on_batch = on_batch, .owner = registry},
-                   .retry = retry},
+        .context = {.loop = loop,
+                    .monitor = {.on_event = on_event, .on_batch = on_batch, .owner = registry},
+                    .retry = retry},
         .scope = *scope,
         .config = config,
-        .state_wd = -1,
-        .plans_fd = -1,
+        .claims_wd = -1,
+        .posted_fd = -1,
     };
     uv_timer_init(loop, &registry->tick);
     uv_timer_init(loop, &registry->retry);
@@ -211,18 +223,18 @@ void registry_start(struct registry *registry, uv_loop_t *loop, const struct sco
     registry->retry.data = registry;
     uv_timer_start(&registry->tick, on_tick, TICK_MS, TICK_MS);
 
-    int result = monitor_start(&registry->keeper.monitor, loop);
+    int result = monitor_start(&registry->context.monitor, loop);
 
     if (result == 0) {
-        result = monitor_add(&registry->keeper.monitor, SHM_DIRECTORY,
+        result = monitor_add(&registry->context.monitor, SHM_DIRECTORY,
                              IN_CREATE | IN_DELETE | IN_MOVED_FROM | IN_MOVED_TO);
     }
     registry->directory_wd = result;
     if (result < 0) {
         log_line(LOG_WARNING, "no inotify (%s): polling instead", strerror(-result));
-        retry(&registry->keeper, RETRY_MS);
+        retry(&registry->context, RETRY_MS);
     }
-    reconcile(registry, true);
+    reconcile(registry, CAUSE_NEW_CONFIG);
 }
 
 bool registry_reconfigure(struct registry *registry)
@@ -230,7 +242,7 @@ bool registry_reconfigure(struct registry *registry)
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL;
          entry = LIST_NEXT(entry, link))
         entry_refresh(entry);
-    return reconcile(registry, true);
+    return reconcile(registry, CAUSE_NEW_CONFIG);
 }
 
 void registry_stop(struct registry *registry)
@@ -239,11 +251,11 @@ void registry_stop(struct registry *registry)
 
     for (struct entry *entry = LIST_FIRST(&registry->entries); entry != NULL; entry = next) {
         next = LIST_NEXT(entry, link);
-        forget(entry);
+        free_entry(entry);
     }
-    gn_file_close(&registry->plans_fd);
-    gn_plan_erase_all(&registry->scope);
-    monitor_stop(&registry->keeper.monitor);
+    gn_file_close(&registry->posted_fd);
+    gn_posted_erase_all(&registry->scope);
+    monitor_stop(&registry->context.monitor);
     uv_close((uv_handle_t *)&registry->tick, NULL);
     uv_close((uv_handle_t *)&registry->retry, NULL);
 }

@@ -5,15 +5,15 @@
 #include "entry.h"
 
 struct registry {
-    struct keeper keeper; /* first, so that its callback can find us */
+    struct entry_context context; /* first, so that its callback can find us */
     struct scope scope;
     const struct config *config;
     LIST_HEAD(, entry) entries;
     int directory_wd;
-    int state_wd; /* of the directory of claims */
-    int plans_fd; /* keeps the plans in force */
+    int claims_wd; /* of the directory of claims */
+    int posted_fd; /* carries the guards of the posted settings */
     bool directory_changed;
-    uv_timer_t tick;  /* the safety sweep */
+    uv_timer_t tick;  /* the periodic sweep */
     uv_timer_t retry; /* while a pool cannot be made or replaced, or inotify does not work */
 };
 

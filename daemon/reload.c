@@ -10,7 +10,7 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "log.h"
+#include "common/log.h"
 
 enum {
     ASKING = 0x676e,
@@ -25,8 +25,8 @@ void reload_answer(const struct signalfd_siginfo *request, int status)
         sigqueue((pid_t)request->ssi_pid, ANSWER, (union sigval){.sival_int = status});
 }
 
-/* Root can signal any daemon, but one of another user can answer only if that is our saved UID. */
-static int admit_answer(pid_t pid)
+/* A daemon of another user may signal root only if that user is root's saved UID, so set that. */
+static int allow_answer(pid_t pid)
 {
     char path[sizeof("/proc/2147483647")];
     struct stat status;
@@ -46,7 +46,7 @@ static int ask(pid_t pid)
     sigemptyset(&answer);
     sigaddset(&answer, ANSWER);
     sigprocmask(SIG_BLOCK, &answer, NULL);
-    /* Again each second: ours is dropped if another's SIGHUP is still pending. */
+    /* Ask again each second, because the kernel drops our SIGHUP if another is still pending. */
     for (int second = 0; second < PATIENCE_S; second++) {
         if (sigqueue(pid, SIGHUP, (union sigval){.sival_int = ASKING}) < 0)
             return -errno;
@@ -67,7 +67,7 @@ int reload_request(const char *pid_text)
         return EX_USAGE;
     }
 
-    int status = admit_answer((pid_t)pid);
+    int status = allow_answer((pid_t)pid);
 
     if (status == 0)
         status = ask((pid_t)pid);

@@ -8,7 +8,7 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "log.h"
+#include "common/log.h"
 #include "notify.h"
 #include "os/file.h"
 #include "pool/guard.h"
@@ -25,7 +25,7 @@ struct service {
     uv_timer_t watchdog;
 };
 
-/* Returns an exit status, for whoever asked. */
+/* Returns the exit status for `getnamed --reload`. */
 static int reload(struct service *service)
 {
     struct config fresh;

@@ -2,7 +2,7 @@
 #ifndef GETNAME_DAEMON_SERVICE_H
 #define GETNAME_DAEMON_SERVICE_H
 
-#include "config.h"
+#include "common/config.h"
 
 /* Serves until SIGTERM or SIGINT, and returns the exit status. A reload replaces *config. */
 int service_run(const struct scope *scope, const char *config_path, struct config *config);

@@ -4,11 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/log.h"
 #include "fault.h"
 #include "getname.h"
-#include "log.h"
-#include "pool/doorbell.h"
 #include "pool/guard.h"
+#include "pool/notify.h"
+#include "pool/values.h"
 #include "protocol/queue.h"
 #include "protocol/sweep.h"
 
@@ -20,17 +21,17 @@ enum {
     SOON_GAP_MS = 8,
     LAST_GAP_MS = 1000,
     ROUND_REST = 20, /* wait at least this many times as long as the last round took */
-    /* A lease can end while its process lives, at exec. In so small a pool, look for that too. */
+    /* At exec a record lock drops with no exit. Early rounds check a pool this small for that. */
     SMALL_POOL = 256,
-    /* Testing a lease walks the list of all leases; a safety sweep spends this many steps. */
-    SAFETY_LIST_STEPS = 2000000,
+    /* A periodic sweep's budget: testing each record lock walks the kernel's list of locks. */
+    PERIODIC_LIST_STEPS = 2000000,
 };
 
 static int commit_ahead(struct watch *watch, uint32_t highest)
 {
     struct segment *segment = &watch->segment;
     const struct chain *chain = &segment->chain;
-    /* Each tenant may be about to take a name. */
+    /* The owner of each record may be about to take a name. */
     uint32_t demand = highest > watch->followers.count ? highest : watch->followers.count;
     uint32_t link = gn_chain_link_of(chain, demand);
     int error = gn_segment_follow(segment, highest);
@@ -60,15 +61,15 @@ static void adjust_guard(struct watch *watch)
     watch->guarded = wanted;
 }
 
-/* An unchanged catalog keeps its edition, which spares every client a reading. */
-static int set_catalog(const struct segment *segment, const struct catalog *catalog)
+/* Unchanged values keep their edition, so that clients need not read them again. */
+static int set_pool_values(const struct segment *segment, const struct pool_values *values)
 {
-    struct catalog present;
-    int found = gn_catalog_read(segment, &present);
+    struct pool_values present;
+    int found = gn_pool_values_read(segment, &present);
 
-    if (catalog == NULL ? found == 0 : found > 0 && memcmp(&present, catalog, sizeof(present)) == 0)
+    if (values == NULL ? found == 0 : found > 0 && memcmp(&present, values, sizeof(present)) == 0)
         return 0;
-    return gn_catalog_write(segment, catalog);
+    return gn_pool_values_write(segment, values);
 }
 
 /* The lower of two ceilings, of which 0 is none. */
@@ -77,23 +78,20 @@ static uint32_t lower(uint32_t one, uint32_t other)
     return one != 0 && (other == 0 || one < other) ? one : other;
 }
 
-static int set_terms(struct segment *segment, const struct terms *terms)
+/* A cluster pool has no pool values, and its ceiling never passes the size of its block. */
+static int apply_settings(struct segment *segment, const struct pool_settings *settings)
 {
     struct header *header = segment->view.header;
-    uint32_t ceiling = lower(terms->ceiling, segment->block.size);
+    bool local = segment->format.version != FORMAT_VERSION_CLUSTER;
+    uint32_t ceiling = lower(settings->ceiling, segment->block.size);
 
-    if (terms->shut)
-        shared_store(&header->seal, SEAL_SHUT);
-    /* Down before the catalog changes, and up after, so that no name is past the last value. */
+    /* Lower the ceiling before the values change and raise it after, so each name has a value. */
     shared_store(&header->ceiling, lower(ceiling, shared_load(&header->ceiling)));
 
-    int error = set_catalog(segment, terms->catalog);
+    int error = set_pool_values(segment, local ? gn_settings_values(settings) : NULL);
 
     if (error == 0)
         shared_store(&header->ceiling, ceiling);
-    /* Either a waiter sees the new terms when it looks, or we see it waiting. */
-    shared_fence();
-    gn_queue_advance(segment);
     return error;
 }
 
@@ -102,10 +100,17 @@ static int take_in_news(struct watch *watch, unsigned news)
     struct followers *followers = &watch->followers;
     const struct view *view = &watch->segment.view;
 
-    if ((news & NEWS_TERMS) != 0)
-        watch->terms_error = set_terms(&watch->segment, watch->terms);
-    watch->shut = shared_load(&view->header->seal) == SEAL_SHUT;
-    gn_doorbell_answer(&watch->segment);
+    if ((news & NEWS_SHUT) != 0)
+        shared_store(&view->header->state, POOL_SHUT);
+    if ((news & NEWS_SETTINGS) != 0)
+        watch->settings_error = apply_settings(&watch->segment, watch->settings);
+    if ((news & (NEWS_SHUT | NEWS_SETTINGS)) != 0) {
+        /* Either a waiter sees the change when it scans, or we see the waiter and wake it. */
+        shared_fence();
+        gn_queue_wake_all(&watch->segment);
+    }
+    watch->shut = shared_load(&view->header->state) == POOL_SHUT;
+    gn_notify_answer(&watch->segment);
 
     int highest = followers_sync(followers);
 
@@ -113,33 +118,34 @@ static int take_in_news(struct watch *watch, unsigned news)
         return highest;
     adjust_guard(watch);
     if ((news & NEWS_LOST) != 0)
-        followers_suspect(followers, true);
+        followers_mark(followers, MARK_ALL);
     if ((news & NEWS_TICK) != 0) {
-        followers_suspect_next(followers, SAFETY_LIST_STEPS / (followers->count + 1));
+        followers_mark_next(followers, PERIODIC_LIST_STEPS / (followers->count + 1));
         gn_sweep_doors(view, view->capacity);
     }
     return commit_ahead(watch, (uint32_t)highest);
 }
 
-static void plan_round(struct watch *watch, uint64_t gap_ms)
+static void schedule_round(struct watch *watch, uint64_t gap_ms)
 {
     uint64_t rest_ms = watch->round_ns * ROUND_REST / NS_PER_MS;
     uint64_t at = uv_now(watch->timer.loop) + (gap_ms > rest_ms ? gap_ms : rest_ms);
 
-    watch->suspect_gap_ms = gap_ms;
-    if (watch->suspect_at == 0 || at < watch->suspect_at)
-        watch->suspect_at = at;
+    watch->round_gap_ms = gap_ms;
+    if (watch->round_at == 0 || at < watch->round_at)
+        watch->round_at = at;
 }
 
-/* A round sweeps the records whose end no pidfd would tell us of. */
+/* A round sweeps the records that can be abandoned without a pidfd reporting it. */
 static void begin_round(struct watch *watch)
 {
     struct followers *followers = &watch->followers;
-    uint64_t gap_ms = watch->suspect_gap_ms;
+    uint64_t gap_ms = watch->round_gap_ms;
+    bool sweep_all = gap_ms <= SOON_GAP_MS && followers->count <= SMALL_POOL;
 
-    followers_suspect(followers, gap_ms <= SOON_GAP_MS && followers->count <= SMALL_POOL);
-    watch->suspect_at = 0;
-    watch->suspect_gap_ms = 4 * gap_ms < LAST_GAP_MS ? 4 * gap_ms : LAST_GAP_MS;
+    followers_mark(followers, sweep_all ? MARK_ALL : MARK_UNWATCHED);
+    watch->round_at = 0;
+    watch->round_gap_ms = 4 * gap_ms < LAST_GAP_MS ? 4 * gap_ms : LAST_GAP_MS;
     watch->round_ns = 0;
 }
 
@@ -153,7 +159,7 @@ static int work(void *context)
         error = take_in_news(watch, watch->news);
     if (error < 0)
         return error;
-    if (watch->suspect_at != 0 && watch->suspect_at <= uv_now(watch->timer.loop))
+    if (watch->round_at != 0 && watch->round_at <= uv_now(watch->timer.loop))
         begin_round(watch);
 
     uint64_t start = uv_hrtime();
@@ -179,16 +185,16 @@ static void arm_timer(struct watch *watch)
         return;
     }
     if (followers->count == 0)
-        watch->suspect_at = 0;
-    else if (followers->blind != 0 || watch->suspect_gap_ms <= SOON_GAP_MS)
-        plan_round(watch, watch->suspect_gap_ms);
-    /* Time spent with no round in prospect, such as on arrivals, earns no rest. */
-    if (watch->suspect_at == 0) {
+        watch->round_at = 0;
+    else if (followers->unwatched != 0 || watch->round_gap_ms <= SOON_GAP_MS)
+        schedule_round(watch, watch->round_gap_ms);
+    /* Only rounds count towards the rest between rounds, not time spent on new records. */
+    if (watch->round_at == 0) {
         watch->round_ns = 0;
         uv_timer_stop(&watch->timer);
     } else {
-        uv_timer_start(&watch->timer, on_timer,
-                       watch->suspect_at > now ? watch->suspect_at - now : 0, 0);
+        uv_timer_start(&watch->timer, on_timer, watch->round_at > now ? watch->round_at - now : 0,
+                       0);
     }
 }
 
@@ -198,7 +204,7 @@ void watch_tell(struct watch *watch, unsigned news)
         return;
     watch->news = news;
     if ((news & NEWS_CLOSED) != 0)
-        watch->suspect_gap_ms = FIRST_GAP_MS;
+        watch->round_gap_ms = FIRST_GAP_MS;
     watch->error = fault_shield(work, watch);
     if (watch->error == 0)
         arm_timer(watch);
@@ -206,20 +212,20 @@ void watch_tell(struct watch *watch, unsigned news)
         watch->on_end(watch);
 }
 
-int watch_impose(struct watch *watch, const struct terms *terms)
+int watch_apply(struct watch *watch, const struct pool_settings *settings)
 {
-    watch->terms = terms;
-    watch_tell(watch, NEWS_TERMS);
-    watch->terms = NULL;
-    return watch->terms_error;
+    watch->settings = settings;
+    watch_tell(watch, NEWS_SETTINGS);
+    watch->settings = NULL;
+    return watch->settings_error;
 }
 
 static void on_death(struct followers *followers)
 {
     struct watch *watch = (struct watch *)followers;
 
-    /* The lease outlives the process for a moment if somebody is reading its /proc. */
-    watch->suspect_gap_ms = FIRST_GAP_MS;
+    /* A record lock outlives the process for a moment if somebody is reading its /proc. */
+    watch->round_gap_ms = FIRST_GAP_MS;
     /* Once the loop has reported all who died together, they are swept together. */
     uv_timer_start(&watch->timer, on_timer, 0, 0);
 }
@@ -233,18 +239,18 @@ int watch_start(struct watch **out, uv_loop_t *loop, const struct address *addre
         return -ENOMEM;
     watch->followers =
         (struct followers){.loop = loop, .segment = &watch->segment, .on_death = on_death};
-    watch->suspect_gap_ms = LAST_GAP_MS;
+    watch->round_gap_ms = LAST_GAP_MS;
 
     int error = gn_pool_open(&watch->pool, address, O_RDWR, settings);
 
     if (error == 0)
-        error = gn_segment_map(&watch->segment, watch->pool.fd, watch->pool.fd, true);
+        error = gn_segment_map(&watch->segment, watch->pool.fd, watch->pool.fd, O_RDWR);
     if (error == 0)
-        error = gn_doorbell_install(&watch->segment);
+        error = gn_notify_listen(&watch->segment);
     if (error == 0)
         error = followers_start(&watch->followers);
     if (error < 0) {
-        gn_segment_unmap(&watch->segment, false);
+        gn_segment_unmap(&watch->segment);
         gn_pool_close(&watch->pool);
         free(watch);
         return error;
@@ -263,7 +269,7 @@ static void free_watch(uv_handle_t *timer)
 void watch_stop(struct watch *watch)
 {
     followers_stop(&watch->followers);
-    gn_segment_unmap(&watch->segment, false);
+    gn_segment_unmap(&watch->segment);
     gn_pool_close(&watch->pool);
     uv_close((uv_handle_t *)&watch->timer, free_watch);
 }

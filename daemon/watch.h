@@ -1,24 +1,24 @@
-/* Serving one segment: reclaiming the dead, growing ahead of demand, and guarding it. */
+/*
+ * A watch serves one segment. It frees the records of the dead, commits the network's next link
+ * before a client needs it, and holds the pool's guard while any record is in use.
+ *
+ * Most deaths are reported by a pidfd (followers.h). The other records are swept in rounds. A round
+ * comes soon after any client closes the pool, and then at growing gaps of up to a second.
+ */
 #ifndef GETNAME_DAEMON_WATCH_H
 #define GETNAME_DAEMON_WATCH_H
 
 #include "followers.h"
 #include "pool/pool.h"
 
-/* What there is to react to; any combination. */
+/* What a watch can be told, in any combination. */
 enum {
-    NEWS_CHANGED = 1 << 0, /* a client rang, or the file was written */
-    NEWS_CLOSED = 1 << 1,  /* a descriptor closed, so a lease may be about to end */
-    NEWS_LOST = 1 << 2,    /* events were lost: anything may have happened */
-    NEWS_TICK = 1 << 3,    /* time for the safety sweep */
-    NEWS_TERMS = 1 << 4,   /* from watch_impose() */
-};
-
-/* On what terms a pool gives names. */
-struct terms {
-    uint32_t ceiling;              /* or 0; in a cluster pool, never more than the block */
-    const struct catalog *catalog; /* or NULL */
-    bool shut;                     /* there is no way back from that */
+    NEWS_CHANGED = 1 << 0,  /* a client notified us, or the file was written */
+    NEWS_CLOSED = 1 << 1,   /* a descriptor was closed, so a record lock may be about to drop */
+    NEWS_LOST = 1 << 2,     /* events were lost, so anything may have happened */
+    NEWS_TICK = 1 << 3,     /* it is time for the periodic sweep */
+    NEWS_SHUT = 1 << 4,     /* shut the segment, which cannot be undone */
+    NEWS_SETTINGS = 1 << 5, /* only from watch_apply() */
 };
 
 struct watch {
@@ -31,16 +31,16 @@ struct watch {
     void *owner;
 
     bool unlinked;
-    bool shut; /* by us or by another, when we last looked */
+    bool shut; /* by this daemon or another process, when we last looked */
     int error; /* once set, the watch does nothing more */
 
     unsigned news;
-    const struct terms *terms; /* during watch_impose() */
-    int terms_error;
+    const struct pool_settings *settings; /* during watch_apply() */
+    int settings_error;
     bool guarded;
     bool short_of_memory;
-    uint64_t suspect_at; /* the loop's time for the next round of sweeps; 0 for none */
-    uint64_t suspect_gap_ms;
+    uint64_t round_at; /* the loop's time for the next round of sweeps; 0 for none */
+    uint64_t round_gap_ms;
     uint64_t round_ns; /* spent examining since the last round began */
 };
 
@@ -48,8 +48,11 @@ struct watch {
 int watch_start(struct watch **out, uv_loop_t *loop, const struct address *address,
                 const struct pool_settings *settings);
 void watch_tell(struct watch *watch, unsigned news);
-/* Takes no name from its holder. Fails if the catalog cannot be written. */
-int watch_impose(struct watch *watch, const struct terms *terms);
+/*
+ * Gives the segment the ceiling and the pool values of the settings. Holders keep their names.
+ * Fails if the pool values cannot be written.
+ */
+int watch_apply(struct watch *watch, const struct pool_settings *settings);
 /* Leaves the pool as it is, and frees the watch on the loop's next turn. */
 void watch_stop(struct watch *watch);
 

@@ -25,7 +25,9 @@ dist_guide_DATA = \
 	docs/performance.md docs/costs.svg docs/compactness.svg \
 	docs/python.md \
 	docs/recipes.md \
-	docs/testing.md
+	docs/session.svg \
+	docs/testing.md \
+	docs/upgrading.md
 
 if MANUAL
 man_MANS = $(pages)

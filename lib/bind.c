@@ -1,8 +1,9 @@
-/* Leaving names to a process. */
+/* The public calls on bindings: names that a process keeps instead of a handle. */
 #include <fcntl.h>
 
-#include "handle.h"
-#include "protocol/intent.h"
+#include "admin/unbind.h"
+#include "internal.h"
+#include "shm/flags.h"
 
 int getname_bind_as(struct getname *g, pid_t pid, int role)
 {
@@ -14,28 +15,28 @@ int getname_bind_as(struct getname *g, pid_t pid, int role)
     int error = gn_process_identify(pid, &process);
 
     if (error == 0)
-        error = gn_handle_holding(g);
+        error = gn_api_holding(g);
     if (error < 0)
         return error;
     if (g->bound)
         return -EALREADY;
-    /* Nobody could tell when it ends. A child command will do, since its parent releases. */
+    /* Nobody could tell when the process ends. For a child command, the parent releases. */
     if (process.pid_ns == 0 && (role != GETNAME_AS_COMMAND || pid == g->self.pid))
         return -ENOMEDIUM;
-    for (uint32_t i = 0; i < gn_handle_count(g); i++) {
-        const struct tenant *tenant = gn_handle_tenant(g, i);
-        uint32_t intent = gn_intent_read(tenant->record, shared_peek(&tenant->record->place));
+    for (uint32_t i = 0; i < gn_api_count(g); i++) {
+        const struct record_ref *ref = gn_api_record(g, i);
+        uint32_t flags = gn_flags_read(ref->record, shared_peek(&ref->record->state));
 
-        gn_binding_set(&g->participant.segment.view, tenant, &process, (enum binding)role);
-        /* We may be stopped when the command ends, and its name must come back all the same. */
+        gn_binding_set(&g->core.segment.view, ref, &process, (enum binding)role);
+        /* The name must come back when the command ends, even if this process is stopped. */
         if (role == GETNAME_AS_COMMAND)
-            gn_intent_write(tenant, intent | INTENT_HANDED);
+            gn_flags_write(ref, flags | FLAG_HANDED);
     }
     g->bound = (enum binding)role;
     return 0;
 }
 
-/* No script was told this name, so one that releases it has an older holding in mind. */
+/* No script has been told this name, so an unrelated script must not be able to release it. */
 int getname_bind(struct getname *g, pid_t pid)
 {
     return getname_bind_as(g, pid, GETNAME_AS_CALLER);
@@ -43,9 +44,37 @@ int getname_bind(struct getname *g, pid_t pid)
 
 int getname_keep_guard(struct getname *g)
 {
-    int error = gn_handle_holding(g);
+    int error = gn_api_holding(g);
 
     if (error < 0)
         return error;
     return fcntl(g->pool.dir_fd, F_SETFD, 0) < 0 ? -errno : 0;
+}
+
+static bool same_name(const struct getname_entry *holder, void *context)
+{
+    const struct getname_entry *wanted = context;
+
+    return holder->name == wanted->name;
+}
+
+static int same_process(const struct getname_entry *holder, void *context)
+{
+    const struct getname_entry *wanted = context;
+
+    return holder->bound_pid == wanted->bound_pid ? 0 : -ESRCH;
+}
+
+int getname_unbind(const char *pool, unsigned flags, int name, pid_t pid)
+{
+    struct getname_entry wanted = {.name = name, .bound_pid = pid};
+    struct unbind_choice choice = {same_name, same_process, &wanted};
+    struct address address;
+
+    if (name < 0 || pid <= 0)
+        return -EINVAL;
+
+    int error = gn_api_address(&address, pool, flags, GETNAME_SYSTEM);
+
+    return error < 0 ? error : gn_unbind(&address, &choice);
 }

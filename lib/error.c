@@ -27,8 +27,7 @@ const char *getname_strerror(int error)
         return "the value overflows 64 bits";
     case EREMCHG:
         return "this host has no block of the cluster pool; run 'getname-cluster --system join', "
-               "or see "
-               "getnamed's log";
+               "after 'leave' if the block was lost, or see getnamed's log";
     case ENOLCK:
         return "the file system on /dev/shm does not keep a lock for as long as a mapping";
     case ENOTUNIQ:

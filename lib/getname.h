@@ -8,25 +8,31 @@
  *         getname_close(g);
  *     }
  *
- * Two live holders never share a name, and a dead holder's name comes back.
- * Errors are -errno. The library never prints, exits, forks or handles signals.
+ * A pool is a set of names, which are the integers from 0 up. A process opens a
+ * handle on a pool, and takes a name through the handle. Two live holders never
+ * share a name, and a dead holder's name comes back.
+ *
+ * Functions return a negative errno value on failure. The library never prints,
+ * exits, forks or handles signals.
  *
  * Caveats
- *   - Whoever may write a pool's segment is trusted: the file's permissions are
- *     the boundary. Truncating it raises SIGBUS in those who have it open.
- *   - A handle keeps two close-on-exec descriptors. Leave them open.
+ *   - Whoever may write a pool's file in /dev/shm is trusted, so the file's
+ *     permissions are the security boundary. Truncating the file raises SIGBUS in
+ *     the processes that have the pool open.
+ *   - A handle keeps two close-on-exec file descriptors. Leave them open.
  *
  * Threads
  *   Calls on different handles or lists may overlap freely. Calls on the same
- *   one must not, so threads open a handle each; only getname_cancel() may come
- *   at any time. A handle may pass between threads, and its name outlives the
- *   thread that took it. Threads may share a request that nobody is changing.
+ *   handle or list must not, so each thread opens its own handle. Only
+ *   getname_cancel() may come at any time. A handle may pass between threads, and
+ *   its name outlives the thread that took it. Threads may share a request as long
+ *   as no thread changes it.
  *
  * Fork and exec
- *   A name stays with the process that took it. In a forked child an inherited
- *   handle can only be closed, which leaves the parent's name held; other calls
- *   give -EBADF. Exit and exec both give the name up. To carry one across exec,
- *   or leave it to a child, use getname_bind().
+ *   A name stays with the process that took it. A forked child can only close an
+ *   inherited handle, which leaves the parent's name held; other calls return
+ *   -EBADF. Exit and exec both give the name up. To keep a name across exec, or to
+ *   leave it to a child, use getname_bind().
  */
 #ifndef GETNAME_H
 #define GETNAME_H
@@ -43,42 +49,47 @@ extern "C" {
 #endif
 
 #define GETNAME_SYSTEM 0x1U /* use the system scope, whose pools getnamed creates */
-#define GETNAME_WALK 0x2U   /* no probe: the paper's algorithm as it stands */
-/* The wiring of a pool that this call creates, if not the smallest. */
+#define GETNAME_WALK 0x2U   /* always walk the splitter network, as in the paper */
+/* If the call creates the pool, wire its network in this way instead of the smallest. */
 #define GETNAME_WIRING_PAPER 0x4U
 #define GETNAME_WIRING_GRID 0x8U
+/* Fail at once with -EBUSY or -EIDRM while the pool is being removed. The default is to retry. */
+#define GETNAME_NO_RETRY 0x10U
 
-/* One participant in a pool. It holds one name, or the names of one request. */
+/* A handle: one open use of a pool. It holds one name, or the names of one request. */
 struct getname;
 
 /*
- * Joins a pool, or the default pool if `pool` is NULL. Outside the system
- * scope, a missing pool is created. -EAGAIN if the pool is at its capacity.
+ * Opens a handle on a pool, or on the default pool if `pool` is NULL. Outside the
+ * system scope, a missing pool is created. Returns -EAGAIN if the pool already has
+ * as many handles as its capacity admits.
  */
 int getname_open(struct getname **out, const char *pool, unsigned flags);
 
 /*
- * Returns a name: the lowest free one, unless arrivals collide. Never waits.
- * -EAGAIN if the pool has a ceiling and is full, -EALREADY if `g` holds a name,
- * -ENOSPC if the network must grow and shared memory has run out.
+ * Returns a name. It is the lowest free name, unless callers collide. Never waits.
+ * Returns -EAGAIN if the pool has a ceiling and is full, -EALREADY if `g` holds a
+ * name, and -ENOSPC if the network must grow and shared memory has run out.
  */
 int getname_acquire(struct getname *g);
 
 /*
- * Returns a name below `max`, waiting its turn for up to `timeout_ms`: 0 only
- * tries (-EAGAIN), and -1 waits for ever. -ETIMEDOUT, -ECANCELED, or -EINTR once
- * a signal handler has run. Each leaves the queue, but a call within a second of
- * -EINTR gets the same place again.
+ * Returns a name below `max`. If none is free, it waits in the pool's queue for up
+ * to `timeout_ms`. -1 waits for ever. 0 waits for no holder and returns -EAGAIN, though
+ * it goes on for up to 250 ms while other callers collide with it. A wait may end
+ * with -ETIMEDOUT, -ECANCELED, or -EINTR after a signal handler has run. Each of
+ * these leaves the queue, but a call within a second of -EINTR gets its place back.
  */
 int getname_acquire_below(struct getname *g, int max, int timeout_ms);
 
-/* Gives back what `g` holds, bound or not, or its place in the queue; -ENOENT if neither. */
+/* Gives back the names of `g`, even if bound, and leaves the queue. -ENOENT if `g` is idle. */
 int getname_release(struct getname *g);
 
 /*
- * A request: so many names, out of this set, preferring these. Each name comes
- * with a value, and no two live holders have the same value, whatever they asked
- * for. A new request is for any one name, whose value is the name in decimal.
+ * A request says how many names to take, and what they stand for. Each name comes
+ * with a value, such as a port or an item of a list. Two live holders never have the
+ * same value, whatever they asked for, unless both have agreed to share it. A new
+ * request is for any one name, whose value is the name in decimal.
  */
 struct getname_request;
 
@@ -87,89 +98,165 @@ struct getname_request;
 int getname_request_new(struct getname_request **out);
 /* Takes NULL. */
 void getname_request_free(struct getname_request *request);
-/* Only names below `max`, and only the first `max` items of a list. 0 for no cap. */
+/* Only names below `max`, and only the first `max` items of a list. 0 for no max. */
 int getname_request_set_max(struct getname_request *request, int max);
-/* That many names, all or none; or GETNAME_ALL, which needs a cap or a list. */
+/* Takes `count` names, all or none. GETNAME_ALL needs a max or a list. */
 int getname_request_set_count(struct getname_request *request, int count);
 /* The value is base + stride x name, with base >= 0 and stride >= 1. */
 int getname_request_set_scale(struct getname_request *request, int64_t base, int64_t stride);
 /*
  * The values are these items, in place of any earlier ones. Commas and newlines
- * part them, and 0..3 is four. One that is repeated can be held that many times.
- * -EINVAL if an item is empty.
+ * separate them, and 0..3, cuda:0..3 and 0..6..2 are four each. An item that is
+ * repeated can be held that many times. -EINVAL if an item is empty or in quotes,
+ * or the list is in brackets; getname_explain_values() says which.
  */
 int getname_request_set_values(struct getname_request *request, const char *list);
+
+#define GETNAME_MESSAGE_SIZE 256
+
+/*
+ * Examines a list that a person wrote. Returns what getname_request_set_values()
+ * would, or 1 if the list is accepted but deserves a warning, as "0-3" does for
+ * being a single item. `message` gets the cause and a spelling that works, or is
+ * left empty. It quotes the list unescaped, and fits in GETNAME_MESSAGE_SIZE bytes.
+ */
+int getname_explain_values(const char *list, char *message, size_t size);
 /* Adds one item to the list, exactly as it stands. -EINVAL if it is empty. */
 int getname_request_add_value(struct getname_request *request, const char *item);
-/* Prefers the name or item that this text hashes to. Needs a cap or a list. NULL for none. */
+/* Prefers the name or item that `key` hashes to. Needs a max or a list. NULL for none. */
 int getname_request_set_key(struct getname_request *request, const char *key);
-/* If `port` is not 0, a value is a TCP port: one is passed over while anything listens there. */
+/*
+ * Accepts up to `share` holders on an item, the caller included. The item with the fewest
+ * holders is taken first, and a count gives different items. An item never has more holders
+ * than the strictest of them accepts. Needs a list, or a pool with values. With the default
+ * of 0, the caller accepts as many holders as its list repeats the item. At most 65535.
+ */
+int getname_request_set_share(struct getname_request *request, int share);
+/*
+ * Says that the caller will check each value before it keeps the value: see
+ * getname_confirm(). Callers that give the same `identity` must get the same answers, for
+ * only the first waiter among them checks a refused value again. NULL for no check.
+ */
+int getname_request_set_check(struct getname_request *request, const char *identity);
+/* `port` is a boolean. If true, values are TCP ports, and ports that are in use are skipped. */
 int getname_request_set_port(struct getname_request *request, int port);
 
 /*
- * Takes all the names of a request and returns their number, or takes none.
- * Waits and fails as getname_acquire_below() does. Also -EINVAL for parts that do
- * not go together, -ERANGE for more than the pool can ever give, and -ENXIO for
- * an item that is not among the pool's own; getname_explain() says which.
+ * Takes all the names of a request and returns their number, or takes none. It waits
+ * and fails as getname_acquire_below() does. It also returns -EINVAL if parts of the
+ * request do not go together, -ERANGE if the pool can never give so many names, and
+ * -ENXIO for an item that is not among the pool's values. getname_explain() says more.
  */
 int getname_take(struct getname *g, const struct getname_request *request, int64_t timeout_ms);
 
 /*
- * getname_take() for an event loop, or for a wait in instalments: `g` stays in
- * the queue when the time is up (-EINPROGRESS) or a signal comes (-EINTR). With
- * a timeout of 0 it never sleeps. Call again within a second, or be passed over
- * meanwhile. Later calls go on with the first one's request, and getname_take()
- * may be the last of them. getname_release() leaves the queue.
+ * Like getname_take(), but `g` stays in the queue when the time is up (-EINPROGRESS)
+ * or a signal comes (-EINTR). With a timeout of 0 it never sleeps, so an event loop
+ * can drive it. Call it again within a second, or later waiters may go first until
+ * you do. Later calls go on with the request of the first call, and the last call
+ * may be getname_take(). getname_release() leaves the queue.
  */
 int getname_wait(struct getname *g, const struct getname_request *request, int64_t timeout_ms);
 
 /*
- * Ends a wait of `g` with -ECANCELED. If none is in progress, or it is served
- * first, the next call that could wait fails so instead.
- * Safe from any thread and from a signal handler, for as long as `g` is open.
+ * If a request has a check, getname_take() and getname_wait() return a number of names
+ * that are held only to be checked. They may be fewer than the request's count.
+ *
+ *     while ((n = getname_take(g, request, time_left())) > 0) {
+ *         for (int i = 0; i < n; i++) {
+ *             if (!usable(getname_value(g, i)))
+ *                 getname_refuse(g, i);
+ *         }
+ *         if ((n = getname_confirm(g)) != -EINPROGRESS)
+ *             break;
+ *     }
+ *
+ * getname_confirm() returns the count if the request is served. Otherwise it gives the
+ * names back and returns -EINPROGRESS; `g` keeps its place in the queue, and the next call
+ * goes on with the same request. A waiter gets a refused value to check again about once a
+ * second. With no max or list, the request fails with -ERANGE after 100 refusals.
+ */
+int getname_confirm(struct getname *g);
+/* Says that the value at `index` has failed the check. -ENOENT if there is no such value. */
+int getname_refuse(struct getname *g, int index);
+
+/*
+ * Tells the queue that the holder of `name` is itself waiting for `g`, as a job waits for a
+ * command that it runs. `g` may then go before a waiter that needs `name`, which would otherwise
+ * be a deadlock. This applies to the request that `g` is waiting with, or else to its next.
+ * Returns -ENOENT if the name is not held, and -EALREADY if `g` holds names.
+ */
+int getname_add_enclosing(struct getname *g, int name);
+
+/*
+ * Makes a wait of `g` end with -ECANCELED. If no wait is in progress, or the wait is
+ * served first, then the next call that could wait fails instead. It is safe from any
+ * thread and from a signal handler, for as long as `g` is open.
  */
 int getname_cancel(struct getname *g);
 
 /* How many names `g` holds. They are in the order of the list, or ascending. */
 int getname_count(const struct getname *g);
-/* One of them, counting from 0; -ENOENT if there are not that many. */
+/* The name at `index`, counting from 0; -ENOENT if `g` does not hold so many. */
 int getname_name(const struct getname *g, int index);
-/* Its value; NULL for a bare name. Valid until the names are released. */
+/*
+ * The value at `index`, valid until the names are released. NULL for a name from
+ * getname_acquire() or getname_acquire_below(), unless the pool has values.
+ */
 const char *getname_value(const struct getname *g, int index);
-/* 1 if the values are items, of a list or of the pool's own; 0 if they are numbers. */
+/* 1 if the values are items of a list or the pool's values; 0 if they are numbers. */
 int getname_has_items(const struct getname *g);
+/* How many other holders share the value at `index`, apart from callers still checking it. */
+int getname_other_holders(const struct getname *g, int index);
 
-/* What the last request was for: "a name below 4", "2", "2 of 0,1,2,3". Valid until the next. */
+/* What the last request was for: "a name below 4", "2", "2 of 0,1,2,3". */
 const char *getname_wanted(const struct getname *g);
 /* Explains why the last request failed or still waits, in more detail than getname_strerror(). */
 const char *getname_explain(const struct getname *g);
-/* Its place in the queue after getname_wait(), counting from 1; 0 if it is not there. */
+/* The position of `g` in the queue, counting from 1; 0 if it is not in the queue. */
 int getname_position(const struct getname *g);
 /* A port that the last request passed over because something listens on it, or 0. */
 int getname_busy_port(const struct getname *g);
+/*
+ * The values that the last request leaves out because they failed its check, counting from 0.
+ * NULL after the last. Valid until the next call on `g`.
+ */
+const char *getname_refused(struct getname *g, int index);
 
 /* Releases the name, unless it is bound, and frees the handle. Takes NULL. */
 void getname_close(struct getname *g);
 
 /*
+ * For a forked child, in place of getname_close(): closes the descriptors of an
+ * inherited handle, which would keep its pool from being removed, and frees no
+ * memory. It is async-signal-safe, and safe even if another thread of the parent
+ * was inside a call on `g` at the fork. Takes NULL.
+ */
+void getname_close_inherited(struct getname *g);
+
+/*
  * Binds the names that `g` holds to a process. They then stay held for as long
- * as either the handle or that process lasts. -ESRCH if there is none.
+ * as either the handle or the process lasts. -ESRCH if there is no such process.
  */
 int getname_bind(struct getname *g, pid_t pid);
 
-/* What a bound process is to its name, which says who may `getname release` it. */
-#define GETNAME_AS_COMMAND 1 /* nobody; and the name ends with it, even if the handle lasts */
-#define GETNAME_AS_CALLER 2  /* a script that asked for it: that script and its children */
-#define GETNAME_AS_OTHER 3   /* a process that was named for it: the same user */
+/* The role of a bound process, which decides who may run `getname release` on the name. */
+#define GETNAME_AS_COMMAND 1 /* nobody may; the name ends with the process, even if `g` lasts */
+#define GETNAME_AS_CALLER 2  /* a script that asked for the name; it and its children may */
+#define GETNAME_AS_OTHER 3   /* any other process; any process of the same user may */
 
+/* getname_bind() with a role. getname_bind() itself uses GETNAME_AS_CALLER. */
 int getname_bind_as(struct getname *g, pid_t pid, int role);
 
-/* Leaves one descriptor open across exec, which guards a bound name against the pool's removal. */
+/*
+ * Leaves one descriptor of `g` open across exec. While it is open, no new pool of the same
+ * name gives out names, even if this pool's file is deleted.
+ */
 int getname_keep_guard(struct getname *g);
 
 /*
  * Gives back a name that is bound to `pid` and whose handle is gone. -ENOENT if
- * it is not held, -EBUSY if a handle holds it, -ESRCH if it is another's.
+ * the name is not held, -EBUSY if a handle holds it, -ESRCH if another process does.
  */
 int getname_unbind(const char *pool, unsigned flags, int name, pid_t pid);
 
@@ -179,28 +266,31 @@ int getname_set_label(struct getname *g, const char *label);
 /* Explains an error from this library. */
 const char *getname_strerror(int error);
 
-/* A copy of a pool's living holders, by name, and then its waiters, in turn. */
+/* A copy of a pool's living holders in order of name, and then its waiters in queue order. */
 struct getname_list;
 struct getname_entry;
 
-/* Only reads the pool, and holds nobody up. */
+/* Only reads the pool, and delays no other process. */
 int getname_list_open(struct getname_list **out, const char *pool, unsigned flags);
-/* The holders in the way of the last request of `g`; if there are none, the waiters before it. */
+/*
+ * Lists who is in the way of the last request of `g`: the holders of what it could use, and the
+ * earlier waiters that have reserved any of that. If there are neither, all earlier waiters.
+ */
 int getname_list_blockers(struct getname_list **out, const struct getname *g);
 /* Returns NULL after the last entry. Entries last until the list is closed. */
 const struct getname_entry *getname_list_next(struct getname_list *list);
 void getname_list_close(struct getname_list *list);
 
-/* -1 for a waiter. */
+/* The name held, or -1 for a waiter. */
 int getname_entry_name(const struct getname_entry *entry);
 /* 0 if the process has no known PID in the caller's namespace. */
 pid_t getname_entry_pid(const struct getname_entry *entry);
 uid_t getname_entry_uid(const struct getname_entry *entry);
-/* When the handle was opened or last waited, in milliseconds since 1970. */
+/* When the handle was opened, last waited or had a request served, in milliseconds since 1970. */
 uint64_t getname_entry_since(const struct getname_entry *entry);
-/* Anybody's bytes: escape them before showing them. */
+/* Another process chose these bytes, so escape them before you show them. */
 const char *getname_entry_label(const struct getname_entry *entry);
-/* A holder's value, or what a waiter waits for, as getname_wanted() has it. Anybody's bytes. */
+/* A holder's value, or what a waiter waits for, as in getname_wanted(). Escape it too. */
 const char *getname_entry_value(const struct getname_entry *entry);
 /* How many names a waiter waits for; 1 for a holder, which has an entry for each name. */
 int getname_entry_count(const struct getname_entry *entry);

@@ -1,53 +1,56 @@
 #include "join.h"
 
 #include "os/self.h"
-#include "pool/doorbell.h"
+#include "pool/notify.h"
 #include "protocol/sweep.h"
 
-/* So small a pool is swept at every open: that is cheap, and beats even the daemon. */
+/* A pool this small is swept at every open. That is cheap, and quicker than the daemon. */
 enum { SMALL_WINDOW = 64 };
 
-static int tell_queue(struct segment *segment, int swept)
+/* Wakes the waiters if a sweep has freed anything, and returns the sweep's result. */
+static int after_sweep(struct segment *segment, int swept)
 {
     if (swept > 0)
         gn_queue_advance(segment);
     return swept;
 }
 
-static int join(struct participant *p, int lease_fd, bool sweep)
+static int join(struct handle *h, int lock_fd, const struct self *self)
 {
-    struct segment *segment = &p->segment;
-    struct self self;
-    int result = gn_self(&self);
+    int result = gn_handle_join(h, lock_fd, self->pid, self->pid_ns);
 
-    if (result == 0 && sweep)
-        result = tell_queue(segment, gn_sweep_some(segment, self.pid_ns));
-    if (result >= 0)
-        result = gn_participant_join(p, lease_fd, self.pid, self.pid_ns);
-    /* Out of records, or of memory for more: the dead may be in the way. */
+    /* There is no vacant record, or no memory for more. Dead processes may be taking them up. */
     if (result == -EAGAIN || result == -ENOSPC) {
-        result = tell_queue(segment, gn_sweep_all(segment));
+        result = after_sweep(&h->segment, gn_sweep_all(&h->segment));
         if (result >= 0)
-            result = gn_participant_join(p, lease_fd, self.pid, self.pid_ns);
+            result = gn_handle_join(h, lock_fd, self->pid, self->pid_ns);
     }
     return result;
 }
 
-int gn_join_first(struct participant *p, int lease_fd)
+int gn_join_first(struct handle *h, int lock_fd)
 {
-    return join(p, lease_fd,
-                gn_view_window(&p->segment.view) <= SMALL_WINDOW ||
-                    !gn_doorbell_answered(&p->segment));
+    struct segment *segment = &h->segment;
+    struct self self;
+    int result = gn_self(&self);
+
+    if (result == 0 &&
+        (gn_view_window(&segment->view) <= SMALL_WINDOW || !gn_notify_answered(segment)))
+        result = after_sweep(segment, gn_sweep_some(segment, self.pid_ns));
+    return result < 0 ? result : join(h, lock_fd, &self);
 }
 
-int gn_join_another(struct participant *p, int lease_fd, struct tenant *tenant)
+int gn_join_another(struct handle *h, int lock_fd, struct record_ref *ref)
 {
-    /* In a copy, since another thread may be reading p->me, to cancel a wait. */
-    struct participant joiner = *p;
-    int result = join(&joiner, lease_fd, false);
+    /* In a copy, since another thread may be reading h->me to cancel a wait. */
+    struct handle joiner = *h;
+    struct self self;
+    int result = gn_self(&self);
 
-    p->segment = joiner.segment;
-    p->random = joiner.random;
-    *tenant = joiner.me;
+    if (result == 0)
+        result = join(&joiner, lock_fd, &self);
+    h->segment = joiner.segment;
+    h->random = joiner.random;
+    *ref = joiner.me;
     return result;
 }

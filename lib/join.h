@@ -1,12 +1,12 @@
-/* Finding this process a record in a pool, with the dead swept out of the way. */
+/* Finding a vacant record for this process, and sweeping dead processes out of the way first. */
 #ifndef GETNAME_JOIN_H
 #define GETNAME_JOIN_H
 
-#include "protocol/participant.h"
+#include "protocol/handle.h"
 
-/* Leases p->me through `lease_fd`; -EAGAIN if the pool is at its capacity. */
-int gn_join_first(struct participant *p, int lease_fd);
-/* The same for one more record, which leaves p->me as it is. */
-int gn_join_another(struct participant *p, int lease_fd, struct tenant *tenant);
+/* Locks a record through `lock_fd`, and makes it h->me. -EAGAIN if the pool is at its capacity. */
+int gn_join_first(struct handle *h, int lock_fd);
+/* The same for an extra record. h->me stays as it is. */
+int gn_join_another(struct handle *h, int lock_fd, struct record_ref *ref);
 
 #endif

@@ -1,14 +1,15 @@
 /* The public calls on lists. */
 #include <stdlib.h>
 
-#include "handle.h"
-#include "listing.h"
+#include "admin/snapshot.h"
+#include "internal.h"
+#include "protocol/unique.h"
 
 static int hand_over(struct getname_list **out, struct getname_list *list, int error)
 {
     *out = error == 0 ? malloc(sizeof(*list)) : NULL;
     if (*out == NULL) {
-        gn_listing_free(list);
+        gn_snapshot_free(list);
         return error < 0 ? error : -ENOMEM;
     }
     **out = *list;
@@ -23,45 +24,69 @@ int getname_list_open(struct getname_list **out, const char *pool, unsigned flag
     if (out == NULL)
         return -EINVAL;
 
-    int error = gn_handle_address(&address, pool, flags, GETNAME_SYSTEM);
+    int error = gn_api_address(&address, pool, flags, GETNAME_SYSTEM);
 
-    return hand_over(out, &list, error < 0 ? error : gn_listing_take_or_empty(&list, &address));
+    return hand_over(out, &list, error < 0 ? error : gn_snapshot_take_or_empty(&list, &address));
 }
 
-static bool holder_in_the_way(const struct getname_entry *entry, const void *context)
+/* Whether a holder has a name or a value that the want could use. */
+static bool holder_blocks(const struct getname_entry *holder, const struct want *want,
+                          const struct segment *segment)
 {
-    const struct getname *g = context;
-    const struct segment *segment = &g->participant.segment;
-    const struct want *want = &g->order.want;
-    uint32_t s = (uint32_t)entry->name - segment->block.first;
+    uint32_t name = (uint32_t)holder->name - segment->block.first;
 
-    if (entry->name < 0)
-        return false;
     if (want->items == NULL) {
-        uint64_t above = entry->claim - want->base;
+        uint64_t above = holder->value_key - want->base;
 
-        return s < want->limit ||
-               (entry->valued && want->stride != 0 && entry->claim >= want->base &&
+        return name < want->limit ||
+               (holder->valued && want->stride != 0 && holder->value_key >= want->base &&
                 above % want->stride == 0 && above / want->stride < want->limit);
     }
-    if (entry->valued && gn_want_find(want->keys, want->item_count, entry->claim) >= 0)
-        return true;
-    for (uint32_t i = 0; entry->is_index && i < want->item_count; i++) {
-        if (want->items[i].name == s)
+    for (uint32_t i = 0; i < want->item_count; i++) {
+        const struct item *item = &want->items[i];
+
+        if ((holder->is_index && item->name == name) ||
+            (holder->valued &&
+             gn_key_slot(item->key, holder->value_key, gn_slot_bound(holder->flags)) >= 0))
             return true;
     }
-    /* Another item matters only where it may have taken the last name. */
-    return s < want->limit && want->limit < segment->view.capacity;
+    /* The holder of another item matters only where it may have taken the last name. */
+    return name < want->limit && want->limit < segment->view.capacity;
 }
 
-static bool waiter_in_the_way(const struct getname_entry *entry, const void *context)
+struct blocker_search {
+    const struct getname *g;
+    const bool *reservers; /* for each record, whether it has reserved what `g` could use */
+};
+
+static bool blocks(const struct getname_entry *entry, const void *context)
+{
+    const struct blocker_search *search = context;
+
+    if (entry->name < 0)
+        return search->reservers[entry->index];
+    return holder_blocks(entry, &search->g->want, &search->g->core.segment);
+}
+
+static bool waits_earlier(const struct getname_entry *entry, const void *context)
 {
     const struct getname *g = context;
 
-    return entry->name < 0 && (!g->wait.in_line || entry->ticket < g->wait.ticket);
+    return entry->name < 0 && entry->ticket < g->wait.last_turn.ticket;
 }
 
-/* Every waiter of a long queue may ask, so this reads little and tests no lease. */
+/* Scans anew, because reservations change while a waiter sleeps. Returns whether it found any. */
+static bool find_reservers(struct getname *g, bool *reservers)
+{
+    struct scan_result scan = {.hindrance = {.records = reservers}};
+    /* A scan overwrites the picks, which must stay while they are held. */
+    bool may_scan = g->want.picks != NULL && (g->name == HANDLE_IDLE || g->name == HANDLE_WAITING);
+
+    return may_scan && gn_scan(&g->core.segment, &g->want, g->wait.last_turn, &scan) == 0 &&
+           scan.hindrance.strongest.use != USE_FREE;
+}
+
+/* Every waiter of a long queue may ask, so this reads little and tests no record lock. */
 int getname_list_blockers(struct getname_list **out, const struct getname *g)
 {
     struct getname_list list = {0};
@@ -69,15 +94,24 @@ int getname_list_blockers(struct getname_list **out, const struct getname *g)
     if (out == NULL || g == NULL)
         return -EINVAL;
 
-    const struct segment *segment = &g->participant.segment;
+    const struct segment *segment = &g->core.segment;
+    bool *reservers = calloc(segment->view.capacity, sizeof(*reservers));
     int error = gn_self_forked(&g->self) ? -EBADF : gn_segment_check(segment);
 
-    if (error == 0)
-        error = gn_listing_read(&list, segment, true, holder_in_the_way, g);
-    if (error == 0 && list.holders == 0) {
-        gn_listing_free(&list);
-        error = gn_listing_read(&list, segment, false, waiter_in_the_way, g);
+    if (error == 0 && reservers == NULL)
+        error = -ENOMEM;
+    if (error == 0) {
+        /* The scan changes only the handle's scratch space, which no caller can see. */
+        bool reserved = find_reservers((struct getname *)g, reservers);
+
+        error = gn_snapshot_read(&list, segment, reserved ? SNAPSHOT_ALL : SNAPSHOT_HOLDERS, blocks,
+                                 &(struct blocker_search){g, reservers});
     }
+    if (error == 0 && list.holders + list.waiters == 0) {
+        gn_snapshot_free(&list);
+        error = gn_snapshot_read(&list, segment, SNAPSHOT_ALL, waits_earlier, g);
+    }
+    free(reservers);
     return hand_over(out, &list, error);
 }
 
@@ -91,7 +125,7 @@ const struct getname_entry *getname_list_next(struct getname_list *list)
 void getname_list_close(struct getname_list *list)
 {
     if (list != NULL)
-        gn_listing_free(list);
+        gn_snapshot_free(list);
     free(list);
 }
 

@@ -2,33 +2,32 @@
 noinst_LTLIBRARIES += lib/libinternal.la lib/libtext.la
 lib_libinternal_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
 lib_libinternal_la_SOURCES = \
+	lib/acquire.c \
 	lib/bind.c \
 	lib/error.c \
-	lib/getname.c \
-	lib/handle.h \
+	lib/extras.c lib/extras.h \
+	lib/internal.h \
 	lib/join.c lib/join.h \
 	lib/list.c \
-	lib/listing.c lib/listing.h \
 	lib/open.c \
-	lib/order.c lib/order.h \
-	lib/remove.c lib/remove.h \
-	lib/request.c lib/request.h \
-	lib/roster.c lib/roster.h \
-	lib/spares.c lib/spares.h \
-	lib/take.c \
-	lib/unbind.c lib/unbind.h \
-	lib/value.c lib/value.h \
-	lib/wording.c lib/wording.h
+	lib/query.c \
+	lib/release.c
+include lib/util/local.mk
 include lib/os/local.mk
+include lib/shm/local.mk
 include lib/network/local.mk
 include lib/pool/local.mk
 include lib/protocol/local.mk
-lib_libtext_la_SOURCES = lib/os/text.c lib/os/text.h
+include lib/request/local.mk
+include lib/admin/local.mk
+lib_libtext_la_SOURCES = \
+	lib/util/duration.c lib/util/duration.h \
+	lib/util/escape.c lib/util/escape.h
 
 lib_LTLIBRARIES = lib/libgetname.la
 lib_libgetname_la_SOURCES =
 lib_libgetname_la_LIBADD = lib/libinternal.la
-lib_libgetname_la_LDFLAGS = -version-info 2:0:1 -no-undefined \
+lib_libgetname_la_LDFLAGS = -version-info 3:0:2 -no-undefined \
 	-Wl,--version-script=$(top_srcdir)/lib/libgetname.sym
 EXTRA_lib_libgetname_la_DEPENDENCIES = lib/libgetname.sym
 

@@ -17,10 +17,17 @@ program_tests = $(e2e_tests) tests/unit/unit tests/storm.sh
 e2e_tests = \
 	tests/e2e/releases_test.py \
 	tests/e2e/names_test.py \
+	tests/e2e/orphans_test.py \
+	tests/e2e/jobcontrol_test.py \
+	tests/e2e/subshell_test.py \
+	tests/e2e/gpu_test.py \
+	tests/e2e/check_test.py \
 	tests/e2e/run_test.py \
 	tests/e2e/print_test.py \
 	tests/e2e/inherit_test.py \
 	tests/e2e/queue_test.py \
+	tests/e2e/waiting_test.py \
+	tests/e2e/share_test.py \
 	tests/e2e/isolation_test.py \
 	tests/e2e/hosts_test.py \
 	tests/e2e/daemon_test.py \
@@ -28,15 +35,19 @@ e2e_tests = \
 	tests/e2e/blocks_test.py \
 	tests/e2e/request_test.py \
 	tests/e2e/views_test.py \
+	tests/e2e/terminal_test.py \
 	tests/e2e/usage_test.py \
 	tests/e2e/compatibility_test.py \
+	tests/e2e/device_recipes_test.py \
 	tests/e2e/recipes_test.py
 # These have larger crowds and storms when GETNAME_TEST_LONG is set.
 crowd_tests = tests/unit/unit tests/e2e/names_test.py tests/e2e/queue_test.py \
 	tests/e2e/releases_test.py
 
-EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/tap.py tests/e2e/churner.c \
-	tests/e2e/kernel.c tests/e2e/pool-v1.hex tests/support/build-1.0.sh tests/tap.sh \
+EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/gpus.py tests/e2e/nvidia-smi \
+	tests/e2e/tap.py tests/e2e/churner.c \
+	tests/e2e/kernel.c tests/e2e/pool-v1.hex tests/e2e/pool-v2.hex \
+	tests/support/build-release.sh tests/tap.sh \
 	tests/layers.sh tests/storm.sh tests/model tests/sched tests/fuzz tests/system \
 	tests/libgetname.abi .flake8
 
@@ -53,34 +64,42 @@ tests_support_libsupport_la_SOURCES = \
 tests_libraries = tests/support/libsupport.la lib/libinternal.la
 
 if TESTS
-TESTS = client/python/tests/run.sh tests/sched/run.sh tests/model/run.sh $(program_tests) \
+TESTS = client/node/tests/run.sh client/python/tests/run.sh \
+	tests/sched/run.sh tests/model/run.sh $(program_tests) \
 	tests/layers.sh
 check_PROGRAMS += tests/unit/unit tests/storm tests/support/holder
 check_DATA = stage
 
 tests_unit_unit_CPPFLAGS = $(tests_cppflags) -I$(top_srcdir)/daemon -I$(top_srcdir)/tests/unit
 tests_unit_unit_CFLAGS = $(tests_cflags) $(CHECK_CFLAGS)
-tests_unit_unit_LDADD = daemon/libconfig.la $(tests_libraries) $(DAEMON_LIBS) $(CHECK_LIBS)
+tests_unit_unit_LDADD = daemon/common/libcommon.la $(tests_libraries) $(DAEMON_LIBS) $(CHECK_LIBS)
+# For tests/unit/queue/fixture.c, which stands in for the clocks and the port test.
+tests_unit_unit_LDFLAGS = -Wl,--wrap=gn_clock_ms,--wrap=gn_realtime_ms,--wrap=gn_port_busy
 tests_unit_unit_SOURCES = \
-	tests/unit/network/adversary.c tests/unit/network/adversary.h \
-	tests/unit/protocol/capped.c \
+	tests/unit/admin/snapshot.c \
 	tests/unit/config.c \
 	tests/unit/getname.c \
-	tests/unit/network/layout.c \
-	tests/unit/listing.c \
 	tests/unit/main.c \
-	tests/unit/os/items.c \
-	tests/unit/take.c \
+	tests/unit/network/adversary.c tests/unit/network/adversary.h \
 	tests/unit/network/network.c \
+	tests/unit/network/splitter.c \
+	tests/unit/network/wiring.c \
 	tests/unit/open.c \
-	tests/unit/protocol/participant.c \
 	tests/unit/os/process.c \
 	tests/unit/pool/segment.c \
-	tests/unit/network/splitter.c \
+	tests/unit/protocol/handle.c \
 	tests/unit/protocol/sweep.c \
-	tests/unit/os/text.c \
+	tests/unit/protocol/wait.c \
+	tests/unit/queue/cases.c \
+	tests/unit/queue/compare.c \
+	tests/unit/queue/fixture.c tests/unit/queue/fixture.h \
+	tests/unit/queue/history.c tests/unit/queue/history.h \
+	tests/unit/queue/model.c tests/unit/queue/model.h \
+	tests/unit/shm/layout.c \
+	tests/unit/take.c \
 	tests/unit/unit.c tests/unit/unit.h \
-	tests/unit/network/wiring.c
+	tests/unit/util/escape.c \
+	tests/unit/util/items.c
 
 tests_storm_CPPFLAGS = $(tests_cppflags)
 tests_storm_CFLAGS = $(tests_cflags)
@@ -97,7 +116,7 @@ stage: all
 	$(AM_V_GEN)rm -rf '$(stage)' && $(MAKE) -s install DESTDIR='$(stage)' >/dev/null 2>&1
 
 clean-local:
-	rm -rf '$(stage)' tests/release-1.0 bench
+	rm -rf '$(stage)' tests/releases bench
 
 # Leaves out the scheduler and the models, which do not use what this build has compiled.
 check-programs:
@@ -106,6 +125,11 @@ check-programs:
 # One at a time: a test that starts a thousand processes would starve another's queue.
 check-crowds:
 	GETNAME_TEST_LONG=1 $(MAKE) -j1 check TESTS='$(crowd_tests)'
+
+# For a run that also has check-crowds, which covers the same tests at a larger size.
+check-without-crowds:
+	$(MAKE) check TESTS="$$(printf '%s\n' $(TESTS) | \
+		grep -vxF "$$(printf '%s\n' $(crowd_tests))" | xargs)"
 
 searches = check-model-full check-model-long check-sched-full check-sched-long
 $(searches):
@@ -139,5 +163,5 @@ update-abi: check-abi
 
 CLEANFILES += tests/current.abi
 
-.PHONY: stage check-programs check-crowds $(searches) check-storm-long check-fuzz \
-	check-systemd check-packages check-abi update-abi
+.PHONY: stage check-programs check-crowds check-without-crowds $(searches) check-storm-long \
+	check-fuzz check-systemd check-packages check-abi update-abi

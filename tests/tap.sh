@@ -22,7 +22,12 @@ check() {
     fi
 }
 
+# Skips the whole file. In CI, which installs all that the tests need, that is a failure.
 skip_all() {
+    if [ -n "${GETNAME_TEST_STRICT:-}" ]; then
+        printf '1..1\nnot ok 1 - %s\n' "$1"
+        exit 1
+    fi
     echo "1..0 # SKIP skipped: $1"
     exit 0
 }

@@ -8,42 +8,54 @@ from collections.abc import Callable
 import filelock
 import getname
 
-ROUNDS = 5
+ROUNDS = 21
+Cycle = Callable[[], None]
 
 
-def report(subject: str, cycle: Callable[[], None], seconds: float, pause: float = 0) -> None:
-    """The median of several rounds' means. The pauses between cycles are not counted."""
-    means = []
-    for _ in range(ROUNDS):
-        end = time.monotonic() + seconds / ROUNDS
-        times = []
-        while time.monotonic() < end:
-            if pause:
-                time.sleep(pause)
-            start = time.perf_counter_ns()
-            cycle()
-            times.append(time.perf_counter_ns() - start)
-        means.append(statistics.mean(times))
-    print(f"python\t{subject}\t0\t{statistics.median(means):.0f}", flush=True)
+def measure(cycle: Cycle, seconds: float, pause: float) -> float:
+    """The mean time of a cycle in one round. The pauses between cycles are not counted."""
+    end = time.monotonic() + seconds
+    times: list[int] = []
+    while not times or time.monotonic() < end:
+        if pause:
+            time.sleep(pause)
+        start = time.perf_counter_ns()
+        cycle()
+        times.append(time.perf_counter_ns() - start)
+    return statistics.mean(times)
+
+
+def report(contenders: dict[str, Cycle], when: str, seconds: float, pause: float) -> None:
+    """Prints each contender's median round. They take turns, since the machine's speed drifts."""
+    rounds = [[measure(cycle, seconds / ROUNDS, pause) for cycle in contenders.values()]
+              for _ in range(ROUNDS)]
+    for subject, means in zip(contenders, zip(*rounds)):
+        print(f"python\t{subject}, {when}\t0\t{statistics.median(means):.0f}", flush=True)
 
 
 def main(seconds: float) -> None:
-    with tempfile.TemporaryDirectory(dir="/dev/shm") as directory:
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as directory, \
+            getname.Pool("python-loop", max=1) as pool:
         lock = filelock.FileLock(f"{directory}/lock")
 
         def with_getname() -> None:
             with getname.acquire("python", max=1):
                 pass
 
+        def with_pool() -> None:
+            with pool.acquire():
+                pass
+
         def with_filelock() -> None:
             with lock:
                 pass
 
-        # Calls so far apart open the pool each time, and find the processor's caches cold.
-        for when, pause in (("every 20 ms", 0.02), ("in a loop", 0.0)):
-            report(f"getname.acquire, {when}", with_getname, seconds, pause)
-            report(f"filelock.FileLock, {when}", with_filelock, seconds, pause)
+        contenders = {"getname.acquire": with_getname, "getname.Pool.acquire": with_pool,
+                      "filelock.FileLock": with_filelock}
+        # After a pause, a call finds the processor's caches cold.
+        report(contenders, "every 20 ms", seconds, 0.02)
+        report(contenders, "in a loop", seconds, 0)
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 2.0)
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 4.0)

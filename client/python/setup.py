@@ -1,12 +1,14 @@
-"""Compiles libgetname into the extension.
+"""Compiles the extension and the `getname` command, each with libgetname linked in.
 
-The library, the version, the licence and the manual page are those of the tree above. An sdist
+Their sources, the version, the licence and the manual page are those of the tree above. An sdist
 has no tree above it, so it carries them in `upstream`, under the same paths.
 """
+import os
 import pathlib
 import re
+import shlex
 
-from setuptools import Extension, setup
+from setuptools import Command, Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.command.sdist import sdist
 
@@ -15,44 +17,99 @@ TOP = HERE / "upstream" if (HERE / "upstream").is_dir() else HERE.parent.parent
 if not (TOP / "lib/getname.h").is_file():
     raise SystemExit(f"libgetname is not in {TOP}: build in getname's tree, or from an sdist")
 
-SOURCES = sorted(TOP.glob("lib/**/*.c"))
-HEADERS = sorted(TOP.glob("lib/**/*.h"))
+LIBRARY = sorted(TOP.glob("lib/**/*.[ch]"))
+COMMAND = sorted(TOP.glob("client/*.[ch]")) + sorted(
+    path
+    for folder in TOP.glob("client/*")
+    if folder.is_dir() and folder.name not in ("python", "node")
+    for path in folder.glob("**/*.[ch]")
+)
 CONFIGURE, LICENSE, MANUAL = TOP / "configure.ac", TOP / "LICENSE", TOP / "docs/python.md"
+VERSION = re.search(r"AC_INIT\(\[getname\], \[(.+?)\]", CONFIGURE.read_text("utf-8"))[1]
+
+MACROS = [("_GNU_SOURCE", "1"), ("_FILE_OFFSET_BITS", "64"), ("PACKAGE_VERSION", f'"{VERSION}"')]
+FLAGS = ["-std=c11", "-pthread", "-fvisibility=hidden"]
 
 
-class BuildWithLibrary(build_ext):
+class BuildExtension(build_ext):
+    """Also compiles the library, once for both the extension and the command."""
+
+    def compile(self, paths):
+        return self.compiler.compile(
+            [str(path) for path in paths if path.suffix == ".c"],
+            output_dir=self.build_temp,
+            macros=MACROS,
+            include_dirs=[str(TOP / "lib"), str(TOP / "client")],
+            extra_postargs=FLAGS,
+        )
+
     def build_extension(self, extension):
-        # Only now, since setuptools would try to list these paths as the package's own.
-        extension.sources = sorted({*extension.sources, *map(str, SOURCES)})
-        extension.depends = list(map(str, HEADERS))
+        # These are not among the extension's sources, which setuptools wants below this folder.
+        self.library = extension.extra_objects = self.compile(LIBRARY)
+        self.force = True
         super().build_extension(extension)
 
 
-class SdistWithLibrary(sdist):
+class BuildCommand(Command):
+    """Replaces build_scripts, so that the program that pip puts on the PATH is the real command.
+
+    A launcher written in Python would be slow to start, and would change the signal dispositions
+    and the environment that the user's command inherits.
+    """
+
+    user_options = []
+
+    def initialize_options(self):
+        self.build_dir = self.executable = self.force = None
+
+    def finalize_options(self):
+        self.set_undefined_options("build", ("build_scripts", "build_dir"))
+
+    def get_source_files(self):
+        return []
+
+    def run(self):
+        self.run_command("build_ext")
+        builder = self.get_finalized_command("build_ext")
+        flags = shlex.split(os.environ.get("CFLAGS", "") + " " + os.environ.get("LDFLAGS", ""))
+        builder.compiler.link_executable(
+            builder.compile(COMMAND) + builder.library,
+            "getname",
+            output_dir=self.build_dir,
+            extra_postargs=["-pthread", *flags],
+        )
+
+
+class SdistWithUpstream(sdist):
     def make_release_tree(self, base_dir, files):
         super().make_release_tree(base_dir, files)
-        for path in (*SOURCES, *HEADERS, CONFIGURE, LICENSE, MANUAL):
+        for path in (*LIBRARY, *COMMAND, CONFIGURE, LICENSE, MANUAL):
             copy = pathlib.Path(base_dir, "upstream", path.relative_to(TOP))
             self.mkpath(str(copy.parent))
             self.copy_file(str(path), str(copy))
 
 
 setup(
-    version=re.search(r"AC_INIT\(\[getname\], \[(.+?)\]", CONFIGURE.read_text("utf-8"))[1],
+    version=VERSION,
     license=LICENSE.read_text("utf-8"),
     long_description=MANUAL.read_text("utf-8"),
     long_description_content_type="text/markdown",
     ext_modules=[
         Extension(
             "getname._core",
-            ["src/core.c"],
+            ["src/core.c", "src/handle.c", "src/slot.c"],
             include_dirs=[str(TOP / "lib")],
-            define_macros=[("_GNU_SOURCE", "1"), ("_FILE_OFFSET_BITS", "64")],
-            extra_compile_args=["-std=c11", "-pthread", "-fvisibility=hidden"],
+            define_macros=MACROS,
+            extra_compile_args=FLAGS,
             extra_link_args=["-pthread", "-Wl,--version-script=src/core.sym"],
             py_limited_api=True,
         )
     ],
-    cmdclass={"build_ext": BuildWithLibrary, "sdist": SdistWithLibrary},
+    scripts=["getname"],
+    cmdclass={
+        "build_ext": BuildExtension,
+        "build_scripts": BuildCommand,
+        "sdist": SdistWithUpstream,
+    },
     options={"bdist_wheel": {"py_limited_api": "cp39"}},
 )

@@ -1,18 +1,16 @@
 #include "arguments.h"
 
-#include <getopt.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "log.h"
-#include "report.h"
+#include "util/duration.h"
 
-enum { PATIENCE_MS = 10000, SECONDS_MAX = 86400 };
+enum { TIMEOUT_MS = 10000, UNSEEN_MS = 15 * 60 * 1000, DAY_MS = 86400 * 1000 };
 
 static const char *const action_names[ACTIONS] = {
-    [ACTION_JOIN] = "join", [ACTION_RENEW] = "renew",   [ACTION_LEAVE] = "leave",
-    [ACTION_LIST] = "list", [ACTION_FORGET] = "forget",
+    [ACTION_JOIN] = "join",       [ACTION_RENEW] = "renew",   [ACTION_LEAVE] = "leave",
+    [ACTION_LIST] = "list",       [ACTION_FORGET] = "forget", [ACTION_REAP] = "reap",
+    [ACTION_SUSPEND] = "suspend",
 };
 
 static const char help[] =
@@ -25,6 +23,10 @@ static const char help[] =
     "  leave [--drain S]   give the block back, waiting S seconds for its users to go\n"
     "  list [--json]       show the blocks, their hosts, and when each was last seen\n"
     "  forget HOST         free the block of a host that is gone for good\n"
+    "  reap --alive FILE [--unseen TIME] [--dry-run]\n"
+    "                      free the block of each host that is not in FILE (one name\n"
+    "                      a line; - is standard input) and was not seen for TIME (15m)\n"
+    "  suspend             keep the block, but give no names until the next join\n"
     "\n"
     "      --system        the pools that all users share, as cluster pools are\n"
     "  -c, --config FILE   default: " SYSCONFDIR "/getname/getnamed.conf\n"
@@ -35,21 +37,13 @@ static const char help[] =
     "\n"
     "See getname-cluster(8) and getnamed.conf(5).\n";
 
-_Noreturn static void refuse(const char *mistake, const char *word)
+static int64_t parse_time(const char *text, int64_t min_ms, int64_t max_ms)
 {
-    log_line(LOG_ERR, "%s '%s'; see getname-cluster --help", mistake, word);
-    exit(EX_USAGE);
-}
+    int64_t ms;
 
-static int64_t parse_seconds(const char *text, double least)
-{
-    char *rest;
-    double seconds = strtod(text, &rest);
-
-    if (rest == text || (*rest != '\0' && strcmp(rest, "s") != 0) ||
-        !(seconds >= least && seconds <= SECONDS_MAX))
-        refuse("bad number of seconds", text);
-    return (int64_t)(seconds * 1000);
+    if (!gn_duration_parse(text, &ms) || ms < min_ms || ms > max_ms)
+        program_refuse("bad time or number of seconds", text);
+    return ms;
 }
 
 static void take_word(struct arguments *arguments, const char *word)
@@ -59,26 +53,31 @@ static void take_word(struct arguments *arguments, const char *word)
         return;
     }
     if (arguments->action != ACTIONS)
-        refuse("unexpected argument", word);
+        program_refuse("unexpected argument", word);
     for (enum action action = 0; action < ACTIONS; action++) {
         if (strcmp(word, action_names[action]) == 0)
             arguments->action = action;
     }
     if (arguments->action == ACTIONS)
-        refuse("unknown action", word);
+        program_refuse("unknown action", word);
 }
 
-static void take_option(struct arguments *arguments, int key, const char *word)
+static void take_option(struct arguments *arguments, int key)
 {
     switch (key) {
-    case 1:
-        take_word(arguments, optarg);
+    case 'a':
+        if (arguments->alive_path != NULL)
+            program_refuse("--alive takes one list of all the hosts, and not also", optarg);
+        arguments->alive_path = optarg;
         break;
-    case 'c':
-        arguments->config_path = optarg;
+    case 'n':
+        arguments->dry_run = true;
+        break;
+    case 'u':
+        arguments->unseen_ms = parse_time(optarg, 0, INT64_MAX / 2);
         break;
     case 'd':
-        arguments->drain_ms = parse_seconds(optarg, 0);
+        arguments->drain_ms = parse_time(optarg, 0, DAY_MS);
         break;
     case 'j':
         arguments->json = true;
@@ -86,53 +85,60 @@ static void take_option(struct arguments *arguments, int key, const char *word)
     case 'p':
         arguments->pool = optarg;
         break;
-    case 's':
-        arguments->system = true;
-        break;
     case 'w':
-        arguments->patience_ms = parse_seconds(optarg, 0.1);
+        arguments->timeout_ms = parse_time(optarg, 100, DAY_MS);
         break;
-    case 'h':
-    case 'V':
-        fputs(key == 'h' ? help : "getname-cluster " PACKAGE_VERSION "\n", stdout);
-        exit(flush_output());
     default:
-        refuse(key == ':' ? "no value for" : "unknown option", word);
+        take_word(arguments, optarg);
     }
 }
 
 struct arguments arguments_parse(int argc, char **argv)
 {
     static const struct option options[] = {
-        {"system", no_argument, NULL, 's'},
-        {"config", required_argument, NULL, 'c'},
+        PROGRAM_OPTIONS,
         {"pool", required_argument, NULL, 'p'},
         {"json", no_argument, NULL, 'j'},
         {"timeout", required_argument, NULL, 'w'},
         {"drain", required_argument, NULL, 'd'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
+        /* Abbreviations of --drain, which --dry-run would make ambiguous. */
+        {"d", required_argument, NULL, 'd'},
+        {"dr", required_argument, NULL, 'd'},
+        {"alive", required_argument, NULL, 'a'},
+        {"unseen", required_argument, NULL, 'u'},
+        {"dry-run", no_argument, NULL, 'n'},
         {0},
     };
-    struct arguments arguments = {.action = ACTIONS, .patience_ms = PATIENCE_MS};
+    struct arguments arguments = {
+        .program = {.help = help,
+                    .short_options = "-:c:p:w:hV",
+                    .long_options = options,
+                    .unknown = "unknown option"},
+        .action = ACTIONS,
+        .timeout_ms = TIMEOUT_MS,
+        .unseen_ms = -1,
+    };
 
-    while (optind < argc) {
-        const char *word = argv[optind];
-        int key = getopt_long(argc, argv, "-:c:p:w:hV", options, NULL);
-
-        if (key == -1)
-            break;
-        take_option(&arguments, key, word);
-    }
-    while (optind < argc)
-        take_word(&arguments, argv[optind++]);
+    for (int key; (key = program_next_option(&arguments.program, argc, argv)) != OPTION_END;)
+        take_option(&arguments, key);
     if (arguments.action == ACTIONS)
-        refuse("give an action, such as", "join");
+        program_refuse("give an action, such as", "join");
     if (arguments.action == ACTION_FORGET && arguments.host == NULL)
-        refuse("no host for", "forget");
+        program_refuse("no host for", "forget");
     if (arguments.json && arguments.action != ACTION_LIST)
-        refuse("--json does not go with", action_names[arguments.action]);
+        program_refuse("--json does not go with", action_names[arguments.action]);
     if (arguments.drain_ms != 0 && arguments.action != ACTION_LEAVE)
-        refuse("--drain does not go with", action_names[arguments.action]);
+        program_refuse("--drain does not go with", action_names[arguments.action]);
+    if (arguments.action == ACTION_REAP && arguments.alive_path == NULL)
+        program_refuse("no --alive FILE for", "reap");
+    if (arguments.action != ACTION_REAP &&
+        (arguments.alive_path != NULL || arguments.unseen_ms >= 0 || arguments.dry_run)) {
+        program_refuse("--alive, --unseen and --dry-run do not go with",
+                       action_names[arguments.action]);
+    }
+    if (arguments.action == ACTION_SUSPEND && !arguments.program.system)
+        program_refuse("--system is needed for", "suspend");
+    if (arguments.unseen_ms < 0)
+        arguments.unseen_ms = UNSEEN_MS;
     return arguments;
 }

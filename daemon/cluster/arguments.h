@@ -5,16 +5,29 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum action { ACTION_JOIN, ACTION_RENEW, ACTION_LEAVE, ACTION_LIST, ACTION_FORGET, ACTIONS };
+#include "common/program.h"
+
+enum action {
+    ACTION_JOIN,
+    ACTION_RENEW,
+    ACTION_LEAVE,
+    ACTION_LIST,
+    ACTION_FORGET,
+    ACTION_REAP,
+    ACTION_SUSPEND,
+    ACTIONS
+};
 
 struct arguments {
+    struct program program;
     enum action action;
-    const char *config_path;
     const char *pool; /* NULL for all */
     const char *host; /* to forget */
-    int64_t patience_ms;
+    int64_t timeout_ms;
     int64_t drain_ms;
-    bool system;
+    const char *alive_path;
+    int64_t unseen_ms;
+    bool dry_run;
     bool json;
 };
 

@@ -5,19 +5,19 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/textfile.h"
 #include "os/wait.h"
 #include "report.h"
-#include "textfile.h"
 
 enum {
     ANSWER_MAX = 16 << 20, /* enough for 30,000 hosts */
-    ATTEMPTS = 4,          /* so many can hang in turn before a call's patience is spent */
+    ATTEMPTS = 4,          /* so many can hang in turn before a call's timeout is spent */
     PAUSE_MS = 200,        /* after all endpoints have failed */
-    CONTENTION_MS = 30000, /* what all calls together may take beyond the patience of one */
+    CONTENTION_MS = 30000, /* what all calls together may take beyond the timeout of one */
     GRPC_UNAUTHENTICATED = 16,
 };
 
-/* What came of asking one endpoint. EX_UNAVAILABLE is the failure that time may mend. */
+/* The outcome of asking one endpoint. Only EX_UNAVAILABLE is worth trying again. */
 struct attempt {
     int status;
     char cause[512];
@@ -28,19 +28,28 @@ struct body {
     size_t size;
 };
 
+/*
+ * The errors whose HTTP status says too little. The texts that start with "etcdserver" are in
+ * etcd's rpctypes/error.go, and the last is Go's HTTP server's. tests/cluster/servers_test.py has a
+ * real etcd send each of them.
+ */
 static const struct {
     const char *symptom;
     int status;
     const char *advice;
 } diagnoses[] = {
-    {"CommonName", EX_NOPERM, "; with authentication on, use a certificate that has no CN"},
-    {"user name is empty", EX_NOPERM, "; set 'user' and 'password-file'"},
-    {"authentication failed", EX_NOPERM, "; check 'user' and 'password-file'"},
-    {"authentication is not enabled", EX_CONFIG, "; delete 'user' and 'password-file'"},
-    {"permission denied", EX_NOPERM, "; the user must read and write the prefix /getname/POOL/"},
-    {"database space exceeded", EX_PROTOCOL, "; compact and defragment etcd"},
-    {"revision in header is old", EX_UNAVAILABLE, ""},
-    {"page not found", EX_PROTOCOL,
+    {"CommonName of client sending a request against gateway", EX_NOPERM,
+     "; with authentication on, use a certificate that has no CN"},
+    {"etcdserver: user name is empty", EX_NOPERM, "; set 'user' and 'password-file'"},
+    {"etcdserver: authentication failed", EX_NOPERM, "; check 'user' and 'password-file'"},
+    {"etcdserver: authentication is not enabled", EX_CONFIG, "; delete 'user' and 'password-file'"},
+    {"etcdserver: permission denied", EX_NOPERM,
+     "; the user must read and write the prefix /getname/POOL/"},
+    {"etcdserver: mvcc: database space exceeded", EX_PROTOCOL,
+     "; compact and defragment etcd, and disarm its alarm"},
+    /* Any change to a user or a role makes all tokens stale. The next attempt logs in again. */
+    {"etcdserver: revision of auth store is old", EX_UNAVAILABLE, ""},
+    {"404 page not found", EX_PROTOCOL,
      "; this needs etcd 3.4 or later, with enable-grpc-gateway, which --config-file turns off"},
 };
 
@@ -74,12 +83,11 @@ static size_t on_data(char *bytes, size_t one, size_t size, void *context)
     return size;
 }
 
-int etcd_open(struct etcd *etcd, const struct cluster_config *config, int64_t patience_ms)
+void etcd_open(struct etcd *etcd, const struct cluster_config *config, int64_t timeout_ms)
 {
-    const char *files[] = {config->ca, config->cert, config->key};
     CURL *curl = must_have(curl_easy_init());
 
-    *etcd = (struct etcd){.config = config, .curl = curl, .patience_ms = patience_ms};
+    *etcd = (struct etcd){.config = config, .curl = curl, .timeout_ms = timeout_ms};
     /* A proxy that the environment names is for the web, and would be told the password. */
     curl_easy_setopt(curl, CURLOPT_PROXY, "");
     curl_easy_setopt(curl, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
@@ -94,12 +102,22 @@ int etcd_open(struct etcd *etcd, const struct cluster_config *config, int64_t pa
         curl_easy_setopt(curl, CURLOPT_CAINFO, config->ca);
         curl_easy_setopt(curl, CURLOPT_CAPATH, NULL); /* and none of the system's */
     }
-    /* libcurl would not say why it cannot load one. */
+}
+
+/* Not a part of etcd_open(), so that what needs no etcd is done even if a file is missing. */
+static int load_secrets(struct etcd *etcd)
+{
+    const struct cluster_config *config = etcd->config;
+    const char *files[] = {config->ca, config->cert, config->key};
+
+    /* libcurl would not say why it cannot load a file. */
     for (size_t i = 0; i < sizeof(files) / sizeof(files[0]); i++) {
         if (files[i] != NULL && access(files[i], R_OK) < 0)
             return report(EX_CONFIG, "cannot read %s: %s", files[i], strerror(errno));
     }
-    return config->user != NULL ? read_password(etcd, config->password_file) : EX_OK;
+    return config->user != NULL && etcd->password == NULL
+               ? read_password(etcd, config->password_file)
+               : EX_OK;
 }
 
 static void drop_token(struct etcd *etcd)
@@ -146,6 +164,20 @@ static void diagnose(const struct etcd *etcd, long http, const json_t *json, con
              length < 200 ? (int)length : 200, message, advice);
 }
 
+/*
+ * Whether the server ended the TLS handshake with an alert about our certificate. libcurl has no
+ * one code for that: with TLS 1.3 the alert arrives as an error in reading the answer. So we look
+ * for the alert's name, such as "bad certificate", "certificate expired" or "unknown ca".
+ */
+static bool certificate_refused(const char *detail)
+{
+    const char *alert = strcasestr(detail, "alert");
+
+    return alert != NULL &&
+           (strcasestr(alert, "certificate") != NULL || strcasestr(alert, "unknown ca") != NULL ||
+            strcasestr(alert, "access denied") != NULL);
+}
+
 static int status_of(CURLcode code)
 {
     switch (code) {
@@ -168,7 +200,7 @@ static long transfer(struct etcd *etcd, const char *method, const json_t *reques
 {
     char *url = format_text("%s/v3/%s", etcd->config->etcd.text[etcd->endpoint], method);
     char *text = must_have(json_dumps(request, JSON_COMPACT));
-    /* Without the first, a member that has no leader takes seven seconds to say so. */
+    /* Without the first header, a member that has no leader takes seven seconds to say so. */
     const char *lines[] = {"Grpc-Metadata-hasleader: true", "Content-Type: application/json",
                            "Expect:", etcd->authorization, NULL};
     struct curl_slist *headers = NULL;
@@ -190,6 +222,10 @@ static long transfer(struct etcd *etcd, const char *method, const json_t *reques
     curl_easy_setopt(etcd->curl, CURLOPT_ERRORBUFFER, NULL);
     if (code == CURLE_OK) {
         curl_easy_getinfo(etcd->curl, CURLINFO_RESPONSE_CODE, &http);
+    } else if (certificate_refused(detail)) {
+        attempt->status = EX_NOPERM;
+        snprintf(attempt->cause, sizeof(attempt->cause),
+                 "%s; etcd refuses this host's certificate: check 'cert', and its expiry", detail);
     } else {
         attempt->status = status_of(code);
         snprintf(attempt->cause, sizeof(attempt->cause), "%s",
@@ -261,22 +297,25 @@ static json_t *ask_around(struct etcd *etcd, const char *method, const json_t *r
     uint32_t count = etcd->config->etcd.count;
 
     for (uint32_t i = 0; i < count && gn_clock_ms() < until_ms; i++) {
-        int64_t limit_ms = earlier(until_ms, gn_clock_ms() + etcd->patience_ms / ATTEMPTS);
-        struct attempt *attempt = &attempts[etcd->endpoint];
+        int64_t limit_ms = earlier(until_ms, gn_clock_ms() + etcd->timeout_ms / ATTEMPTS);
+        struct attempt attempt = {0};
         json_t *answer = NULL;
 
         if (etcd->password == NULL || etcd->authorization != NULL ||
-            log_in(etcd, limit_ms, attempt))
-            answer = post(etcd, method, request, limit_ms, attempt);
+            log_in(etcd, limit_ms, &attempt))
+            answer = post(etcd, method, request, limit_ms, &attempt);
         if (answer != NULL)
             return answer;
+        /* A server that refuses us may next time close the connection before we read why. */
+        if (attempt.status != EX_UNAVAILABLE || attempts[etcd->endpoint].status != EX_NOPERM)
+            attempts[etcd->endpoint] = attempt;
         drop_token(etcd); /* It may have expired, or be unknown to the next member. */
         etcd->endpoint = (etcd->endpoint + 1) % count;
     }
     return NULL;
 }
 
-/* A refusal is the verdict only when no endpoint might still do better. */
+/* EX_UNAVAILABLE while some endpoint might still answer, and otherwise the first failure. */
 static int verdict(const struct attempt *attempts, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
@@ -290,6 +329,11 @@ static int give_up(const struct items *endpoints, const struct attempt *attempts
 {
     int status = verdict(attempts, endpoints->count);
 
+    /* Monitors ignore EX_UNAVAILABLE, so an endpoint that is down must not hide a refusal. */
+    for (uint32_t i = 0; i < endpoints->count; i++) {
+        if (attempts[i].status == EX_NOPERM)
+            status = EX_NOPERM;
+    }
     for (uint32_t i = 0; i < endpoints->count; i++) {
         if (attempts[i].status != EX_OK)
             report(status, "%s: %s", endpoints->text[i], attempts[i].cause);
@@ -297,29 +341,42 @@ static int give_up(const struct items *endpoints, const struct attempt *attempts
     return status == EX_UNAVAILABLE ? report(status, "gave up waiting for etcd") : status;
 }
 
-int etcd_call(struct etcd *etcd, const char *method, json_t *request, json_t **answer)
+static int call(struct etcd *etcd, const char *method, const json_t *request, json_t **answer)
 {
     const struct items *endpoints = &etcd->config->etcd;
     struct attempt *attempts = must_have(calloc(endpoints->count, sizeof(*attempts)));
-    int64_t until_ms = gn_clock_ms() + etcd->patience_ms;
-    json_t *json;
+    int64_t until_ms = gn_clock_ms() + etcd->timeout_ms;
 
     if (etcd->deadline_ms == 0)
         etcd->deadline_ms = until_ms + CONTENTION_MS;
     until_ms = earlier(until_ms, etcd->deadline_ms);
-    must_have(request);
-    while ((json = ask_around(etcd, method, request, until_ms, attempts)) == NULL &&
+    while ((*answer = ask_around(etcd, method, request, until_ms, attempts)) == NULL &&
            verdict(attempts, endpoints->count) == EX_UNAVAILABLE &&
            gn_clock_ms() + 2 * (int64_t)PAUSE_MS < until_ms)
         gn_sleep_ms(PAUSE_MS);
 
-    int status = json != NULL ? EX_OK : give_up(endpoints, attempts);
+    int status = *answer != NULL ? EX_OK : give_up(endpoints, attempts);
 
+    free(attempts);
+    return status;
+}
+
+int etcd_call(struct etcd *etcd, const char *method, json_t *request, json_t **answer)
+{
+    json_t *json = NULL;
+    int status = load_secrets(etcd);
+
+    if (status == EX_OK)
+        status = call(etcd, method, must_have(request), &json);
     if (answer != NULL)
         *answer = json;
     else
         json_decref(json);
     json_decref(request);
-    free(attempts);
     return status;
+}
+
+void etcd_restart_deadline(struct etcd *etcd)
+{
+    etcd->deadline_ms = 0;
 }

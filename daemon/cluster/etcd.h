@@ -12,22 +12,24 @@
 #include <jansson.h>
 #include <stdint.h>
 
-#include "config.h"
+#include "common/config.h"
 
 struct etcd {
     const struct cluster_config *config;
     CURL *curl;
     uint32_t endpoint;   /* the one in use */
-    int64_t patience_ms; /* for one call */
-    int64_t deadline_ms; /* for them all */
+    int64_t timeout_ms;  /* for one call */
+    int64_t deadline_ms; /* for all calls together; 0 until the first call */
     char *password;
     char *authorization; /* a header, once we have a token */
 };
 
-/* Sends nothing yet. Call etcd_close() even if it fails. */
-int etcd_open(struct etcd *etcd, const struct cluster_config *config, int64_t patience_ms);
+/* Sends nothing yet. */
+void etcd_open(struct etcd *etcd, const struct cluster_config *config, int64_t timeout_ms);
 /* Posts to /v3/`method`, and takes over `request`. `answer` may be NULL. */
 int etcd_call(struct etcd *etcd, const char *method, json_t *request, json_t **answer);
+/* Gives the calls that follow a deadline of their own, as if there had been none before. */
+void etcd_restart_deadline(struct etcd *etcd);
 void etcd_close(struct etcd *etcd);
 
 #endif

@@ -12,17 +12,17 @@
 
 enum { FUTILE_MAX = 3 };
 
-int ledger_open(struct ledger *ledger, const struct pool_config *pool, int64_t patience_ms)
+void ledger_open(struct ledger *ledger, const struct pool_config *pool, int64_t timeout_ms)
 {
     *ledger = (struct ledger){.pool = pool->address.pool};
-    return etcd_open(&ledger->etcd, &pool->cluster, patience_ms);
+    etcd_open(&ledger->etcd, &pool->cluster, timeout_ms);
 }
 
 void ledger_close(struct ledger *ledger)
 {
     etcd_close(&ledger->etcd);
     json_decref(ledger->pairs);
-    free(ledger->deeds);
+    free(ledger->assignments);
 }
 
 static char *shape_text(struct shape shape)
@@ -30,18 +30,18 @@ static char *shape_text(struct shape shape)
     return format_text("%" PRIu32 " %" PRIu32, shape.names, shape.size);
 }
 
-static char *first_text(const struct deed *deed)
+static char *first_text(const struct assignment *assignment)
 {
-    return format_text("%" PRIu32, deed->first);
+    return format_text("%" PRIu32, assignment->first);
 }
 
-static char *deed_text(const struct deed *deed)
+static char *assignment_text(const struct assignment *assignment)
 {
-    return format_text("%s %" PRIu32 " %s %" PRId64 " %s", deed->line, deed->turn, deed->token,
-                       deed->seen, deed->host);
+    return format_text("%s %" PRIu32 " %s %" PRId64 " %s", assignment->lineage, assignment->turn,
+                       assignment->token, assignment->seen, assignment->host);
 }
 
-/* Whether a text is exactly what we would have written, which is freed. */
+/* Whether `text` is exactly what we would have written, which is `ours`. Frees `ours`. */
 static bool canonical(const char *text, char *ours)
 {
     bool same = strcmp(text, ours) == 0;
@@ -59,21 +59,22 @@ static bool parse_shape(struct shape *shape, const char *value)
     return canonical(value, shape_text(*shape)) && shape->size != 0;
 }
 
-static bool parse_deed(struct deed *deed, const char *first, const char *value)
+static bool parse_assignment(struct assignment *assignment, const char *first, const char *value)
 {
     char turn[11];
     char seen[19];
     int host = 0;
 
     _Static_assert(TOKEN_LENGTH == 32, "the widths below");
-    if (sscanf(value, "%32[0-9a-f] %10[0-9] %32[0-9a-f] %18[0-9]%*c%n", deed->line, turn,
-               deed->token, seen, &host) != 4)
+    if (sscanf(value, "%32[0-9a-f] %10[0-9] %32[0-9a-f] %18[0-9]%*c%n", assignment->lineage, turn,
+               assignment->token, seen, &host) != 4)
         return false;
-    deed->first = (uint32_t)strtoul(first, NULL, 10);
-    deed->turn = (uint32_t)strtoul(turn, NULL, 10);
-    deed->seen = strtoll(seen, NULL, 10);
-    snprintf(deed->host, sizeof(deed->host), "%s", value + host);
-    return canonical(first, first_text(deed)) && canonical(value, deed_text(deed));
+    assignment->first = (uint32_t)strtoul(first, NULL, 10);
+    assignment->turn = (uint32_t)strtoul(turn, NULL, 10);
+    assignment->seen = strtoll(seen, NULL, 10);
+    snprintf(assignment->host, sizeof(assignment->host), "%s", value + host);
+    return canonical(first, first_text(assignment)) &&
+           canonical(value, assignment_text(assignment));
 }
 
 static const char *after(const char *text, const char *prefix)
@@ -89,7 +90,7 @@ static char *decode(const json_t *pair, const char *field)
     return code != NULL ? base64_decode(code) : NULL;
 }
 
-/* Keys of other kinds are passed over: the hosts' only serve transactions. */
+/* Parses one key and its value. The keys below hosts/ are skipped: only transactions use them. */
 static int take_pair(struct ledger *ledger, const char *prefix, const json_t *pair)
 {
     char *key = decode(pair, "key");
@@ -100,11 +101,12 @@ static int take_pair(struct ledger *ledger, const char *prefix, const json_t *pa
     int status = EX_OK;
 
     if (first != NULL) {
-        struct deed deed = {0};
+        struct assignment assignment = {0};
 
-        good = value != NULL && parse_deed(&deed, first, value);
-        ledger->deeds = must_have(reallocarray(ledger->deeds, ledger->count + 1, sizeof(deed)));
-        ledger->deeds[ledger->count++] = deed;
+        good = value != NULL && parse_assignment(&assignment, first, value);
+        ledger->assignments =
+            must_have(reallocarray(ledger->assignments, ledger->count + 1, sizeof(assignment)));
+        ledger->assignments[ledger->count++] = assignment;
     } else if (good && strcmp(name, "shape") == 0) {
         good = value != NULL && parse_shape(&ledger->shape, value);
     }
@@ -117,8 +119,8 @@ static int take_pair(struct ledger *ledger, const char *prefix, const json_t *pa
 
 static int by_first(const void *a, const void *b)
 {
-    const struct deed *x = a;
-    const struct deed *y = b;
+    const struct assignment *x = a;
+    const struct assignment *y = b;
 
     return (x->first > y->first) - (x->first < y->first);
 }
@@ -128,13 +130,13 @@ static int check_blocks(struct ledger *ledger)
     struct shape shape = ledger->shape;
 
     if (ledger->count != 0)
-        qsort(ledger->deeds, ledger->count, sizeof(*ledger->deeds), by_first);
+        qsort(ledger->assignments, ledger->count, sizeof(*ledger->assignments), by_first);
     for (size_t i = 0; i < ledger->count; i++) {
-        uint32_t first = ledger->deeds[i].first;
+        uint32_t first = ledger->assignments[i].first;
 
         if (shape.size == 0 || first % shape.size != 0 ||
             (uint64_t)first + shape.size > shape.names ||
-            (i != 0 && first == ledger->deeds[i - 1].first)) {
+            (i != 0 && first == ledger->assignments[i - 1].first)) {
             return report(EX_PROTOCOL,
                           "in etcd, " PREFIX "blocks/%" PRIu32 " does not fit " PREFIX "shape",
                           ledger->pool, first, ledger->pool);
@@ -143,7 +145,7 @@ static int check_blocks(struct ledger *ledger)
     return EX_OK;
 }
 
-/* Takes over the text. */
+/* Returns the text in base64, as a JSON string. Frees `text`. */
 static json_t *encoded(char *text)
 {
     char *code = base64_encode(text);
@@ -161,7 +163,7 @@ static json_t *key_of(const struct ledger *ledger, const char *kind, const char 
 
 int ledger_read(struct ledger *ledger)
 {
-    /* '0' follows '/'. */
+    /* The end of the range is the first key after the prefix: in ASCII, '0' follows '/'. */
     json_t *request = json_pack("{so so}", "key", key_of(ledger, "", ""), "range_end",
                                 encoded(format_text("/getname/%s0", ledger->pool)));
     json_t *answer;
@@ -184,26 +186,27 @@ int ledger_read(struct ledger *ledger)
     return status == EX_OK ? check_blocks(ledger) : status;
 }
 
-const struct deed *ledger_host(const struct ledger *ledger, const char *host)
+const struct assignment *ledger_host(const struct ledger *ledger, const char *host)
 {
     for (size_t i = 0; i < ledger->count; i++) {
-        if (strcmp(ledger->deeds[i].host, host) == 0)
-            return &ledger->deeds[i];
+        if (strcmp(ledger->assignments[i].host, host) == 0)
+            return &ledger->assignments[i];
     }
     return NULL;
 }
 
-const struct deed *ledger_block(const struct ledger *ledger, uint32_t first)
+const struct assignment *ledger_block(const struct ledger *ledger, uint32_t first)
 {
-    struct deed key = {.first = first};
+    struct assignment key = {.first = first};
 
-    return ledger->count != 0 ? bsearch(&key, ledger->deeds, ledger->count, sizeof(key), by_first)
-                              : NULL;
+    return ledger->count != 0
+               ? bsearch(&key, ledger->assignments, ledger->count, sizeof(key), by_first)
+               : NULL;
 }
 
-static json_t *block_key(const struct ledger *ledger, const struct deed *deed)
+static json_t *block_key(const struct ledger *ledger, const struct assignment *assignment)
 {
-    return encoded(format_text(PREFIX "blocks/%" PRIu32, ledger->pool, deed->first));
+    return encoded(format_text(PREFIX "blocks/%" PRIu32, ledger->pool, assignment->first));
 }
 
 static json_t *if_absent(json_t *key)
@@ -230,7 +233,7 @@ static json_t *erase(json_t *key)
 
 static int transact(struct ledger *ledger, json_t *conditions, json_t *changes)
 {
-    /* A write loses only to another, so one that changes nothing is in vain the next time too. */
+    /* A transaction fails only because of another write. If the keys never change, it is stuck. */
     if (ledger->futile++ == FUTILE_MAX) {
         json_decref(conditions);
         json_decref(changes);
@@ -252,46 +255,51 @@ static json_t *if_no_blocks(const struct ledger *ledger)
                : NULL;
 }
 
-int ledger_add(struct ledger *ledger, const struct deed *deed, struct shape shape)
+int ledger_add(struct ledger *ledger, const struct assignment *assignment, struct shape shape)
 {
     json_t *fits = ledger->count == 0 ? if_no_blocks(ledger)
                                       : if_holds(key_of(ledger, "shape", ""), shape_text(shape));
 
+    return transact(
+        ledger,
+        json_pack("[ooo]", fits, if_absent(block_key(ledger, assignment)),
+                  if_absent(key_of(ledger, "hosts/", assignment->host))),
+        json_pack("[ooo]", put(key_of(ledger, "shape", ""), shape_text(shape)),
+                  put(block_key(ledger, assignment), assignment_text(assignment)),
+                  put(key_of(ledger, "hosts/", assignment->host), first_text(assignment))));
+}
+
+int ledger_replace(struct ledger *ledger, const struct assignment *old,
+                   const struct assignment *assignment)
+{
     return transact(ledger,
-                    json_pack("[ooo]", fits, if_absent(block_key(ledger, deed)),
-                              if_absent(key_of(ledger, "hosts/", deed->host))),
-                    json_pack("[ooo]", put(key_of(ledger, "shape", ""), shape_text(shape)),
-                              put(block_key(ledger, deed), deed_text(deed)),
-                              put(key_of(ledger, "hosts/", deed->host), first_text(deed))));
+                    json_pack("[o]", if_holds(block_key(ledger, old), assignment_text(old))),
+                    json_pack("[o]", put(block_key(ledger, old), assignment_text(assignment))));
 }
 
-int ledger_replace(struct ledger *ledger, const struct deed *old, const struct deed *deed)
+int ledger_delete(struct ledger *ledger, const struct assignment *assignment)
 {
-    return transact(ledger, json_pack("[o]", if_holds(block_key(ledger, old), deed_text(old))),
-                    json_pack("[o]", put(block_key(ledger, old), deed_text(deed))));
+    return transact(
+        ledger,
+        json_pack("[o]", if_holds(block_key(ledger, assignment), assignment_text(assignment))),
+        json_pack("[oo]", erase(block_key(ledger, assignment)),
+                  erase(key_of(ledger, "hosts/", assignment->host))));
 }
 
-int ledger_delete(struct ledger *ledger, const struct deed *deed)
-{
-    return transact(ledger, json_pack("[o]", if_holds(block_key(ledger, deed), deed_text(deed))),
-                    json_pack("[oo]", erase(block_key(ledger, deed)),
-                              erase(key_of(ledger, "hosts/", deed->host))));
-}
-
-int64_t deed_age(const struct deed *deed)
+int64_t assignment_age(const struct assignment *assignment)
 {
     int64_t now = time(NULL);
 
-    return now > deed->seen ? now - deed->seen : 0;
+    return now > assignment->seen ? now - assignment->seen : 0;
 }
 
-const char *deed_age_text(const struct deed *deed, char text[AGE_SIZE])
+const char *assignment_age_text(const struct assignment *assignment, char text[AGE_SIZE])
 {
     static const struct {
         int64_t seconds;
         char symbol;
     } units[] = {{86400, 'd'}, {3600, 'h'}, {60, 'm'}, {1, 's'}};
-    int64_t age = deed_age(deed);
+    int64_t age = assignment_age(assignment);
     size_t i = 0;
 
     while (units[i].seconds != 1 && age < 2 * units[i].seconds)

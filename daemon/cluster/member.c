@@ -7,13 +7,12 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "os/text.h"
+#include "list.h"
 #include "os/wait.h"
-#include "outlet.h"
+#include "past.h"
 #include "report.h"
-#include "roster.h"
-
-#define START_OVER "run 'getname-cluster --system leave', and join again"
+#include "serving.h"
+#include "util/escape.h"
 
 /* Hosts that start together all want the lowest block, so losers spread out over this time. */
 enum { BACKOFF_MS = 20, BACKOFF_MAX_MS = 640 };
@@ -21,6 +20,8 @@ enum { BACKOFF_MS = 20, BACKOFF_MAX_MS = 640 };
 struct member {
     struct ledger *ledger;
     const struct pool_config *pool;
+    char host[HOST_NAME_SIZE];
+    struct machine machine;
     struct claim claim;
     bool drawn; /* this run drew the latest token, so no copy of the disk can have it */
 };
@@ -53,7 +54,7 @@ static void back_off(unsigned round)
 
 static struct shape configured_shape(const struct pool_config *pool)
 {
-    return (struct shape){pool->cluster.names, pool->settings.blueprint.ceiling};
+    return (struct shape){pool->cluster.names, pool->settings.ceiling};
 }
 
 static bool fits(const struct claim *claim, struct shape shape)
@@ -61,22 +62,23 @@ static bool fits(const struct claim *claim, struct shape shape)
     return claim->names == shape.names && claim->size == shape.size;
 }
 
-static struct claim blank_claim(const struct pool_config *pool, enum claim_state state)
+static struct claim blank_claim(const struct member *member, enum claim_state state)
 {
-    struct shape shape = configured_shape(pool);
+    struct shape shape = configured_shape(member->pool);
     struct claim claim = {.state = state, .names = shape.names, .size = shape.size};
 
-    snprintf(claim.host, sizeof(claim.host), "%s", pool->cluster.host);
-    draw_token(claim.line);
+    memcpy(claim.host, member->host, sizeof(claim.host));
+    claim.machine = member->machine;
+    draw_token(claim.lineage);
     return claim;
 }
 
-static bool owns(const struct claim *claim, const struct deed *deed)
+static bool owns(const struct claim *claim, const struct assignment *assignment)
 {
-    return strcmp(deed->line, claim->line) == 0 &&
-           (claim->state != CLAIM_JOINED || deed->first == claim->first) &&
-           (deed->turn < claim->turn || strcmp(deed->token, claim->token) == 0 ||
-            strcmp(deed->token, claim->next) == 0);
+    return strcmp(assignment->lineage, claim->lineage) == 0 &&
+           (claim->state != CLAIM_JOINED || assignment->first == claim->first) &&
+           (assignment->turn < claim->turn || strcmp(assignment->token, claim->token) == 0 ||
+            strcmp(assignment->token, claim->next) == 0);
 }
 
 static int save(const struct member *member)
@@ -84,19 +86,17 @@ static int save(const struct member *member)
     return save_claim(member->pool->address.pool, &member->claim);
 }
 
-/* Shuts the pool each time, since the run that found the loss may have been killed first. */
 static int refuse_lost(const struct member *member)
 {
     const struct claim *claim = &member->claim;
 
-    outlet_shut(&member->pool->address, claim);
     return report(EX_DATAERR,
                   "this host has lost the names %" PRIu32 " to %" PRIu32 ", and gives no more; "
-                  "another may have those that are still held: stop their holders, " START_OVER,
+                  "another host may have those that are still held: " START_OVER,
                   claim->first, claim->first + claim->size - 1);
 }
 
-/* For when the reason has been reported. Only a claim that gives names has anything to lose. */
+/* Call it after reporting the reason. Only a claim that gives names is marked as lost. */
 static int lose(struct member *member)
 {
     if (member->claim.state != CLAIM_JOINED)
@@ -105,48 +105,50 @@ static int lose(struct member *member)
     return refuse_lost(member);
 }
 
-static int report_namesake(const struct claim *claim, const struct deed *deed)
+static int report_namesake(const struct claim *claim, const struct assignment *assignment)
 {
     char age[AGE_SIZE];
 
     return report(EX_DATAERR,
-                  "etcd has another host '%s', seen %s ago: %s. Give this one another 'host', or "
-                  "if that one is no more, forget it",
-                  deed->host, deed_age_text(deed, age),
-                  strcmp(deed->line, claim->line) == 0
-                      ? "a clone of this one, or this one before its disk was restored"
-                      : "a namesake, or this one before it lost its state directory");
+                  "etcd has another host '%s', seen %s ago: %s. Before this host joins, give it "
+                  "another name, or if the other host is gone, run "
+                  "'getname-cluster --system forget %s'",
+                  assignment->host, assignment_age_text(assignment, age),
+                  strcmp(assignment->lineage, claim->lineage) == 0
+                      ? "a clone of this host, or this host before its disk was restored"
+                      : "a namesake, or this host before it lost its state directory",
+                  assignment->host);
 }
 
-/* The block to ask for, where the ledger has none down as ours. */
+/* Chooses the block to ask for, when the ledger assigns none to this host. */
 static int choose_block(struct member *member, uint32_t *first)
 {
     const struct claim *claim = &member->claim;
 
     if (claim->state == CLAIM_JOINED) {
-        const struct deed *usurper = ledger_block(member->ledger, claim->first);
+        const struct assignment *other = ledger_block(member->ledger, claim->first);
 
         *first = claim->first;
-        if (usurper == NULL)
+        if (other == NULL)
             return report(EX_OK, "etcd has forgotten this host; claiming its block again");
-        report(EX_DATAERR, "this host's block was given to '%s'", usurper->host);
+        report(EX_DATAERR, "this host's block was given to '%s'", other->host);
         return lose(member);
     }
     for (*first = 0; claim->size <= claim->names - *first; *first += claim->size) {
         if (ledger_block(member->ledger, *first) == NULL)
             return EX_OK;
     }
-    return roster_report_full(member->ledger);
+    return list_report_full(member->ledger);
 }
 
-/* Asks for the next turn, on a deed of ours or a new one. */
-static int propose(struct member *member, const struct deed *old)
+/* Writes the next turn to etcd, in place of `old`, or as a new assignment if that is NULL. */
+static int propose(struct member *member, const struct assignment *old)
 {
     struct claim *claim = &member->claim;
-    struct deed deed = {.first = old != NULL ? old->first : 0, .turn = claim->turn + 1};
-    int status = old != NULL ? EX_OK : choose_block(member, &deed.first);
+    struct assignment assignment = {.first = old != NULL ? old->first : 0, .turn = claim->turn + 1};
+    int status = old != NULL ? EX_OK : choose_block(member, &assignment.first);
 
-    /* A token from an earlier run may still be on its way to etcd, so it goes first. */
+    /* A token from an earlier run may still be on its way to etcd, so that token is used first. */
     if (status == EX_OK && *claim->next == '\0') {
         draw_token(claim->next);
         member->drawn = true;
@@ -154,22 +156,34 @@ static int propose(struct member *member, const struct deed *old)
     }
     if (status != EX_OK)
         return status;
-    memcpy(deed.line, claim->line, sizeof(deed.line));
-    memcpy(deed.token, claim->next, sizeof(deed.token));
-    memcpy(deed.host, claim->host, sizeof(deed.host));
-    deed.seen = time(NULL);
+    memcpy(assignment.lineage, claim->lineage, sizeof(assignment.lineage));
+    memcpy(assignment.token, claim->next, sizeof(assignment.token));
+    memcpy(assignment.host, claim->host, sizeof(assignment.host));
+    assignment.seen = time(NULL);
     return old != NULL
-               ? ledger_replace(member->ledger, old, &deed)
-               : ledger_add(member->ledger, &deed, (struct shape){claim->names, claim->size});
+               ? ledger_replace(member->ledger, old, &assignment)
+               : ledger_add(member->ledger, &assignment, (struct shape){claim->names, claim->size});
 }
 
-/* Reads the ledger, and finds our deed if there is one. */
-static int look_up(struct member *member, const struct deed **deed)
+static int delete_and_read(struct ledger *ledger, const struct assignment *assignment)
+{
+    int status = ledger_delete(ledger, assignment);
+
+    return status == EX_OK ? ledger_read(ledger) : status;
+}
+
+/* Reads the ledger, and finds our assignment if there is one. */
+static int look_up(struct member *member, const struct assignment **assignment)
 {
     const struct ledger *ledger = member->ledger;
     const struct claim *claim = &member->claim;
     int status = ledger_read(member->ledger);
 
+    while (status == EX_OK && (*assignment = ledger_host(ledger, claim->host)) != NULL &&
+           !owns(claim, *assignment) && past_has(ledger->pool, *assignment)) {
+        report(EX_OK, "etcd lists a block that this host has given back; freeing it again");
+        status = delete_and_read(member->ledger, *assignment);
+    }
     if (status != EX_OK)
         return status;
     if (ledger->count != 0 && !fits(claim, ledger->shape)) {
@@ -179,65 +193,120 @@ static int look_up(struct member *member, const struct deed **deed)
                ledger->shape.names, ledger->shape.size, claim->names, claim->size);
         return claim->state == CLAIM_JOINED ? lose(member) : EX_CONFIG;
     }
-    *deed = ledger_host(ledger, claim->host);
-    if (*deed == NULL || owns(claim, *deed))
+    if (*assignment == NULL || owns(claim, *assignment))
         return EX_OK;
-    report_namesake(claim, *deed);
+    report_namesake(claim, *assignment);
     return lose(member);
 }
 
-static int assert_claim(struct member *member)
+/* Writes turns to etcd until it reads back a token that this run drew. */
+static int confirm_claim(struct member *member)
 {
     struct claim *claim = &member->claim;
 
     for (unsigned round = 0;; round++) {
-        const struct deed *deed = NULL;
-        int status = look_up(member, &deed);
+        const struct assignment *assignment = NULL;
+        int status = look_up(member, &assignment);
 
         if (status != EX_OK)
             return status;
-        if (deed != NULL && strcmp(deed->token, claim->next) == 0) {
+        if (assignment != NULL && strcmp(assignment->token, claim->next) == 0) {
             memcpy(claim->token, claim->next, sizeof(claim->token));
             *claim->next = '\0';
             claim->turn++;
             if (member->drawn) {
                 claim->state = CLAIM_JOINED;
-                claim->first = deed->first;
+                claim->first = assignment->first;
                 return save(member);
             }
         }
-        status = propose(member, deed);
+        status = propose(member, assignment);
         if (status != EX_OK)
             return status;
-        if (round != 0 && deed == NULL)
+        if (round != 0 && assignment == NULL)
             back_off(round);
     }
 }
 
-static bool is_void(const struct claim *claim)
+/* Finds out which host this is. */
+static int identify(struct member *member)
 {
-    return claim->state == CLAIM_NONE || claim->state == CLAIM_LEFT;
+    const struct cluster_config *cluster = &member->pool->cluster;
+    const char *no_name = host_name(cluster, member->host);
+
+    member->machine = host_machine();
+    if (no_name == NULL)
+        return EX_OK;
+    return report(EX_CONFIG, "cannot take this host's name from %s: %s",
+                  cluster->host_file != NULL ? cluster->host_file : "the kernel", no_name);
 }
 
+static bool made_elsewhere(const struct member *member)
+{
+    return strcmp(member->claim.host, member->host) != 0 ||
+           host_machines_differ(member->claim.machine, member->machine);
+}
+
+/* Whether etcd may have an assignment for the claim. */
+static bool was_sent(const struct claim *claim)
+{
+    return claim->turn != 0 || *claim->next != '\0';
+}
+
+/* Reads the claim. After a leave, records that a block is wanted again, so that `renew` retries. */
 static int load_claim(struct member *member)
 {
-    const struct pool_config *pool = member->pool;
     struct claim *claim = &member->claim;
-    int error = state_read(pool->address.pool, claim);
+    int error = claim_read(member->pool->address.pool, claim);
 
     if (error == -EUCLEAN)
-        return report(EX_DATAERR, "its claim in %s is damaged; " START_OVER, state_directory());
+        return report(EX_DATAERR, "its claim in %s is damaged; " START_OVER, claim_directory());
     if (error < 0)
-        return report(EX_IOERR, "cannot read %s: %s", state_directory(), strerror(-error));
+        return report(EX_IOERR, "cannot read %s: %s", claim_directory(), strerror(-error));
     if (claim->state == CLAIM_LOST)
         return refuse_lost(member);
-    if (!is_void(claim) && strcmp(claim->host, pool->cluster.host) != 0) {
-        return report(EX_DATAERR,
-                      "the claim in %s is that of '%s', and this is '%s'; if the host was renamed, "
-                      "set 'host'; if it was cloned, " START_OVER,
-                      state_directory(), claim->host, pool->cluster.host);
+    if (claim->state != CLAIM_LEAVING && claim->state != CLAIM_LEFT)
+        return EX_OK;
+    if (claim->state == CLAIM_LEFT) {
+        /* etcd has nothing of this claim any more, so start_joining() may replace it. */
+        claim->turn = 0;
+        *claim->next = '\0';
     }
+    claim->state = CLAIM_JOINING;
+    return save(member);
+}
+
+/* For a claim that gives names: refuses it unless this host made it. */
+static int check_host(struct member *member)
+{
+    struct claim *claim = &member->claim;
+
+    /* Recorded as a loss, because getnamed may be unable to read the ID that differs. */
+    if (host_machines_differ(claim->machine, member->machine)) {
+        report(EX_DATAERR, "the claim in %s was made on another machine, of which this is a copy",
+               claim_directory());
+        return lose(member);
+    }
+    if (strcmp(claim->host, member->host) != 0) {
+        return report(
+            EX_DATAERR,
+            "the claim in %s is that of '%s', and this is '%s', so it gives no names; " START_OVER,
+            claim_directory(), claim->host, member->host);
+    }
+    /* Add the IDs that the claim lacks, such as both in a claim of release 1.1. */
+    if (claim->machine.system == 0)
+        claim->machine.system = member->machine.system;
+    if (claim->machine.hardware == 0)
+        claim->machine.hardware = member->machine.hardware;
     return EX_OK;
+}
+
+static void report_dropped(const char *host)
+{
+    report(EX_OK,
+           "dropped a claim that was lost, damaged or made by another host, and freed no block; if "
+           "etcd lists a host '%s' that is gone, run 'getname-cluster --system forget %s'",
+           host, host);
 }
 
 /* For a host that gives no names, and so can take any block. */
@@ -246,26 +315,36 @@ static int start_joining(struct member *member)
     struct claim *claim = &member->claim;
     struct shape shape = configured_shape(member->pool);
 
-    if (is_void(claim))
-        *claim = blank_claim(member->pool, CLAIM_JOINING);
-    claim->state = CLAIM_JOINING;
+    if (was_sent(claim) && made_elsewhere(member))
+        report_dropped(claim->host);
+    if (!was_sent(claim) || made_elsewhere(member))
+        *claim = blank_claim(member, CLAIM_JOINING);
     claim->names = shape.names;
     claim->size = shape.size;
     claim->first = 0;
-    return outlet_clear(&member->pool->address);
+    return serving_clear(&member->pool->address);
 }
 
 static int join(struct member *member)
 {
     const struct claim *claim = &member->claim;
     int status = load_claim(member);
+    bool nameless = status == EX_OK && identify(member) != EX_OK;
 
-    if (status == EX_OK && claim->state != CLAIM_JOINED)
-        status = start_joining(member);
+    if (nameless)
+        status = EX_CONFIG;
     if (status == EX_OK)
-        status = assert_claim(member);
+        status = claim->state == CLAIM_JOINED ? check_host(member) : start_joining(member);
     if (status == EX_OK)
-        status = outlet_open(&member->pool->address, claim);
+        status = confirm_claim(member);
+    if (status == EX_OK)
+        status = serving_open(&member->pool->address, claim);
+    /*
+     * Whenever we say that the host gives no names, we shut the pool. We do so at every check,
+     * because the run that first found the reason may have been killed before this point.
+     */
+    if (status == EX_DATAERR || nameless)
+        serving_shut(&member->pool->address, claim->state == CLAIM_LOST ? claim : NULL);
     /* Last, since the block goes on giving names, and so must go on being checked. */
     if (status == EX_OK && !fits(claim, configured_shape(member->pool))) {
         return report(EX_CONFIG,
@@ -284,7 +363,7 @@ int member_join(struct ledger *ledger, const struct pool_config *pool)
     int status = join(&member);
 
     if (status == EX_OK) {
-        gn_text_escape(host, claim->host, TEXT_TERMINAL);
+        gn_escape(host, claim->host, TEXT_TERMINAL);
         printf("%s: %s has the names %" PRIu32 " to %" PRIu32 "\n", pool->address.pool, host,
                claim->first, claim->first + claim->size - 1);
     }
@@ -295,36 +374,39 @@ int member_renew(struct ledger *ledger, const struct pool_config *pool)
 {
     struct member member = {.ledger = ledger, .pool = pool};
 
-    state_read(pool->address.pool, &member.claim); /* join() reports a failure. */
+    claim_read(pool->address.pool, &member.claim); /* join() reports a failure. */
     if (member.claim.state == CLAIM_LEFT)
         return EX_OK;
     return member.claim.state == CLAIM_LEAVING ? member_leave(ledger, pool, 0) : join(&member);
 }
 
-/* For a claim that proves nothing: whatever etcd has may be in use elsewhere. */
+/* Drops a claim that is not valid. etcd is left alone, since another host may use the block. */
 static int abandon(const struct member *member, int64_t drain_ms)
 {
-    struct claim left = blank_claim(member->pool, CLAIM_LEFT);
-    int status = outlet_close(&member->pool->address, &left, drain_ms);
+    struct claim left = blank_claim(member, CLAIM_LEFT);
 
-    if (status != EX_OK)
-        return status;
-    return report(EX_OK,
-                  "dropped a claim that was not good, and left etcd as it is; if that lists a "
-                  "host '%s' which is no more, forget it",
-                  member->claim.state != CLAIM_NONE ? member->claim.host : left.host);
+    serving_shut(&member->pool->address, NULL);
+
+    int status = serving_close(&member->pool->address, &left, drain_ms);
+
+    if (status == EX_OK)
+        report_dropped(member->claim.state != CLAIM_NONE ? member->claim.host : left.host);
+    return status;
 }
 
-/* The ledger has been read. Leaves in *deed what it then has under our name. */
-static int give_back(struct member *member, const struct deed **deed)
+/* Deletes our assignment from a ledger that has been read. Gives any other under our name. */
+static int give_back(struct member *member, const struct assignment **assignment)
 {
+    struct ledger *ledger = member->ledger;
     int status = EX_OK;
 
-    while (status == EX_OK && (*deed = ledger_host(member->ledger, member->claim.host)) != NULL &&
-           owns(&member->claim, *deed)) {
-        status = ledger_delete(member->ledger, *deed);
+    while (status == EX_OK && (*assignment = ledger_host(ledger, member->claim.host)) != NULL) {
+        if (owns(&member->claim, *assignment))
+            status = past_add(ledger->pool, *assignment);
+        else if (!past_has(ledger->pool, *assignment))
+            break;
         if (status == EX_OK)
-            status = ledger_read(member->ledger);
+            status = delete_and_read(ledger, *assignment);
     }
     return status;
 }
@@ -333,16 +415,18 @@ int member_leave(struct ledger *ledger, const struct pool_config *pool, int64_t 
 {
     struct member member = {.ledger = ledger, .pool = pool};
     struct claim *claim = &member.claim;
-    const struct deed *deed = NULL;
-    int error = state_read(pool->address.pool, claim);
+    const struct assignment *assignment = NULL;
+    int error = claim_read(pool->address.pool, claim);
 
     if (error < 0 && error != -EUCLEAN)
-        return report(EX_IOERR, "cannot read %s: %s", state_directory(), strerror(-error));
+        return report(EX_IOERR, "cannot read %s: %s", claim_directory(), strerror(-error));
     if (claim->state == CLAIM_LEFT)
         return EX_OK;
+    if (identify(&member) != EX_OK)
+        return EX_CONFIG;
     if (error == 0 && claim->state == CLAIM_NONE)
-        *claim = blank_claim(pool, CLAIM_JOINING);
-    if (error < 0 || claim->state == CLAIM_LOST || strcmp(claim->host, pool->cluster.host) != 0)
+        *claim = blank_claim(&member, CLAIM_JOINING);
+    if (error < 0 || claim->state == CLAIM_LOST || made_elsewhere(&member))
         return abandon(&member, drain_ms);
 
     /* First, so that with etcd down the host stays as it is. */
@@ -350,11 +434,12 @@ int member_leave(struct ledger *ledger, const struct pool_config *pool, int64_t 
 
     claim->state = CLAIM_LEAVING;
     if (status == EX_OK)
-        status = outlet_close(&pool->address, claim, drain_ms);
+        status = serving_close(&pool->address, claim, drain_ms);
+    etcd_restart_deadline(&ledger->etcd); /* The time spent draining is not etcd's. */
     if (status == EX_OK)
-        status = give_back(&member, &deed);
+        status = give_back(&member, &assignment);
     claim->state = CLAIM_LEFT;
     if (status == EX_OK)
         status = save(&member);
-    return status == EX_OK && deed != NULL ? report_namesake(claim, deed) : status;
+    return status == EX_OK && assignment != NULL ? report_namesake(claim, assignment) : status;
 }

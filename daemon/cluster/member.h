@@ -1,25 +1,28 @@
 /*
- * Joining and leaving: keeping the claim on disk and the deed in etcd in step.
+ * Joining and leaving: keeping the claim on disk and the assignment in etcd in step.
  *
- * A block never lapses, because nothing can take a number back from a running
- * process. So the order of steps is all that matters. Names are given only
- * after the deed has been read back, and the deed is deleted only after the
- * segment is gone and the disk says so. A crash leaves at worst a block that
- * gives no names, and the next run goes on from there.
+ * A block never expires, because nothing can take a number back from a running process. So only
+ * the order of steps matters. A host gives names only after it has read its assignment back from
+ * etcd. It deletes the assignment only after the segment is gone and the claim says so. At worst a
+ * crash leaves a block that gives no names, and the next run goes on from there.
  *
- * A host's name does not prove a deed its own; copies of a disk share that.
- * A claim has a random `line`, and each join takes it one `turn` further, to a
- * new random token that is on disk, as `next`, before etcd hears of it. So:
+ * A claim that was made under another name or on another machine is refused without asking etcd
+ * (common/host.h). But a copy of a disk can have the same name and IDs as the original. So each
+ * new claim gets a random "lineage", which never changes. Each join or renewal is one more "turn",
+ * and replaces the assignment's random "token". The new token is saved in the claim, as `next`,
+ * before it is sent to etcd. When a host finds an assignment under its own name:
  *
- *     the deed has                  which means
- *     our token, or the next        it is ours
- *     our line, an earlier turn     it is ours, and etcd was restored from a snapshot
- *     our line, otherwise           a copy of this host has joined since the copying
- *     another line                  another machine has our name, or our disk was wiped
+ *     the assignment has              which means
+ *     our token, or our next token    it is ours
+ *     our lineage, an earlier turn    it is ours, and etcd was restored from a snapshot
+ *     a lineage that we gave back     etcd was restored; we delete the assignment again (past.h)
+ *     our lineage, otherwise          a copy of this host has joined since the disk was copied
+ *     another lineage                 another machine has our name, or our disk was wiped
  *
- * A claim that has no deed, being forgotten or newer than a snapshot, takes its
- * block again if that is free. One whose block is another's is lost, and stays
- * so until `leave`: names may have been given twice, and somebody should know.
+ * A claim has no assignment if the host was forgotten, or joined after a restored snapshot was
+ * taken. The host then takes the same block again, if that is free. If another host has the block,
+ * the claim is lost. It stays lost until `leave`, because names may have been given twice and a
+ * person should know.
  */
 #ifndef GETNAME_CLUSTER_MEMBER_H
 #define GETNAME_CLUSTER_MEMBER_H
@@ -27,7 +30,7 @@
 #include "ledger.h"
 
 int member_join(struct ledger *ledger, const struct pool_config *pool);
-/* Joins in silence, but keeps to a `leave`, and finishes one that was cut short. */
+/* Like member_join(), but prints nothing. After a `leave` it only finishes that, if need be. */
 int member_renew(struct ledger *ledger, const struct pool_config *pool);
 /* Waits up to `drain_ms` for the pool to fall idle. */
 int member_leave(struct ledger *ledger, const struct pool_config *pool, int64_t drain_ms);

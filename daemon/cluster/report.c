@@ -1,12 +1,10 @@
 #include "report.h"
 
-#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "log.h"
+#include "common/log.h"
 
 static const char *subject;
 
@@ -46,12 +44,4 @@ char *format_text(const char *format, ...)
         text = NULL;
     va_end(arguments);
     return must_have(text);
-}
-
-int flush_output(void)
-{
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return EX_OK;
-    log_line(LOG_ERR, "cannot write to standard output: %s", strerror(errno));
-    return EX_IOERR;
 }

@@ -1,4 +1,7 @@
-/* Messages about the pool in hand. Whatever fails here logs why, and returns an exit status. */
+/*
+ * Messages about the pool that is being worked on. Throughout this folder, a function that returns
+ * an int returns an exit status, and has already logged the reason for a failure.
+ */
 #ifndef GETNAME_CLUSTER_REPORT_H
 #define GETNAME_CLUSTER_REPORT_H
 
@@ -8,11 +11,9 @@
 void report_on(const char *pool);
 /* Logs a line, as an error unless `status` is EX_OK, and returns `status`. */
 __attribute__((format(printf, 2, 3))) int report(int status, const char *format, ...);
-/* Whether all output was written, as an exit status. */
-int flush_output(void);
-/* Exits for want of memory, which is as safe as being killed. */
+/* Returns `memory`, or exits if it is NULL. That is safe, as being killed at any moment is. */
 void *must_have(void *memory);
-/* A string, to free(). */
+/* Like asprintf(), but returns the string. */
 __attribute__((format(printf, 1, 2))) char *format_text(const char *format, ...);
 
 #endif

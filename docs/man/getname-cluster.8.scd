@@ -7,16 +7,20 @@ getname-cluster - share out the names of a getname pool among hosts
 # SYNOPSIS
 
 *getname-cluster* [_options_] *join* | *renew*++
-*getname-cluster* [_options_] *leave* [*--drain* _seconds_]++
+*getname-cluster* [_options_] *leave* [*--drain* _time_]++
 *getname-cluster* [_options_] *list* [*--json*]++
-*getname-cluster* [_options_] *forget* _host_
+*getname-cluster* [_options_] *forget* _host_++
+*getname-cluster* [_options_] *reap* *--alive* _file_ [*--unseen* _time_] [*--dry-run*]++
+*getname-cluster* [_options_] *suspend*
 
 # DESCRIPTION
 
 A cluster pool is a system pool with the key *etcd* in *getnamed.conf*(5). Each
 host claims a block of its names from etcd, and records the claim on disk.
 *getnamed*(8) then serves that block, with no network. A block never lapses: it
-is the host's until the host leaves or is forgotten.
+is the host's until the host leaves, or *forget* or *reap* frees it.
+
+A _time_ is a number of seconds, or a time such as *10m*, *1h30m* or *2d*.
 
 Any action can be killed at any moment, and run again.
 
@@ -29,19 +33,25 @@ Any action can be killed at any moment, and run again.
 
 	If etcd has forgotten the host, the same block is claimed again. If that has
 	gone to another host, or a clone of this one has joined in the meantime, the
-	block is lost: the pool gives no more names, until *leave* and *join*.
+	block is lost: the pool gives no more names, until *leave* and *join*. The
+	same holds for a claim that was made on another machine, as
+	_/etc/machine-id_ or the firmware's product UUID shows. The pool is also shut
+	if the claim is damaged or was made under another name, or if *host-file*
+	cannot be read.
 
 *renew*
-	Like *join*, but silent when all is well. It does nothing after a *leave*,
-	except to finish one that was cut short.
+	Like *join*, but silent when all is well. After a *leave* it does nothing,
+	except to finish one that was cut short, until *join* has been run. It then
+	tries again if that join failed.
 
 *leave*
 	Remove the pool, and then free its block. Nothing changes if a name is held,
 	a program has the pool open, or etcd does not answer at first. *--drain* waits
-	so many seconds for the pool to fall idle.
+	that long for the pool to fall idle.
 
 	A claim that is lost, damaged or another host's is only dropped from the
-	disk.
+	disk. But a copy of this host with the same name and IDs frees the
+	original's block; see _cluster.md_ on machine images.
 
 *list*
 	Show each block, its host, and how long ago that last joined or renewed.
@@ -52,8 +62,24 @@ Any action can be killed at any moment, and run again.
 
 *forget* _host_
 	Free the block of a host that is gone for good. If that host still runs, it
-	and the next to join give the same names until it next reaches etcd. There is
-	a warning if it was seen within the hour.
+	and the next to join give the same names until it next reaches etcd. If it was
+	seen within the hour, a warning comes first.
+
+*reap* *--alive* _file_
+	Free the block of each host that is not in _file_ and has not been seen for
+	the time that *--unseen* gives, by default 15m. Each freed block is printed.
+	*--dry-run* prints what would be freed, and frees nothing.
+
+	_file_ has one host name a line, exactly as *list* shows it, and at most
+	1 MiB; *-* is standard input. An empty list is refused, and so is a list that
+	names none of a pool's hosts. A host that checks in meanwhile keeps its
+	block.
+
+*suspend*
+	Shut this host's cluster pools until the next *join* or *renew* that reaches
+	etcd. The host keeps its blocks. This needs neither etcd nor the
+	configuration. The timer's next check ends it. The Debian package runs it when
+	it is removed, because nothing would check the blocks from then on.
 
 # OPTIONS
 
@@ -67,10 +93,11 @@ Any action can be killed at any moment, and run again.
 	Act on this pool alone. The default is every cluster pool; *join*, *renew*
 	and *leave* then also fail if this host has a block whose keys were deleted.
 
-*-w*, *--timeout* _seconds_
+*-w*, *--timeout* _time_
 	How long etcd may take over a request; the default is 10. An endpoint gets a
 	quarter of that before the next is tried. All the requests for one pool take
-	at most 30 seconds more.
+	at most 30 seconds more, which start again after a drain, and for each block
+	that *reap* frees.
 
 *-h*, *--help*, *-V*, *--version*
 	Print help, or the version.
@@ -79,7 +106,8 @@ Any action can be killed at any moment, and run again.
 
 *getname-cluster.service*
 	Joins at boot, before *getnamed.service*, which starts even if this fails,
-	but waits for the network and for the timeout.
+	but waits for the network and for the timeout. The Debian package also starts
+	it at each upgrade.
 
 *getname-cluster.timer*
 	Starts *getname-cluster-renew.service* about every five minutes. Nothing else
@@ -87,13 +115,18 @@ Any action can be killed at any moment, and run again.
 
 *getname-cluster-leave.service*
 	Leaves when it is stopped, as at a clean shutdown. Enable it on short-lived
-	hosts only: the host then needs etcd at every boot.
+	hosts only: the host then needs etcd at every boot. If etcd runs on this host
+	under another name than _etcd.service_, add *After=* for it.
 
 # ENVIRONMENT
 
 *STATE_DIRECTORY*
 	Where the claims are, in place of _@localstatedir@/lib/getname_. *getnamed*
 	must be given the same. Never share it between hosts.
+
+*CREDENTIALS_DIRECTORY*
+	Where the units pass the file _product-uuid_, since only root may read the
+	original.
 
 Variables that name a proxy are ignored.
 
@@ -106,9 +139,9 @@ With several pools, the first failure decides.
 |  64
 :  a mistake on the command line
 |  65
-:  the claim is lost, damaged or another's, or the pool is a local one
+:  the claim is lost, damaged or another's, the pool is a local one, or a list of hosts is refused
 |  66
-:  no such cluster pool is configured
+:  no such cluster pool is configured (for *suspend*, claimed), or the list of hosts cannot be read
 |  68
 :  no such host to forget
 |  69
@@ -116,15 +149,15 @@ With several pools, the first failure decides.
 |  71, 73, 74
 :  a system error, or the state directory cannot be used
 |  75
-:  no block is left, or the pool is in use
+:  no block is left, the pool is in use, or another *getname-cluster* is running
 |  76
-:  the server's answer makes no sense
+:  etcd is full, or its answer makes no sense
 |  77
-:  a certificate, password or permission was refused
+:  a certificate, password or permission was refused, by any endpoint if none answered
 |  78
 :  a bad configuration, or one that differs from the other hosts'
 
 # SEE ALSO
 
 *getname*(1), *getnamed.conf*(5), *getnamed*(8), and _cluster.md_ in the
-documentation, which has a recipe and the mend for each mishap.
+documentation, which has recipes, and a remedy for each mishap.

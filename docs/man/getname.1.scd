@@ -27,7 +27,8 @@ value either. See *VALUES*.
 *getname --* _command_
 	Runs the command with the name in its environment, and frees the name when
 	the command ends. If only *getname* is killed, the name lasts as long as
-	the command. What the command leaves in the background holds nothing.
+	the command. Workers that outlive the command hold nothing, unless *--orphans*
+	says so: the next job can get their GPU or port while they still use it.
 
 *getname*
 	Prints a name, which is held until the program that reads it exits.
@@ -38,8 +39,7 @@ value either. See *VALUES*.
 	value as printed. A name that another script took for itself, or that a
 	program has bound, is refused unless *--pid* names that process or *--force*
 	is given. One that was taken with *--pid* for some other process can be given
-	back by any process of the same user. For a name that release 1.0 printed,
-	repeat *--base*, *--stride* or *--values*.
+	back by any process of the same user.
 
 *list*
 	Shows a pool's holders and its queue, or with *--all* those of every pool in
@@ -49,9 +49,8 @@ value either. See *VALUES*.
 	is kept until one who can judge it sweeps, or *release --force* frees it.
 
 *status*
-	Shows every pool of the scope, or only the one given with *--pool*: how
-	full it is, its configured and its held values, and this host's block of a
-	cluster pool.
+	Shows every pool of the scope, or only the one given with *--pool*: what
+	is held, what is free, and how many wait.
 
 *remove*
 	Deletes a pool, even a damaged one, unless it is in use. A daemon creates
@@ -69,7 +68,12 @@ value either. See *VALUES*.
 
 # OPTIONS
 
-Options may come before or after the subcommand.
+Options may come before or after the subcommand. A long option may be abbreviated,
+and an abbreviation keeps its meaning when a later release adds options.
+
+A value that itself spells an option, such as *-n*, must be attached with *=*.
+As a separate word it is refused, since that is what an empty variable leaves of
+*--values $LIST -n*.
 
 *-p*, *--pool* _name_
 	The pool: 1 to 64 of A-Z, a-z, 0-9, \_ and -. The default is *default*.
@@ -78,34 +82,32 @@ Options may come before or after the subcommand.
 	Use the pools that all users share. *getnamed*(8) creates those.
 
 *-m*, *--max* _n_
-	Only names below _n_. If all are held, wait: first come, first served. A
-	waiter that is stopped is passed over after a second, and keeps its place.
-	On a terminal, a wait of over a second is reported, with who is in the way.
-	A wait for what only the caller's ancestors hold is reported anywhere. With
-	a list, only its first _n_ items are used. A pool's configured
-	ceiling acts as a *--max* for everybody. Callers with no cap do not queue,
-	so give all users of a pool the same one.
+	Only names below _n_. If all are held, wait; see *THE QUEUE*. With a list, only
+	its first _n_ items are used. A pool's configured ceiling acts as a *--max* for
+	everybody.
 
 *-c*, *--count* _n_|*all*
 	Take _n_ names, all or none. Their values are joined by commas, in the list's
 	order or ascending, and so is *GETNAME_INDEX*. A request holds nothing while
 	it waits, and later ones do not overtake it, so large requests neither
 	deadlock nor starve. More than the pool can ever give is an error. *all*
-	needs a cap or a list.
+	needs *--max*, a ceiling or a list.
 
 *-k*, *--key* _text_
 	Prefer the name or item that this text hashes to, or else the next free one,
-	wrapping round. It needs a cap or a list. The hash never changes, so with the
-	same cap or list a key gets the same value, after a reboot too.
+	wrapping round. It needs *--max*, a ceiling or a list. The hash never changes, so
+	with the same limit and list a key gets the same value, after a reboot too.
 
 	A key reserves nothing, and *two keys can prefer one name*: whichever comes
 	second gets another. Among 100 names, some two of 12 keys do so about half
-	the time. A larger cap makes it rarer.
+	the time. A larger *--max* makes it rarer.
 
 *--inherit*
 	If an enclosing *getname*, the calling script or any other ancestor holds
 	names in this pool, use those instead of taking any: as many as *--count*
-	says, from the nearest holder first. With no list or scale of its own, the
+	says. Values that the caller already has in *GETNAME*, or in a variable of
+	*--env*, come first, and then those of the nearest holder. If that leaves the
+	choice open, a warning says so. With no list or scale of its own, the
 	call gets the value as it is held. If what is held does not fit *--values*,
 	*--base*, *--stride*, *--max* or *--count*, that is an error. With *--pid*,
 	look at that process and its ancestors. One outside the caller's PID namespace
@@ -113,13 +115,21 @@ Options may come before or after the subcommand.
 
 	An inherited name stays its holder's. All who inherit it share it, and it
 	comes free when the holder exits or anybody releases it, even if they still
-	run. So wait for them, and do not release what you inherit.
+	run. So wait for them, and do not release what you inherit. Calls in a loop or
+	in threads that each need a value of their own must not use *--inherit*.
 
 *-n*, *--nonblock*
 	Do not wait.
 
 *-w*, *--timeout* _time_
-	Wait only that long: seconds, or a number with *s*, *m* or *h*. Fractions work.
+	Wait only that long: a number of seconds, or numbers with the units *ms*, *s*,
+	*m*, *h*, *d* and *w*, as in *1h30m*. Fractions work, and so do *10min* and
+	*'2 days'*.
+
+*-v*, *--verbose*
+	Report waiting, and the value taken, on standard error even if that is no
+	terminal, as in a CI log. The report of a wait is repeated every minute.
+	For *list* and *status* on a terminal: show every column, and cut nothing short.
 
 *-E*, *--conflict-exit-code* _n_
 	The exit status when no name came. The default is 75.
@@ -129,9 +139,26 @@ Options may come before or after the subcommand.
 
 *--values* _a_,_b_,_c_
 	The value is a free item of this list; if none is free, wait as for *--max*.
-	Commas and newlines part the items, and *0..3* is four of them. *0-3* is one
-	item, as a set of CPUs needs; a list of one such item gets a warning. Repeat
-	an item to share it: *0,1,0,1* puts two jobs on each of two GPUs.
+	See *LISTS*. Repeating an item is a form of *--share*: *0,1,0,1* puts two jobs
+	on each of two GPUs. A second *--values* replaces the first, with a warning.
+
+*--share* _n_
+	With a list, or a pool that has configured values: accept up to _n_ holders on
+	the item, this caller included. The item with the fewest holders is taken
+	first, and *--count* gives different items. See *SHARING*.
+
+*--check* _command_
+	Before a value is given, run *sh -c* _command_ with that value in *GETNAME*,
+	and pass the value over if the command fails. See *CHECKS*.
+
+*--gpu*
+	The values are this machine's NVIDIA GPUs. It also applies to *status*, *list*,
+	*release* and *remove*. See *GPUS*.
+
+*--min-free* _size_
+	With *--gpu*: a GPU is usable if it has this much memory free, whoever else is
+	on it. The size is a number with *M*, *G* or *T*, in powers of 1024; *0* accepts
+	any GPU. The memory is tested, not reserved.
 
 *--port*
 	The value is a TCP port. Pass over a name while anything listens on one of its
@@ -150,6 +177,12 @@ Options may come before or after the subcommand.
 *--pid* _pid_
 	Hold the printed name until this process exits.
 
+*--orphans* *leave*|*wait*|*kill*
+	What happens to the processes that the command leaves behind. *leave*, the
+	default, frees the name although they run on. *wait* holds the name until the
+	last has ended. *kill* sends them SIGTERM, and SIGKILL after 10 seconds, and
+	holds the name until they are gone. See *ORPHANS*.
+
 *-F*, *--no-fork*
 	Execute the command in place. It inherits one descriptor, of _/dev/shm_,
 	which guards against the pool's removal.
@@ -159,7 +192,8 @@ Options may come before or after the subcommand.
 
 *--walk*
 	Skip the search for the lowest free name, and follow the paper's route.
-	Names are then larger. It has no effect under a cap.
+	Names are then larger, and may be names that a waiter has reserved. It has no
+	effect with *--max* or a ceiling.
 
 *--wiring* *tight*|*paper*|*grid*
 	The shape of the network, for *plan*, *draw*, or a pool that this call
@@ -175,9 +209,11 @@ Options may come before or after the subcommand.
 	For *status*: gauges in the Prometheus text format.
 
 *--force*
-	For *release*: free a name that another process keeps. If that process
-	lives and uses it, two will now share the name. If nobody has that value, it
-	is taken for a bare name, as *list* shows it.
+	For *release*: free a name that was printed for another process, or that a
+	command still has after its *getname* has gone, as with *--no-fork*. If that
+	process lives and uses the name, two will now share it. A name that a running
+	*getname* or a program's open handle holds is never freed: end that program.
+	If nobody has the value, it is taken for a bare name, as *list* shows it.
 
 *-h*, *--help*, *-V*, *--version*
 	Print help, or the version.
@@ -199,10 +235,163 @@ If *getnamed.conf*(5) gives the pool *values*, callers need no list. Their
 In a cluster pool, names come from this host's block and *--max* counts within
 it. Lists are refused there. See *getname-cluster*(8).
 
+# LISTS
+
+*--values*, *getnamed.conf*(5) and the Python and Node packages read a list by
+the same rule. Commas and newlines separate its items, and blanks around an item
+are dropped. A range stands for several items:
+
+[[ *0..3*
+:< 0,1,2,3
+|  *3..1*
+:  3,2,1
+|  *08..10*
+:  08,09,10
+|  *cuda:0..2*
+:  cuda:0,cuda:1,cuda:2
+|  *5554..5558..2*
+:  5554,5556,5558
+
+A list is refused if it has an empty item, brackets around it as in *[0,1]*, or
+quotes around its items. So is the shell's *{0..3}*, which makes several words of the
+list. An item that looks like several is kept as it stands,
+with a warning: one that has *..* and is no range, or the only item of a list
+such as *0-3* or *'0 1'*. So *0-3,4-7* is two sets of CPUs, with no warning.
+
+Only the first 65,536 items of a list can be held. A pool holds at most as many at
+once as its capacity, which is 16,384 unless *getnamed.conf*(5) sets another.
+*--count all* of a longer list is an error.
+
+# THE QUEUE
+
+Waiters are served in the order of their arrival. Each reserves the free values that
+it could use, and later callers take only what is left. So a large request can keep
+idle items from small ones; the message about a wait or a timeout then names it.
+A waiter that is stopped is passed over after a second, and keeps its place. A caller
+with no *--max*, ceiling, list, *--count*, *--port* or *--check* never waits: it takes a
+name that no waiter has reserved.
+
+On a terminal, or with *--verbose*, a wait of over a second is reported, with the
+holders, earlier waiters and failed checks that are in the way. A wait for what only the
+caller's ancestors hold is reported anywhere.
+
+The order has one exception. A job that holds a name may ask for another while an earlier
+waiter, such as *--count all*, needs the name that the job holds. Each would wait for
+the other for ever, so the job's request goes first. This applies to names that the
+caller's ancestors hold, or the process of *--pid*, and not with *--nonblock*.
+
+# SHARING
+
+An item never has more holders than the strictest of them accepts. A caller accepts
+as many as *--share* says, or else as many times as its list has the item. That is
+usually once, so it has the item alone. A caller with no list goes by the pool's
+configured values.
+
+A waiter that cannot join an item's holders keeps later callers off that item, so
+it is served once the present holders have left. A list with repeats gives its
+items in the order written, and with *--count* it may give one item twice.
+
+# CHECKS
+
+The pool knows only its own holders. A check finds out whether somebody outside the
+pool is using a value. It runs once for each value, while *getname* holds that
+value, just before the command starts or the value is printed. An outsider that
+arrives after the check is not noticed. An inherited value is not checked.
+
+Status 0 means that the value is usable. 126 and 127, by which the shell reports a
+command that it cannot run, end *getname* with status 64. Any other status passes
+the value over for now: the caller takes another value, or waits. A waiter keeps
+its place in the queue, leaves the value to callers that can use it, and checks it
+again about once a second. With *--nonblock*, each free value is checked once. With
+neither *--max* nor a list, 100 failed values are an error.
+
+The value reaches the check only through its environment, in *GETNAME* and the
+variables of *--env*, so put the command in single quotes. The check has no
+terminal and reads _/dev/null_. Its output is discarded, except that a message about
+failed values quotes the first line that the last failed check wrote to standard
+error. After 10 seconds it counts as failed, and *--timeout* ends it too. When it
+ends, every process that it has started is killed. A process called
+*check-monitor* does that, even if *getname* itself has been killed.
+
+Of the waiters that have the same check, only the first runs it again, and the
+others rely on its answer. Two checks are the same if they have the same text,
+user, working directory and mount and network namespaces, and the environment
+variables that the text mentions have the same values. If a script's answer
+depends on another variable, mention it: *--check 'BOARD=$BOARD ./probe'*.
+
+# GPUS
+
+*--gpu* asks the *nvidia-smi* in *PATH* for the GPUs and their compute processes. It
+has been tested against a stand-in for that program, and not on hardware. For
+other vendors and for MIG devices, use *--values* with *--check*.
+
+*Indexes*
+	The pool holds a GPU's UUID, which is the same in every container. What you see
+	and type is nvidia-smi's index: in *GETNAME*, *--values*, *release*, and the
+	*list* and *status* that have *--gpu*. Without *--gpu* these two show UUIDs.
+	The command also gets the index in *CUDA_VISIBLE_DEVICES*, with
+	*CUDA_DEVICE_ORDER=PCI_BUS_ID* so that CUDA counts as nvidia-smi does. A script
+	that uses a printed index must set both itself. It has not been verified that CUDA
+	still counts so while another GPU is in MIG mode or needs a reset.
+
+*The pool*
+	It is *nvidia*, unless *--pool* names another; *GETNAME_POOL* is ignored. It is
+	the system's pool of that name if there is one, as there is with the shipped
+	*getnamed.conf*(5). If that pool is closed to you, *getname* refuses. With no
+	system pool it is your own, which keeps only your own jobs apart, and *getname*
+	warns if another user has one too. *GETNAME_SCOPE* overrides this choice. A pool's
+	configured *values*, if any, are the UUIDs of the GPUs that it may give.
+
+	The jobs of any other pool or scope are outsiders, and *can be given the same GPU*
+	until they start to use it. That includes the jobs that were started before the
+	system's pool was created; *getname* warns their user.
+
+*Candidates*
+	All GPUs, or those that *CUDA_VISIBLE_DEVICES* names by index, UUID or the start
+	of a UUID. As in CUDA, an entry that is no GPU ends that list. *--values* and
+	*--max* choose among the candidates. With *--count*, *--values* must not repeat a
+	GPU; use *--share*. A GPU that is in MIG mode, needs a reset or reports no UUID is
+	left out, with a message.
+
+*Outsiders*
+	A GPU that nobody in the pool holds is passed over while it has a compute
+	process or more than 1 GiB in use. A wait for such a GPU is reported even if
+	standard error is no terminal. On a desktop the outsider may be the browser;
+	*--min-free* then replaces this test. A field that a GPU does not report is left
+	out of the test. A *--check* of your own is run in addition.
+
+*Inside a job*
+	Below a command that was started with *--gpu*, a further *--gpu* divides that
+	job's GPUs among its callers, with no test for outsiders but *--min-free*. It
+	uses a pool of the user's own, named for the job's lowest name: *nvidia-in-0*.
+	The job must be an ancestor in the caller's PID namespace. With *--inherit* the
+	caller gets the job's GPUs without dividing them. A script that holds a printed
+	GPU is no such job, and gets another GPU if it asks again.
+
+	Only the job holds the GPUs against other jobs. If it ends first, a caller that
+	still waits exits with status 64 when its turn comes, and *one that already runs
+	is no longer protected*. So give such a job *--orphans wait* or *kill*, or make it
+	wait for its workers.
+
+	Callers of two users inside one job do not exclude each other, and a caller that
+	is not the job's user gets a warning.
+
+*Failures*
+	If nvidia-smi is missing, fails, reports a lost GPU, renumbers the GPUs, prints
+	something unexpected or does not answer in 20 seconds, *getname* says so and exits
+	with status 69, even in the middle of a wait.
+
+*Cost*
+	A call that need not wait runs nvidia-smi three times, whatever the count; four
+	times if the driver predates MIG. While GPUs are busy outside the pool, the first
+	waiter runs it twice about every second, and later waiters rely on that answer.
+
 # WHO HOLDS A PRINTED NAME
 
 The program that reads it. If it goes to a file or a terminal instead, the script
 that sent it there.
+
+If that process exits while *getname* still waits, the wait ends with status 64.
 
 *getname* infers this from _/proc_, by following its output through pipelines,
 helper scripts, *sh -c* and wrappers such as *timeout*(1). What runs inside
@@ -211,6 +400,14 @@ that reads the substitution. An _.envrc_ counts as the shell that *direnv*(1)
 loads it into; use *--inherit* there, or each reload takes one more name. Where
 it cannot tell, as under *sudo*(8), it fails; use *--pid $$*.
 
+A subshell, as in *( id=$(getname); work )*, holds its own name, and so does a job
+in the background, as in *./serve $(getname) &*. A shell also forks to run a single
+command, and expands that command's words in the fork: in a pipeline, and in bash
+and zsh also for a here-document or another redirection. Then the script holds the
+name. Where a fork that the script waits for could be of either kind, the script
+holds the name too, unless its text calls *getname* only in plain assignments such
+as *id=$(getname)*.
+
 A script that reads a name and then exits frees it, even if it echoes it first.
 To pass a name on, do not capture it. Conversely, a name that a script lets
 through to its own output, as *getname | tee* does, goes to whatever collects
@@ -218,19 +415,73 @@ that output. Every program in a pipeline is taken to let it through, even
 *xargs*(1). A file cannot be followed: in *./helper >file* the helper counts as
 the sender, and frees the name as it exits.
 
+# ORPHANS
+
+*--orphans wait* and *--orphans kill* cover every descendant of the command, even
+one that calls *setsid*(2) or forks twice. They need _/proc_, but no cgroup and no
+privilege, and they do not go with *--no-fork*. What another program starts on the
+command's behalf, as *systemd*(1), Docker or a running *tmux*(1) server does, is no
+descendant. A descendant that the user may not signal is waited for.
+
+*getname* exits when the last orphan has ended, with the command's status. Until
+then it passes signals on to all orphans, Ctrl-C included. On a terminal, or with
+*--verbose*, it says which processes it waits for.
+
+The name is held by a process called *orphan-keeper*, which is the command's parent
+and is outside its process group. *list* shows the keeper's PID, and signals for
+that PID are passed on too. So SIGKILL for *getname*, for the command or for their
+whole process group frees nothing early, and *kill* still ends the orphans. If only
+*getname* is killed, the command runs on. If only the keeper is killed, *getname*
+takes its place; where it cannot, as PID 1 or with children from before it started,
+it says so and exits with 71. SIGKILL for both frees the name at once. So *kill*
+spares the keeper of a nested job, which exits when that job's processes are gone.
+
 # SIGNALS
+
+For signals and job control, *getname --* _command_ behaves as the command alone does.
 
 A signal sent to *getname* is passed to the command. One from the terminal, or
 from the command itself, is not. The two share a process group, so a signal
 that another process sends to the whole group can reach the command twice;
-*--no-fork* avoids that.
+*--no-fork* avoids that. SIGKILL and SIGSTOP cannot be passed on.
 
-The name ends with the command, even if *getname* is stopped at the time, as
+If SIGINT or SIGQUIT reaches *getname* and kills the command, *getname* dies of
+it too, so that a shell abandons its loop. As a job of an interactive shell it dies
+of whatever signal killed the command.
+
+A command that makes a process group of its own, as *timeout*(1) does, still gets
+Ctrl-C, Ctrl-\\ and Ctrl-Z, and may read the terminal. For that, *getname* puts a
+process called *terminal-relay* into the new group, and the group is killed if
+*getname* is.
+
+The name ends with the job, even if *getname* is stopped at the time, as
 after Ctrl-Z. As PID 1 it reaps orphans.
 
 # OUTPUT
 
-Standard output carries only the result. Later versions may add JSON fields.
+Standard output carries only the result. If the pool of a table does not exist, a
+note on standard error names the nearest pool.
+
+## On a terminal
+
+These tables are for people, and may change from one release to the next. They are
+cut to the terminal's width, unless *--verbose* is given. If they show the user's own
+pools while a system pool is in use, a note names that pool.
+
+*list*
+	Each holder's value comes first and its label last. A table of waiters shows
+	what each wants. *--verbose* adds the holder's NAME and the waiter's MAX.
+
+*status*
+	HELD and WAITING are counts. TAKEN lists the held values, and FREE the others.
+	FREE is *-* unless the pool has configured values or a ceiling, since each
+	caller otherwise brings its own. It leaves out the room that *--share* gives on
+	a held item. *--verbose* adds the table that a pipe gets,
+	with capacity, links, memory, wiring and a cluster pool's block.
+
+## To a pipe or a file, and as JSON
+
+These forms do not change, except that later releases may add JSON fields.
 
 *list*
 	A table of holders, and one of waiters if there are any. A last column, VALUE,
@@ -259,6 +510,18 @@ Standard output carries only the result. Later versions may add JSON fields.
 	*values* and *taken*, *shut*, and *block*, an object with *first*, *size* and
 	*names* (over all hosts). *highest*, *max*, *values* and *block* may be null.
 
+*--gpu status*
+	A row for each GPU, with its index, model, memory in use and in all, and state:
+	*free*, *held*, *busy outside*, *MIG* or *faulty*. The row names the holder, or
+	the outsider where it is known; further ones have lines of their own. The queue
+	follows.
+
+*--gpu status --json*
+	An object with *scope*, *pool*, *gpus* and *waiters*. A GPU has *index*, *uuid*,
+	*model*, *memory_total*, *memory_used* and *memory_free* (bytes), *state* (*free*,
+	*held*, *busy*, *mig* or *faulty*), *holders* and *processes*. Holders and waiters
+	are as for *list*. A process has *pid*, *user* and *name*. What is not known is null.
+
 *plan --json*
 	An object with *participants*, *wiring*, *stages*, *splitters*, *depth* and
 	*bound*.
@@ -268,6 +531,9 @@ Standard output carries only the result. Later versions may add JSON fields.
 *GETNAME*, *GETNAME_INDEX*
 	Set for the command: the value, and the bare name. With *--count*, both are
 	lists.
+
+*CUDA_VISIBLE_DEVICES*, *CUDA_DEVICE_ORDER*
+	With *--gpu*, the first limits the candidates, and both are set for the command.
 
 *GETNAME_POOL*
 	The pool, unless *--pool* is given.
@@ -283,16 +549,17 @@ Standard output carries only the result. Later versions may add JSON fields.
 # EXIT STATUS
 
 The command's own, or 128 + _n_ if signal _n_ ended it; 126 if it cannot be
-executed, and 127 if it was not found. Otherwise:
+executed, and 127 if it was not found. See *SIGNALS* for when *getname* dies of the
+command's signal instead, which a shell reports as the same status. Otherwise:
 
 [[ 64
-:< a mistake on the command line, a request that the pool can never meet, or no process to hold a printed name
+:< a mistake on the command line or in a check, a request that the pool can never meet, no process to hold a printed name, or an enclosing GPU job that has ended
 |  65
 :  the segment is damaged, foreign, or of a newer format
 |  66
 :  no such pool, or the name is not held
 |  69
-:  no such system pool, no block of a cluster pool, or the segment was removed while in use
+:  no such system pool, no block of a cluster pool, no answer from nvidia-smi, or the segment was removed while in use
 |  71
 :  out of shared memory, or another system error
 |  74
@@ -313,14 +580,19 @@ _/dev/shm/getname.SCOPE.POOL_
 # EXAMPLES
 
 ```
-getname -p gpu --values 2,3 -e CUDA_VISIBLE_DEVICES -- ./train
+getname --gpu -- ./train
 getname -p builds --max 4 --timeout 10m -- make
-getname -p gpu --values 0..7 --count 2 -e CUDA_VISIBLE_DEVICES -- ./train
-getname -p web --base 3000 --max 1000 --key "$PWD" --port -I {} -- ./serve --port {}
-port=$(getname -p ports --base 8000 --stride 10)
+getname --gpu --count 2 -- ./train
+getname -p db --values a,b --share 4 -e PGHOST \\
+    --check 'pg_isready -h "$GETNAME"' -- ./test
+getname -p web --base 3000 --max 1000 --key "$PWD" --port \\
+    -I {} -- ./serve --port {}
+port=$(getname -p ranges --base 10000 --stride 10)
 getname draw | dot -Tsvg >network.svg
 ```
 
 # SEE ALSO
 
 *getnamed*(8), *getname-cluster*(8), *libgetname*(3), *flock*(1)
+
+_docs/upgrading.md_ in the source tree says what changes when an old release shares a pool.

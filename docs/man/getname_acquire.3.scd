@@ -24,7 +24,7 @@ name below that.
 earlier waiters, it waits its turn for up to _timeout_ms_: 0 only tries, and -1
 waits for ever. It frees the names of dead holders before it gives up.
 
-These names are bare: they claim no value, so where callers map names to
+These names are bare: they publish no value, so where callers map names to
 resources in different ways, use *getname_take*(3). Only in a pool with
 configured values does a name hold the one at that index. In a cluster pool a name is
 of the host's block, and _max_ counts within that.
@@ -41,7 +41,7 @@ look for dead holders; opening a handle does, and so does the daemon.
 The name, or 0 from *getname_release*(); or an error.
 
 *-EAGAIN*
-	The pool is full. Without a cap: the walk ran off the end of the network.
+	The pool is full. With no max: the walk ran off the end of the network.
 
 *-ETIMEDOUT*, *-EINTR*
 	The time ran out, or a signal handler ran during the sleep. Both leave the

@@ -32,8 +32,9 @@ its waiters, in turn. It only reads, and holds nobody up, so a name that changes
 hands meanwhile may be missed. A pool that nobody has created yet is empty.
 _flags_ is 0 or *GETNAME_SYSTEM*.
 
-*getname_list_blockers*() copies only the holders in the way of the last request
-of _g_ or, if there are none, the waiters before it. It is for messages, and
+*getname_list_blockers*() copies only those in the way of the last request of
+_g_: the holders of what it could use, and the earlier waiters that have reserved
+any of that. If there are neither, it copies all earlier waiters. It is for messages, and
 does not check that they still live.
 
 *getname_list_next*() returns each entry, and then NULL. Entries last until
@@ -50,18 +51,20 @@ _uid_
 	The effective user who opened the handle.
 
 _since_
-	When the handle was opened, or last began or ended a wait, in milliseconds
-	since 1970. An acquire that does not wait reads no clock.
+	When the handle was opened, last began or ended a wait, or last had a
+	request served, in milliseconds since 1970. *getname_acquire*(3) reads no
+	clock unless it waits or the pool has values.
 
 _value_
 	A holder's value, or what a waiter waits for. For a bare name it is the
-	pool's configured value at that index, or else the name. Anybody's bytes.
+	pool's configured value at that index, or else the name. Escape it, as
+	for _label_.
 
 _count_
 	How many names a waiter waits for. A holder has an entry for each name.
 
 _label_
-	Anybody's bytes. Escape them before showing them.
+	Another process chose these bytes, so escape them before showing them.
 
 # RETURN VALUE
 

@@ -2,7 +2,7 @@ getname_open(3)
 
 # NAME
 
-getname_open, getname_close - join and leave a pool
+getname_open, getname_close, getname_close_inherited - join and leave a pool
 
 # SYNOPSIS
 
@@ -11,13 +11,15 @@ getname_open, getname_close - join and leave a pool
 
 int getname_open(struct getname **out, const char *pool, unsigned flags);
 void getname_close(struct getname *g);
+void getname_close_inherited(struct getname *g);
 ```
 
 # DESCRIPTION
 
 *getname_open*() joins _pool_, or the pool *default* if that is NULL. The scope
 is *GETNAME_SCOPE*, or else the effective user's own. A missing pool is created
-with mode 0600. _flags_ is 0, or any of:
+with mode 0600, unless *getnamed*(8) serves the scope and has settings for that
+pool: then it gets the configured mode, group and other settings. _flags_ is 0, or any of:
 
 *GETNAME_SYSTEM*
 	Use the system scope, whose pools only *getnamed*(8) creates.
@@ -26,6 +28,10 @@ with mode 0600. _flags_ is 0, or any of:
 	Make *getname_acquire*(3) follow the paper's route, with no search for the
 	lowest free name.
 
+*GETNAME_NO_RETRY*
+	Never sleep. Without this flag, a call that meets *-EBUSY* or *-EIDRM*
+	tries again for about 100 ms.
+
 *GETNAME_WIRING_PAPER*, *GETNAME_WIRING_GRID*
 	The shape of the network, if this call creates the pool.
 
@@ -33,7 +39,13 @@ A handle keeps two close-on-exec descriptors, which must be left open. Opening
 costs thousands of times what acquiring does, so keep a handle that is used often.
 
 *getname_close*() releases the name, unless it is bound, and frees the handle.
-It takes NULL.
+It takes NULL. If the program has closed one of the handle's descriptors and
+another file has got its number, that file is left open.
+
+*getname_close_inherited*() is for a forked child, in place of
+*getname_close*(). It closes the descriptors, which would keep the pool from
+being removed, and frees no memory. It is async-signal-safe, and safe even if
+another thread of the parent was inside a call on the handle at the fork.
 
 # RETURN VALUE
 
@@ -61,7 +73,7 @@ It takes NULL.
 	It is a cluster pool, and this host has no block of it.
 
 *-ENOLCK*
-	The file system on _/dev/shm_ would not keep the lease, as an overlay does not.
+	The file system on _/dev/shm_ would not keep the handle's lock, as an overlay does not.
 
 *-ENOTUNIQ*
 	The same user created this pool in two user namespaces at once. Remove one.

@@ -2,7 +2,7 @@ getname_request_new(3)
 
 # NAME
 
-getname_request_new, getname_request_free, getname_request_set_max, getname_request_set_count, getname_request_set_scale, getname_request_set_values, getname_request_add_value, getname_request_set_key, getname_request_set_port - say which names are wanted
+getname_request_new, getname_request_free, getname_request_set_max, getname_request_set_count, getname_request_set_scale, getname_request_set_values, getname_request_add_value, getname_request_set_key, getname_request_set_port, getname_request_set_share, getname_request_set_check, getname_explain_values - say which names are wanted
 
 # SYNOPSIS
 
@@ -20,48 +20,73 @@ int getname_request_set_values(struct getname_request *r, const char *list);
 int getname_request_add_value(struct getname_request *r, const char *item);
 int getname_request_set_key(struct getname_request *r, const char *key);
 int getname_request_set_port(struct getname_request *r, int port);
+int getname_request_set_share(struct getname_request *r, int share);
+int getname_request_set_check(struct getname_request *r, const char *identity);
+
+int getname_explain_values(const char *list, char *message, size_t size);
 ```
 
 # DESCRIPTION
 
 A request is so many names, out of a set, preferring some. *getname_take*(3)
 serves it, in any pool and any number of times. Each name comes with a *value*,
-and no two live holders in a pool have the same one, whatever they asked for. A
+and no two live holders in a pool have the same value, whatever they asked for,
+unless both accept that. A
 new request is for any one name, whose value is the name in decimal, or for any
 one of the pool's configured values. *getname_request_free*() takes NULL.
 
 _max_
-	Only names below this, and only that many items of a list. 0 is no cap.
+	Only names below this, and only that many items of a list. 0 is no max.
 
 _count_
 	That many names, all or none. *GETNAME_ALL* is the whole set, and needs a
-	cap or a list.
+	_max_ or a list. It is refused if the set is larger than the pool's capacity.
 
 _base_, _stride_
 	The value is _base_ + _stride_ x name. A name is passed over while another
-	scale or a list has its value. They do not go with a list.
+	base or a list has its value. They do not go with a list.
 
 _list_, _item_
-	The values are items. In a _list_, commas and newlines part them, space
-	around them is dropped, and *0..3* is four; it replaces any earlier items.
-	An _item_ is added exactly as it stands. One that is repeated can be held
-	that many times. In a pool with configured values, a list picks among them.
+	The values are items. In a _list_, commas and newlines separate them, space
+	around them is dropped, and *0..3*, *cuda:0..3* and *0..6..2* are four each,
+	as *getname*(1) describes. A _list_ replaces any earlier items.
+	An _item_ is added exactly as it stands. A list that repeats an item accepts
+	that many holders on it, and gives its items in the order written. In a pool with configured values, a list picks among them.
 
 _key_
 	Prefer the name or item that this text hashes to, and else the next free
 	one. The hash never changes, and two keys can prefer one name. It needs a
-	cap or a list. NULL is no key.
+	_max_ or a list. NULL is no key.
 
 _port_
 	If not 0, a value is a TCP port. A name is passed over while anything
 	listens on one of its _stride_ ports, and none is above 65535.
 
+_share_
+	Accept up to this many holders on an item, the caller included; at most
+	65535. The item with the fewest holders is taken first, and a _count_ gives
+	different items. An item never has more holders than the strictest of them
+	accepts. It needs a list, or a pool with values. With 0, the default, the
+	caller accepts as many holders as its list repeats the item.
+
+_identity_
+	The caller will check each value before it keeps it; see
+	*getname_confirm*(3). Callers that give the same text must get the same
+	answers, for only the first waiter among them checks a refused value again.
+	NULL is no check.
+
 Item _i_ of a list has name _i_, unless a holder of another value sits there. A
-holder with no list and no scale counts as holding the item at its name.
+holder with no list and no base counts as holding the item at its name.
+
+*getname_explain_values*() examines a _list_ that a person wrote. If the list
+would be refused, as *[0,1]* is, or deserves a warning, as *0-3* does for being
+one item, _message_ gets the cause and a spelling that works. Otherwise it is
+left empty. It quotes the list unescaped, and fits in *GETNAME_MESSAGE_SIZE* bytes.
 
 # RETURN VALUE
 
-0, or *-EINVAL* for a number out of range or an empty item, or *-ENOMEM*. Parts
+0, or *-EINVAL* for a number out of range or a list that is refused, or *-ENOMEM*.
+*getname_explain_values*() returns 1 for a list that deserves a warning. Parts
 that do not go together show in *getname_take*(3).
 
 # SEE ALSO

@@ -2,7 +2,7 @@ getname_take(3)
 
 # NAME
 
-getname_take, getname_wait, getname_cancel, getname_count, getname_name, getname_value, getname_has_items, getname_wanted, getname_explain, getname_position, getname_busy_port - serve a request
+getname_take, getname_wait, getname_cancel, getname_confirm, getname_refuse, getname_add_enclosing, getname_count, getname_name, getname_value, getname_has_items, getname_other_holders, getname_wanted, getname_explain, getname_position, getname_busy_port, getname_refused - serve a request
 
 # SYNOPSIS
 
@@ -14,32 +14,37 @@ int getname_take(struct getname *g, const struct getname_request *r,
 int getname_wait(struct getname *g, const struct getname_request *r,
                  int64_t timeout_ms);
 int getname_cancel(struct getname *g);
+int getname_confirm(struct getname *g);
+int getname_refuse(struct getname *g, int index);
+int getname_add_enclosing(struct getname *g, int name);
 
 int getname_count(const struct getname *g);
 int getname_name(const struct getname *g, int index);
 const char *getname_value(const struct getname *g, int index);
 int getname_has_items(const struct getname *g);
+int getname_other_holders(const struct getname *g, int index);
 
 const char *getname_wanted(const struct getname *g);
 const char *getname_explain(const struct getname *g);
 int getname_position(const struct getname *g);
 int getname_busy_port(const struct getname *g);
+const char *getname_refused(struct getname *g, int index);
 ```
 
 # DESCRIPTION
 
 *getname_take*() takes all the names of a request, or none. It waits its turn
 for up to _timeout_ms_: 0 only tries, and -1 waits for ever. While it waits it
-holds nothing, but what comes free is kept for it from those who came later.
+holds nothing, but what comes free is reserved for it against later callers.
 *getname_release*(3) gives all the names back. Each counts toward the pool's
 capacity, from the start of the wait. *-EINTR* leaves the queue and gives up what
-was kept, so a program with frequent signals should wait for several names with
+was reserved, so a program with frequent signals should wait for several names with
 *getname_wait*().
 
 *getname_wait*() is the same for an event loop, or for a wait in instalments:
 when the time is up or a signal comes, the handle stays in the queue. With a
 timeout of 0 it never sleeps, so a timer can drive it. A handle that has been
-called and does not come within a second is passed over until it does. Later
+woken and does not come within a second is passed over until it does. Later
 calls go on with the first one's request. *getname_take*() may be the last of
 them, and *getname_release*(3) leaves the queue.
 
@@ -48,16 +53,53 @@ is in progress, or it is served first, the next call that could wait fails
 instead. It is safe from another thread and from a signal handler, for as long
 as the handle is open.
 
+*getname_add_enclosing*() tells the queue that the holder of _name_ is itself
+waiting for this handle, as a job waits for a command that it runs. The handle may
+then go before a waiter that needs _name_, which would otherwise be a deadlock. This
+applies to the request that the handle is waiting with, or else to its next.
+
+If the pool's settings change during a wait, the request loses the items that
+the pool has withdrawn, and fails only if too few are left.
+
 *getname_count*() is how many names the handle holds. *getname_name*() and
 *getname_value*() give each, from _index_ 0, in the order of the list or
 ascending. A value lasts until the release, and is NULL for a bare name
 in a pool without values. *getname_has_items*() is 1 if the values are items, and 0 if they
-are numbers.
+are numbers. *getname_other_holders*() is how many other holders share a value.
 
 The rest describe the last request, for messages. *getname_wanted*() is what it
 was for, as in "a name below 4" or "2 of 0,1,2,3". *getname_explain*() is why it
 failed or still waits. *getname_position*() is its place in the queue, from 1,
 or 0. *getname_busy_port*() is a port that it passed over, or 0.
+*getname_refused*() gives each value that it leaves out because of its check, from
+_index_ 0, and then NULL. That text lasts until the next call on the handle.
+
+# CHECKS
+
+If the request has a check (*getname_request_set_check*(3)), *getname_take*() and
+*getname_wait*() return a number of names that are held only to be checked. They
+may be fewer than the count. The caller tests each value, calls
+*getname_refuse*() for each that fails, and then calls *getname_confirm*():
+
+```
+while ((n = getname_take(g, request, time_left())) > 0) {
+    for (int i = 0; i < n; i++) {
+        if (!usable(getname_value(g, i)))
+            getname_refuse(g, i);
+    }
+    if ((n = getname_confirm(g)) != -EINPROGRESS)
+        break;
+}
+```
+
+*getname_confirm*() returns the count if the request is served. Otherwise it gives
+the names back, and returns *-EINPROGRESS*. The handle keeps its place, and the next
+call goes on with the same request. A refused value is left to other callers. Once
+the handle has tried every other value, it gets the refused value to check again
+about once a second. With a timeout of 0, the loop tries each free value once.
+
+A process that is stopped during a check may lose the names to a waiter.
+*getname_confirm*() then returns *-EINPROGRESS* too.
 
 # RETURN VALUE
 
@@ -72,15 +114,21 @@ or 0. *getname_busy_port*() is a port that it passed over, or 0.
 
 *-ERANGE*, *-EOVERFLOW*
 	It is for more than the pool can ever give, or a value would pass 64 bits.
+	Also *-ERANGE* after 100 refusals, if the request has no max or list.
 
 *-ENXIO*
-	An item is not among the pool's configured values.
+	An item is not among the pool's configured values, or a reload has withdrawn
+	all that the request was waiting for.
 
 *-EOPNOTSUPP*
 	It has a list, and the pool is a cluster pool.
 
 *-EADDRNOTAVAIL*
 	A port cannot be tested without privileges.
+
+*getname_confirm*() and *getname_refuse*() return *-ENOENT* if no check is in
+progress. *getname_add_enclosing*() returns it if the name is not held, and *-EALREADY*
+if the handle holds names.
 
 # EXAMPLE
 

@@ -15,8 +15,8 @@ getnamed - create getname pools, and reclaim the names of the dead
 standard error. No client ever waits for it, and it can be stopped, killed or
 upgraded while names are held. It:
 
-- creates the configured pools, or *default* if there are none, and adopts those
-  that clients create;
+- creates the configured pools, and adopts those that clients create. If none is
+  configured it creates *default*, and in the system scope also *nvidia*;
 - gives each pool its configured ceiling and values, which stay in force without
   the daemon;
 - frees a dead holder's name at once, which spares clients the search;
@@ -25,7 +25,7 @@ upgraded while names are held. It:
 
 It watches each holder through a pidfd. Holders that it cannot watch, because
 they are in another PID namespace or descriptors have run out, are checked when
-any client closes the pool, and about once a second. Every ten seconds a safety
+any client closes the pool, and about once a second. Every ten seconds a periodic
 sweep checks all of a pool of up to 1,400 holders, or part of a larger one.
 
 A damaged pool is logged and set aside, until it is removed or the daemon is
@@ -33,24 +33,23 @@ reloaded.
 
 Outside the system scope, a client creates a pool that is missing. While the
 daemon runs, the client takes a configured pool's settings from
-_/dev/shm/getname.SCOPE@POOL_, which the daemon keeps. With no daemon, or with a
-client of release 1.0, the new pool has no ceiling or values until a daemon
-adopts it.
+_/dev/shm/getname.SCOPE@POOL_, which the daemon keeps. With no daemon, the new
+pool has no ceiling or values until a daemon adopts it.
 
 # CLUSTER POOLS
 
 A cluster pool gives names from the block that *getname-cluster*(8) has claimed
 for this host. *getnamed* reads the claim from disk, uses no network, and
-notices a change with no reload.
+notices a change with no reload. It notices a new host name within ten seconds.
 
 A pool that may give no names is _shut_: holders keep theirs, waiters and new
 callers are refused, and the log has the cause.
 
 [[ *case*
 :[ *the pool*
-|  not joined, left, block lost, or claim damaged
+|  not joined, left, suspended, block lost, or claim damaged
 :  is shut until the host joins
-|  the claim bears another host's name
+|  the claim was made under another name, or on another machine
 :  is shut
 |  the host has claimed another block
 :  is shut, and replaced once idle
@@ -62,9 +61,6 @@ callers are refused, and the log has the cause.
 :  keeps its block, unchecked; after a reboot or *getname remove* it is shut
 |  the keys are deleted, and the host has left
 :  is shut; *getname remove* or a reboot makes it local
-
-A program of release 1.0 refuses a cluster pool. If it has a local pool open
-when that is shut, it can take names until it closes it.
 
 # OPTIONS
 
@@ -119,9 +115,6 @@ logout. For work that outlasts a login, use system pools, or
 as by owner: when a unit whose *Group=* is a pool's group stops, the pool is
 deleted. Give such a unit the group with *SupplementaryGroups=*.
 
-The system unit sees the host's name as it was when the daemon started. If the
-host is renamed before it joins a cluster, restart the daemon.
-
 # EXIT STATUS
 
 0 after a clean stop, 64 for a mistake on the command line, 69 if the scope has
@@ -132,4 +125,5 @@ a configured pool could not be made ready, and 78 if the file was refused.
 
 # SEE ALSO
 
-*getname*(1), *getnamed.conf*(5), *getname-cluster*(8)
+*getname*(1), *getnamed.conf*(5), *getname-cluster*(8), and _upgrading.md_ in the
+documentation, on sharing pools with old releases.

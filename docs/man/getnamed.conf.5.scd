@@ -20,6 +20,11 @@ before it. The file may be UTF-8, UTF-16 or UTF-32, with any kind of line end.
 An unknown key, a repeated key or section, or a bad value is an error, which
 gives the line and the cause.
 
+With no section at all, *getnamed* creates *default*, and in the system scope
+also *nvidia*, the pool of *getname --gpu*. Once there is a section, it creates
+only the pools that have one. Keep *[nvidia]* wherever several users share GPUs:
+without it each user has a separate pool, and two can get the same GPU.
+
 # KEYS
 
 *max* = _n_
@@ -28,14 +33,14 @@ gives the line and the cause.
 
 *values* = _item_,_item_,...
 	What the pool gives, such as GPUs. Callers then need no list; their
-	*--values* picks among these, and any other item is an error. *0..3* is four
-	items, and *0-3* is one. An item that is repeated can be held that many
-	times. The list may take 6523 bytes. With *max*, only the first so many are
+	*--values* picks among these, and any other item is an error. See LISTS in
+	*getname*(1) for ranges. An item that is repeated can be held that many
+	times. The list may take 6523 bytes, with any range that has a prefix or a
+	step written out. With *max*, only the first so many are
 	given. A caller that takes a bare name gets an index into the list.
 
 	A reload takes no item from its holder, and the holder of a withdrawn repeat
-	does not count against those that remain. But release 1.0 records only the
-	index, so while such programs use the pool, change the list only at its end.
+	does not count against those that remain.
 
 *group* = _name_ or _number_
 	The segment's group. Unless the daemon has CAP_CHOWN, as it does under the
@@ -81,6 +86,10 @@ are for the system scope only, and do not go with *values*. *etcd*, *names* and
 	claim is good only under the name with which it was made, so set this where
 	the host name may change, and leave it out of an image that will be copied.
 
+*host-file* = _path_
+	Take the host's name from this file, such as an instance ID, in place of
+	*host*. The file has one line. The account *getname* must be able to read it.
+
 *ca* = _path_
 	The certificates that vouch for the servers, in place of the system's.
 
@@ -90,7 +99,8 @@ are for the system scope only, and do not go with *values*. *etcd*, *names* and
 *user* = _name_, *password-file* = _path_
 	An etcd user, and the file that holds its password.
 
-Paths are absolute. Only *getname-cluster* opens these files.
+Paths are absolute. Only *getname-cluster* opens the certificates, the key and
+the password.
 
 Before deleting the cluster keys, run *getname-cluster --system leave*. Until
 the host has left, the pool does not become a local one, which would give 0 on
@@ -99,6 +109,10 @@ every host; see *getnamed*(8).
 # EXAMPLE
 
 ```
+[default]
+
+[nvidia]
+
 [gpu]
 values = 0,1,2,3
 group = render

@@ -14,8 +14,9 @@ cc program.c $(pkg-config --cflags --libs libgetname)
 
 # DESCRIPTION
 
-A handle is one participant in a pool, and holds one name or those of one
-request. Two live holders never share a name or a value, and a dead holder's name comes back. The library
+A handle is one open use of a pool, and holds one name or the names of one
+request. Two live holders never share a name, nor a value unless both have agreed
+to. A dead holder's name comes back. The library
 needs libc alone. It never prints, exits, forks or handles signals.
 
 [[ *getname_open*(3)
@@ -23,9 +24,9 @@ needs libc alone. It never prints, exits, forks or handles signals.
 |  *getname_acquire*(3)
 :  take a name, wait for one, give it back
 |  *getname_request_new*(3)
-:  ask for items, several names, a key or a port
+:  ask for items, several names, a share, a key or a port
 |  *getname_take*(3)
-:  serve a request; wait in an event loop; cancel
+:  serve a request; wait in an event loop; check values; cancel
 |  *getname_bind*(3)
 :  leave a name to a process
 |  *getname_set_label*(3)
@@ -49,7 +50,7 @@ handle can only be closed, which leaves the parent's name held. Exit and exec
 both give the name up, unless it is bound.
 
 A child that one thread forks while another is inside *getname_open*(), or
-beginning a request for several names, may share that handle's lease until it execs or exits. That can delay the name's
+beginning a request for several names, may share that handle's lock until it execs or exits. That can delay the name's
 return, but never shares the name.
 
 # ERRORS

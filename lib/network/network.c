@@ -22,9 +22,10 @@ uint32_t gn_stage_depth(struct stage stage)
 }
 
 /*
- * By the paper's first lemma, those stopped in the grid and the output
- * splitters in use number `side` or more. By its second, the tree under each
- * of those stops somebody, unless it gets more than `tree` entrants.
+ * By the paper's first lemma, the participants stopped in the grid and the output
+ * splitters in use add up to `side` or more. By its second lemma, the tree under each of
+ * those output splitters stops a participant, unless it is overloaded with more than
+ * `tree` entrants.
  */
 uint32_t gn_stage_stops(struct stage stage, uint32_t n)
 {
@@ -62,11 +63,11 @@ bool gn_chain_measure(struct chain *chain)
     return size != 0;
 }
 
-uint32_t gn_chain_link_of(const struct chain *chain, uint32_t s)
+uint32_t gn_chain_link_of(const struct chain *chain, uint32_t name)
 {
     uint32_t link = 0;
 
-    while (link < chain->links && s >= chain->link_end[link])
+    while (link < chain->links && name >= chain->link_end[link])
         link++;
     return link;
 }

@@ -1,77 +1,91 @@
 /*
  * A splitter that can be used again.
  *
- * At most one stops. Of two that pass the second look at the door, the one
- * that wrote `last` later did so before either had closed the door, so the
- * other one finds `last` overwritten. That is Moir and Anderson's argument,
- * and it lasts for as long as the door stays closed.
+ * A splitter has two shared words, `door` and `last`. A participant that enters writes its
+ * index to `last`, and goes RIGHT if the door is closed. Otherwise it closes the door, and
+ * STOPs if `last` is still its own index, or else goes DOWN. The participant that stops
+ * holds the splitter's name. A door is closed by writing a stamp to it: a nonzero number
+ * that never repeats.
  *
- * The door opens in two ways. The holder opens it on release, and whoever has
- * passed it by then wrote `last` before the holder did, and cannot stop. Or
- * anybody tidies it, having read a stamp, then found nobody inside, then found
- * the same stamp. Stamps never repeat, so the door was closed throughout, and
- * whoever came in behind the scan was turned away.
+ * At most one participant stops. Take two that both find the door open after writing
+ * `last`. The later of those writes came before either closed the door, so the earlier
+ * writer finds `last` overwritten. That is Moir and Anderson's argument, and it holds for
+ * as long as the door stays closed.
  *
- * No door stays closed for nothing. Everybody leaves before tidying, so the
- * last to leave finds nobody inside; and a sweeper does both for the dead.
+ * The door opens in two ways. The holder opens it on release; anybody who has passed the
+ * door by then wrote `last` before the holder did, and cannot stop. Or any process tidies
+ * it: it reads a stamp, finds no record inside the splitter, and opens the door if the
+ * stamp is still the same. Stamps never repeat, so the door was closed throughout, and
+ * anybody who entered during the search was turned away.
+ *
+ * No door stays closed with nobody inside. Each participant leaves before it tidies, so
+ * the last to leave finds nobody inside. A sweeper does both steps for the dead.
  *
  * The functions are inline because they are the fast path.
  */
 #ifndef GETNAME_SPLITTER_H
 #define GETNAME_SPLITTER_H
 
-#include "network/view.h"
+#include "shm/view.h"
 
 enum outcome { STOP, RIGHT, DOWN };
 
-/* A tenant at a splitter. Worked out once, because the compiler would redo it after each load. */
+/*
+ * A record's visit to a splitter. The addresses are computed once and kept here, because
+ * the compiler would compute them again after each atomic load.
+ */
 struct visit {
     const struct view *view;
-    struct tenant me;
+    struct record_ref me;
     struct splitter *splitter;
-    uint32_t s;
+    uint32_t name;
 };
 
-static inline struct visit gn_splitter_visit(const struct view *view, struct tenant me, uint32_t s)
+static inline struct visit gn_splitter_visit(const struct view *view, struct record_ref me,
+                                             uint32_t name)
 {
-    return (struct visit){view, me, gn_view_splitter(view, s), s};
+    return (struct visit){view, me, gn_view_splitter(view, name), name};
 }
 
-static inline bool gn_splitter_open(const struct view *view, uint32_t s)
+static inline bool gn_splitter_open(const struct view *view, uint32_t name)
 {
-    return shared_load(&gn_view_splitter(view, s)->door) == 0;
+    return shared_load(&gn_view_splitter(view, name)->door) == 0;
 }
 
-/* Reopens a door that nobody is behind. Anybody may, at any time. Returns whether it is open. */
-bool gn_splitter_tidy(const struct view *view, uint32_t s);
+/*
+ * Opens a closed door if nobody is inside the splitter. Any process may call this at any
+ * time. Returns whether the door is open.
+ */
+bool gn_splitter_tidy(const struct view *view, uint32_t name);
 
-static inline uint64_t gn_splitter_stamp(struct tenant me)
+static inline uint64_t gn_splitter_stamp(struct record_ref me)
 {
-    /* Relaxed: the tenant alone writes it, and the store to the door publishes it. */
+    /* Relaxed: only the record's owner writes it, and the store to the door publishes it. */
     uint64_t count = shared_peek(&me.record->stamps) + 1;
 
     shared_poke(&me.record->stamps, count);
     return count << STAMP_INDEX_BITS | (me.index + 1);
 }
 
-/* Sets *open if the door is open afterwards, which the caller must make known. */
+/* Sets *open if the door is open afterwards. The caller must then tell probes and waiters. */
 static inline void gn_splitter_leave(struct visit v, bool *open)
 {
-    gn_tenant_move(v.me, v.s, PLACE_AWAY);
+    gn_record_set_state(v.me, v.name, PHASE_AWAY);
     /*
-     * Pairs with itself: of two that leave, one sees that the other has left.
-     * After a release it also pairs with mark_block() and with the fence in
-     * gn_queue_look(): they see the open door, or we see the hint or ticket.
+     * Pairs with itself: of two participants that leave, at least one sees that the other
+     * has left. After a release it also pairs with mark_group() in protocol/probe.c, and
+     * with the fence before a waiter's scan: either they see the open door, or we see
+     * their hint or ticket.
      */
     shared_fence(); /* leave */
-    *open = shared_load(&v.splitter->door) == 0 || gn_splitter_tidy(v.view, v.s);
+    *open = shared_load(&v.splitter->door) == 0 || gn_splitter_tidy(v.view, v.name);
 }
 
 static inline enum outcome gn_splitter_enter(struct visit v, bool *open)
 {
     if (shared_load(&v.splitter->door) != 0)
         return RIGHT;
-    gn_tenant_move(v.me, v.s, PLACE_INSIDE);
+    gn_record_set_state(v.me, v.name, PHASE_INSIDE);
     shared_store(&v.splitter->last, v.me.index);
     /* Pairs with the next fence: either we see the other's door, or they see our `last`. */
     shared_fence(); /* last */
@@ -86,14 +100,14 @@ static inline enum outcome gn_splitter_enter(struct visit v, bool *open)
         gn_splitter_leave(v, open);
         return DOWN;
     }
-    gn_tenant_move(v.me, v.s, PLACE_HOLDING);
+    gn_record_set_state(v.me, v.name, PHASE_HOLDING);
     return STOP;
 }
 
 static inline void gn_splitter_release(struct visit v, bool *open)
 {
-    /* First, so that no two records ever claim to hold one name. */
-    gn_tenant_move(v.me, v.s, PLACE_INSIDE);
+    /* Stop holding first, so that no two records ever appear to hold the same name. */
+    gn_record_set_state(v.me, v.name, PHASE_INSIDE);
     shared_store(&v.splitter->door, 0);
     gn_splitter_leave(v, open);
 }

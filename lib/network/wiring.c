@@ -22,7 +22,7 @@ int gn_wiring_parse(const char *name)
 
 uint32_t gn_wiring_capacity(enum wiring wiring)
 {
-    /* Grids for twice any larger power of two would pass SPLITTERS_MAX. */
+    /* The chain must stop twice the capacity, and any larger grid would exceed SPLITTERS_MAX. */
     return wiring == WIRING_GRID ? 16384 : CAPACITY_MAX;
 }
 
@@ -42,7 +42,7 @@ static struct stage grid_stage(uint32_t n)
     return (struct stage){.side = n};
 }
 
-/* A side of sqrt(6n) and trees of sqrt(1.5n) spend the fewest splitters on each one stopped. */
+/* A side of sqrt(6n) and trees of sqrt(1.5n) use the fewest splitters per participant stopped. */
 static struct stage tight_stage(uint32_t n)
 {
     struct stage stage = {.side = ceil_sqrt(6 * n), .tree = ceil_sqrt((3 * n + 1) / 2)};
@@ -50,7 +50,7 @@ static struct stage tight_stage(uint32_t n)
     if (n <= stage.side)
         return grid_stage(n);
 
-    /* Trim the trees as far as leaves no more of them open to overload. */
+    /* Make the trees as small as possible without letting more of them be overloaded. */
     uint32_t excess = n - stage.side;
 
     stage.tree = excess / (excess / stage.tree + 1) + 1;
@@ -62,35 +62,35 @@ static struct stage tight_stage(uint32_t n)
     return stage;
 }
 
-static void append(struct link_plan *plan, struct stage *table, struct stage stage)
+static void append(struct link_size *size, struct stage *table, struct stage stage)
 {
     if (table != NULL)
-        table[plan->stages] = stage;
-    plan->stages++;
-    plan->splitters += gn_stage_size(stage);
-    plan->depth += gn_stage_depth(stage);
+        table[size->stages] = stage;
+    size->stages++;
+    size->splitters += gn_stage_size(stage);
+    size->depth += gn_stage_depth(stage);
 }
 
-struct link_plan gn_wiring_link(enum wiring wiring, uint32_t n, struct stage *table)
+struct link_size gn_wiring_link(enum wiring wiring, uint32_t n, struct stage *table)
 {
-    struct link_plan plan = {0};
+    struct link_size size = {0};
 
     if (wiring == WIRING_GRID) {
-        append(&plan, table, grid_stage(n));
+        append(&size, table, grid_stage(n));
     } else if (wiring == WIRING_PAPER) {
         uint32_t r = ceil_sqrt(n);
 
-        while (plan.stages < r)
-            append(&plan, table, (struct stage){.side = 2 * r, .tree = r});
+        while (size.stages < r)
+            append(&size, table, (struct stage){.side = 2 * r, .tree = r});
     } else {
         while (n != 0) {
             struct stage stage = tight_stage(n);
 
-            append(&plan, table, stage);
+            append(&size, table, stage);
             n -= gn_stage_stops(stage, n);
         }
     }
-    return plan;
+    return size;
 }
 
 static uint32_t links_for(uint32_t k)

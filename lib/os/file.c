@@ -62,7 +62,7 @@ int gn_file_commit(int fd, uint64_t offset, uint64_t length)
     struct rlimit limit;
     int error;
 
-    /* The kernel's way of saying so is SIGXFSZ, which would kill the caller. */
+    /* Check the limit first: the kernel would raise SIGXFSZ, which kills the caller. */
     if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && offset + length > limit.rlim_cur)
         return -EFBIG;
     do
@@ -71,7 +71,10 @@ int gn_file_commit(int fd, uint64_t offset, uint64_t length)
     return negated(error);
 }
 
-/* For where the whole would pass the limit on locked memory. It stays unlocked as it grows. */
+/*
+ * For a mapping that would exceed the limit on locked memory: map one page, unlock it, and
+ * grow it. It stays unlocked as it grows.
+ */
 static void *grow_mapping(int fd, uint64_t offset, size_t length)
 {
     void *seed = mmap(NULL, 1, PROT_NONE, MAP_SHARED, fd, (off_t)offset);
@@ -87,7 +90,11 @@ static void *grow_mapping(int fd, uint64_t offset, size_t length)
     return start;
 }
 
-/* After mlockall(MCL_FUTURE) a new mapping is locked, and its holes filled once it can be read. */
+/*
+ * After mlockall(MCL_FUTURE), the kernel locks each new mapping and fills its holes with
+ * memory as soon as it is readable. So map without access, unlock, and only then allow
+ * access.
+ */
 void *gn_file_map(int fd, uint64_t offset, size_t length, int protection)
 {
     void *start = mmap(NULL, length, PROT_NONE, MAP_SHARED, fd, (off_t)offset);

@@ -1,10 +1,10 @@
 lib_libinternal_la_SOURCES += \
 	lib/os/file.c lib/os/file.h \
-	lib/os/items.c lib/os/items.h \
 	lib/os/pidfd.c lib/os/pidfd.h \
 	lib/os/port.c lib/os/port.h \
 	lib/os/process.c lib/os/process.h \
 	lib/os/procfs.c lib/os/procfs.h \
 	lib/os/self.c lib/os/self.h \
 	lib/os/start.c lib/os/start.h \
+	lib/os/stopped.c lib/os/stopped.h \
 	lib/os/wait.c lib/os/wait.h

@@ -28,11 +28,13 @@ int gn_pidfd_open(int32_t pid)
 }
 
 /*
- * Before 6.14, a 32-bit kernel numbers the inode afresh whenever nobody has it
- * open. No experiment shows that, since somebody may. It is the kernel's width
- * that counts, not ours; under linux32 it understates that, which is safe.
+ * Whether a process keeps one pidfd inode number for its whole life. Before Linux 6.14, a
+ * 32-bit kernel assigns a new number whenever nobody has a pidfd open. We cannot test for
+ * that, since another process may have one open, so we go by uname(). The kernel's word
+ * size counts, not this program's. Under linux32, uname() reports a 64-bit kernel as
+ * 32-bit, which errs on the safe side.
  */
-static bool inodes_last(void)
+static bool inodes_are_stable(void)
 {
     struct utsname kernel;
     char *rest;
@@ -54,7 +56,7 @@ uint64_t gn_pidfd_inode(int pidfd)
 
     /* Before 6.9 there is no pidfs, and all pidfds share one inode. */
     if (pidfd < 0 || fstatfs(pidfd, &filesystem) < 0 || filesystem.f_type != PIDFS_MAGIC ||
-        !inodes_last() || fstat(pidfd, &status) < 0)
+        !inodes_are_stable() || fstat(pidfd, &status) < 0)
         return 0;
     return status.st_ino;
 }

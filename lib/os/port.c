@@ -12,7 +12,10 @@
 /* The states of /proc/net/tcp in which a connection lingers once it is closed. */
 enum { FIN_WAIT2 = 5, TIME_WAIT = 6 };
 
-/* Adds the sockets on a port that linger to *lingering. False if any does more than that. */
+/*
+ * Reads a table of /proc/net, and adds the number of lingering sockets on the port to
+ * *lingering. Returns false if the port has a socket in any other state.
+ */
 static bool only_lingering(const char *table, uint16_t port, int *lingering)
 {
     FILE *sockets = fopen(table, "re");
@@ -20,7 +23,10 @@ static bool only_lingering(const char *table, uint16_t port, int *lingering)
     char buffer[256];
     char line[256];
 
-    /* To fill a larger one, the kernel would search all its connections. */
+    /*
+     * Keep the buffer small: to fill a large buffer, the kernel would search all its
+     * connections.
+     */
     if (sockets != NULL)
         setvbuf(sockets, buffer, _IOFBF, sizeof(buffer));
 
@@ -43,9 +49,9 @@ static bool only_lingering(const char *table, uint16_t port, int *lingering)
 }
 
 /*
- * Binds the wildcard address, which a listener on any address of that family
- * prevents. With SO_REUSEADDR and no listen(), this gets in the way neither of
- * another caller's test nor of a server that sets the same option.
+ * Tries to bind the wildcard address, which fails if there is a listener on any address of
+ * the family. We set SO_REUSEADDR and do not listen(), so the test disturbs neither the
+ * same test in another process nor a server that sets that option.
  */
 static int busy_in(int family, const void *address, socklen_t size)
 {
@@ -73,7 +79,7 @@ int gn_port_busy(uint16_t port)
 
     if (busy == 0)
         busy = busy_in(AF_INET6, &six, sizeof(six));
-    /* What a server that had no SO_REUSEADDR has left behind refuses a bind too. */
+    /* The bind also fails on the closed connections of a server that did not set SO_REUSEADDR. */
     if (busy > 0 && only_lingering("/proc/thread-self/net/tcp", port, &lingering) &&
         only_lingering("/proc/thread-self/net/tcp6", port, &lingering))
         return lingering == 0;

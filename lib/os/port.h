@@ -7,8 +7,9 @@
 enum { PORT_MAX = 65535 };
 
 /*
- * 1 if anything listens on the port or has bound it, on any address of IPv4 or
- * IPv6; 0 if not, connections in TIME_WAIT being no obstacle; or an error.
+ * Returns 1 if a socket listens on the port or is bound to it, on any IPv4 or IPv6
+ * address; 0 if not; or an error. Closed connections, such as those in TIME_WAIT, do not
+ * count.
  */
 int gn_port_busy(uint16_t port);
 

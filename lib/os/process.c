@@ -14,7 +14,10 @@
 #include "os/self.h"
 #include "os/start.h"
 
-enum { EXIT_LOOKS = 3 };
+enum { EXIT_CHECKS = 3 };
+
+/* Whether a process was identified in the caller's PID namespace. */
+enum origin { OWN_NAMESPACE, OTHER_NAMESPACE };
 
 bool gn_process_exists(int32_t pid)
 {
@@ -29,7 +32,10 @@ static int32_t listed_as(int32_t pid, int pidfd)
     return gn_procfs_ours() ? pid : 0;
 }
 
-/* Whether every thread has gone, reaped or not, or the number now belongs to a mere thread. */
+/*
+ * Whether all threads of the process have ended, reaped or not, or its PID has been reused
+ * for a thread that is not the main thread of a process.
+ */
 static bool looks_exited(int32_t pid, int pidfd)
 {
     struct pollfd event = {.fd = pidfd, .events = POLLIN};
@@ -44,12 +50,13 @@ static bool looks_exited(int32_t pid, int pidfd)
 }
 
 /*
- * A second thread that execs takes over from the first, and a look that spans
- * that moment sees the first one dead. The next look starts from the new one.
+ * When a thread other than the main thread calls exec, it replaces the main thread. A
+ * check made at that moment sees the old main thread as dead. The next check sees the new
+ * main thread, so check several times.
  */
 static bool exited(int32_t pid, int pidfd)
 {
-    for (int look = 0; look < EXIT_LOOKS; look++) {
+    for (int check = 0; check < EXIT_CHECKS; check++) {
         if (!looks_exited(pid, pidfd))
             return false;
     }
@@ -79,7 +86,10 @@ int gn_process_identify(int32_t pid, struct process *process)
     if (pidfd == -ESRCH)
         return pidfd;
     *process = (struct process){.pid = pid, .pid_ns = self.pid_ns, .inode = gn_pidfd_inode(pidfd)};
-    /* Failing this too, the PID must do: its reuse can delay a name, but not share one. */
+    /*
+     * Without an inode, use the start time. If that is unknown too, the PID alone must do:
+     * a reused PID can make a dead process seem alive, but never the reverse.
+     */
     if (process->inode == 0) {
         struct start start = gn_start_read(listed_as(pid, pidfd));
 
@@ -90,13 +100,16 @@ int gn_process_identify(int32_t pid, struct process *process)
     return 0;
 }
 
-/* Whether a process that the initial namespace lists may have the recorded PID in another. */
-static bool may_bear_pid(const struct process *process, int32_t listed)
+/*
+ * Whether the process that /proc lists as `listed` may have the recorded PID in an inner
+ * namespace.
+ */
+static bool may_have_pid(const struct process *process, int32_t listed)
 {
     int32_t pids[PID_LEVELS_MAX];
     int levels = gn_procfs_pids(listed, pids);
 
-    /* At any depth: a name can be bound to a process of a container within the binder's. */
+    /* Try every depth: the process may be in a container inside that of whoever identified it. */
     for (int level = process->pid_ns != 0; level < levels; level++) {
         if (pids[level] == process->pid)
             return true;
@@ -104,9 +117,9 @@ static bool may_bear_pid(const struct process *process, int32_t listed)
     return levels < 0;
 }
 
-/* PROCESS_DEAD here means "some other process". */
+/* Compares the process at `pid` with the identity. PROCESS_DEAD here means "some other process". */
 static enum process_verdict recognise(const struct process *process, int32_t pid, int pidfd,
-                                      bool foreign)
+                                      enum origin origin)
 {
     uint64_t inode = process->inode != 0 ? gn_pidfd_inode(pidfd) : 0;
 
@@ -117,12 +130,14 @@ static enum process_verdict recognise(const struct process *process, int32_t pid
     struct start recorded = {process->start, process->time_ns};
     enum start_match match = gn_start_compare(recorded, gn_start_read(listed));
 
-    if (match == START_DIFFERENT || (foreign && listed > 0 && !may_bear_pid(process, listed)))
+    if (match == START_DIFFERENT ||
+        (origin == OTHER_NAMESPACE && listed > 0 && !may_have_pid(process, listed)))
         return PROCESS_DEAD;
     return match == START_SAME ? PROCESS_ALIVE : PROCESS_UNKNOWN;
 }
 
-static enum process_verdict examine(const struct process *process, int32_t pid, bool foreign,
+/* Whether the process at `pid` is the identified process and has not exited. */
+static enum process_verdict examine(const struct process *process, int32_t pid, enum origin origin,
                                     struct sighting *sighting)
 {
     int pidfd = gn_pidfd_open(pid);
@@ -130,18 +145,21 @@ static enum process_verdict examine(const struct process *process, int32_t pid, 
     if (pidfd == -ESRCH)
         return PROCESS_DEAD;
 
-    enum process_verdict verdict = recognise(process, pid, pidfd, foreign);
+    enum process_verdict verdict = recognise(process, pid, pidfd, origin);
 
     if (verdict != PROCESS_DEAD && exited(pid, pidfd))
         verdict = PROCESS_DEAD;
-    if (verdict == PROCESS_ALIVE || (verdict == PROCESS_UNKNOWN && !foreign))
+    if (verdict == PROCESS_ALIVE || (verdict == PROCESS_UNKNOWN && origin == OWN_NAMESPACE))
         *sighting = (struct sighting){.pid = pid, .pidfd = pidfd < 0 ? -1 : pidfd};
     else
         gn_file_close(&pidfd);
     return verdict;
 }
 
-/* Looks at every process. That finds a container's, dead or alive, from the initial namespace. */
+/*
+ * Examines every process in /proc. From the initial namespace all processes are visible,
+ * so this tells whether a container's process is alive.
+ */
 static enum process_verdict search(const struct process *process, struct sighting *sighting)
 {
     DIR *proc = gn_procfs_complete() ? opendir("/proc") : NULL;
@@ -160,7 +178,8 @@ static enum process_verdict search(const struct process *process, struct sightin
         }
 
         int32_t pid = (int32_t)strtol(entry->d_name, NULL, 10);
-        enum process_verdict one = pid > 0 ? examine(process, pid, true, sighting) : PROCESS_DEAD;
+        enum process_verdict one =
+            pid > 0 ? examine(process, pid, OTHER_NAMESPACE, sighting) : PROCESS_DEAD;
 
         if (one != PROCESS_DEAD)
             verdict = one;
@@ -178,11 +197,11 @@ enum process_verdict gn_process_find(const struct process *process, struct sight
     if (gn_self(&self) < 0 || self.pid_ns == 0)
         return PROCESS_UNKNOWN;
     if (self.pid_ns == process->pid_ns)
-        return examine(process, process->pid, false, sighting);
-    /* From anywhere else, a process that we cannot see may simply be out of sight. */
+        return examine(process, process->pid, OWN_NAMESPACE, sighting);
+    /* From any other namespace, a process that we cannot see may still be alive. */
     if (self.pid_ns != INITIAL_PID_NS)
         return PROCESS_UNKNOWN;
-    if (guess > 0 && examine(process, guess, true, sighting) == PROCESS_ALIVE)
+    if (guess > 0 && examine(process, guess, OTHER_NAMESPACE, sighting) == PROCESS_ALIVE)
         return PROCESS_ALIVE;
     return search(process, sighting);
 }

@@ -45,7 +45,18 @@ int gn_procfs_stat(int32_t pid, struct procfs_stat *stat)
     return 0;
 }
 
-/* By lines, since the list of groups comes first and may be very long. */
+struct procfs_name gn_procfs_name(int32_t pid)
+{
+    struct procfs_name name = {""};
+    char path[32];
+
+    snprintf(path, sizeof(path), "/proc/%d/comm", pid);
+    gn_file_read(path, name.text, sizeof(name.text));
+    name.text[strcspn(name.text, "\n")] = '\0';
+    return name;
+}
+
+/* Reads the NSpid line. Goes line by line, since the list of groups before it may be very long. */
 static int read_pids(const char *path, int32_t pids[PID_LEVELS_MAX])
 {
     FILE *status = fopen(path, "re");
@@ -63,7 +74,7 @@ static int read_pids(const char *path, int32_t pids[PID_LEVELS_MAX])
     }
     if (count == 0)
         count = feof(status) ? -ENOTSUP : -EIO;
-    /* A process that is being released has zeroes, as has one whose second thread just execs. */
+    /* The PIDs read as 0 while the kernel frees a process, or while a second thread calls exec. */
     else if (pids[count - 1] <= 0)
         count = -ESRCH;
     free(line);
@@ -98,7 +109,7 @@ bool gn_procfs_ours(void)
     int levels = read_pids("/proc/self/status", pids);
     char self[16] = "";
 
-    /* Our PID may be the same in an outer namespace, so this is only for kernels with none. */
+    /* Compare PIDs only on a kernel without PID namespaces: elsewhere they may match by chance. */
     if (levels == -ENOTSUP && readlink("/proc/self", self, sizeof(self) - 1) > 0)
         return strtol(self, NULL, 10) == getpid();
     return levels == 1;

@@ -10,19 +10,28 @@ struct procfs_stat {
     int32_t parent;
     int32_t session;
     int32_t threads;
-    bool forked; /* it has not called exec since */
+    bool forked; /* it has not called exec since it was forked */
     uint64_t start;
 };
 
-enum { PID_LEVELS_MAX = 33 }; /* of namespaces within namespaces */
+enum { PID_LEVELS_MAX = 33 }; /* how deeply PID namespaces can nest */
 
-/* A PID here is the number that /proc lists a process under, which need not be ours for it. */
+struct procfs_name {
+    char text[32];
+};
+
+/*
+ * In this file a PID is the number under which /proc lists a process. That differs from
+ * the number that the caller uses if /proc belongs to another PID namespace.
+ */
 int gn_procfs_stat(int32_t pid, struct procfs_stat *stat);
+/* The name that ps(1) shows for a process of any user. It is empty if it cannot be read. */
+struct procfs_name gn_procfs_name(int32_t pid);
 /* A process's PIDs, from the namespace of /proc inwards. Returns how many. */
 int gn_procfs_pids(int32_t pid, int32_t pids[PID_LEVELS_MAX]);
 /* The PID of a pidfd's process, or 0. */
 int32_t gn_procfs_pid_of(int pidfd);
-/* Whether /proc numbers processes as we do. */
+/* Whether /proc belongs to the caller's PID namespace. */
 bool gn_procfs_ours(void);
 /* Whether /proc lists every process of its namespace, which hidepid prevents. */
 bool gn_procfs_complete(void);

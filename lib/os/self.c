@@ -11,13 +11,14 @@
 #include "os/file.h"
 #include "os/pidfd.h"
 
-/* What must not pass to a child. The kernel zeroes this page on fork, however that is called. */
+/* What a child must not inherit. The kernel zeroes this page on any kind of fork. */
 static struct forgotten {
     _Atomic uint64_t epoch;
     _Atomic uint64_t pid_ns;
+    _Atomic int32_t pid;
 } * forgotten;
 
-/* Does pass to a child, whose epoch therefore differs from every ancestor's. */
+/* The last epoch issued. A child inherits this, so its epoch differs from every ancestor's. */
 static _Atomic uint64_t epochs;
 
 static void forget(void)
@@ -80,13 +81,14 @@ int gn_self(struct self *self)
         return -ENOMEM;
     if (forgotten->epoch == 0) {
         forgotten->pid_ns = pid_namespace();
+        forgotten->pid = getpid();
         atomic_compare_exchange_strong(&forgotten->epoch, &unset, ++epochs);
     }
     *self = (struct self){
         .current = &forgotten->epoch,
         .epoch = forgotten->epoch,
         .pid_ns = forgotten->pid_ns,
-        .pid = getpid(),
+        .pid = forgotten->pid,
     };
     return 0;
 }

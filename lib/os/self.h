@@ -9,12 +9,13 @@
 #define INITIAL_PID_NS UINT64_C(0xeffffffc)
 
 struct self {
-    const _Atomic uint64_t *current; /* the process's epoch, which a fork changes */
-    uint64_t epoch;
-    uint64_t pid_ns; /* 0 if neither /proc nor a pidfd tells */
+    const _Atomic uint64_t *current; /* the running process's epoch: a number that a fork changes */
+    uint64_t epoch;                  /* its value when this struct was filled in */
+    uint64_t pid_ns;                 /* 0 if neither /proc nor a pidfd tells */
     int32_t pid;
 };
 
+/* Describes the calling process. Returns 0 or -ENOMEM. */
 int gn_self(struct self *self);
 
 /* Whether we are a child of the process that filled in `self`. */

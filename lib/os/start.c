@@ -18,7 +18,10 @@ static uint64_t own_clock(void)
     uint64_t time_ns = gn_self_namespace("time");
     char text[128];
 
-    /* The file is about our children's namespace, which is ours unless we have just made one. */
+    /*
+     * timens_offsets describes our children's time namespace. That is also our own, unless
+     * we have just created a new namespace.
+     */
     if (time_ns == 0 || time_ns == INITIAL_TIME_NS ||
         time_ns != gn_self_namespace("time_for_children") ||
         gn_file_read("/proc/self/timens_offsets", text, sizeof(text)) < 0)
@@ -43,7 +46,10 @@ struct start gn_start_read(int32_t listed)
     return (struct start){stat.start, own_clock()};
 }
 
-/* Takes the offset out. This wraps round where the kernel's sum did, for a negative one. */
+/*
+ * Sets *ns to the start time without the clock's offset; false if the offset is unknown.
+ * With a negative offset the kernel's sum may have wrapped round, and this wraps it back.
+ */
 static bool since_boot(struct start start, uint64_t tick, uint64_t *ns)
 {
     *ns = start.ticks * tick - ((start.clock & SHIFTED) != 0 ? start.clock * 2 : 0);
@@ -62,6 +68,6 @@ enum start_match gn_start_compare(struct start a, struct start b)
         return START_SAME;
     if (!since_boot(a, tick, &first) || !since_boot(b, tick, &second))
         return START_UNKNOWN;
-    /* Each clock has rounded down to a tick of its own. */
+    /* Each reading was rounded down by its own clock, so different clocks may differ by a tick. */
     return a.clock != b.clock && first - second + tick <= 2 * tick ? START_SAME : START_DIFFERENT;
 }

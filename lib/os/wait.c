@@ -5,7 +5,10 @@
 #include <time.h>
 #include <unistd.h>
 
-/* From <linux/futex.h>, which musl lacks. Not the private kinds: the word is shared. */
+/*
+ * From <linux/futex.h>, which musl lacks. Not the _PRIVATE variants, since processes share
+ * the word.
+ */
 enum { FUTEX_SHARED_WAIT = 0, FUTEX_SHARED_WAKE = 1 };
 
 static int64_t read_ms(clockid_t clock)

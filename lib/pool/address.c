@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 bool gn_address_word_valid(const char *word)
@@ -15,19 +16,25 @@ bool gn_address_word_valid(const char *word)
     return length >= 1 && length <= WORD_MAX && word[length] == '\0';
 }
 
+static const struct scope system_scope = {.name = "system", .system = true};
+
+void gn_scope_personal(struct scope *scope)
+{
+    *scope = (struct scope){.personal = true};
+    snprintf(scope->name, sizeof(scope->name), "u%u", (unsigned)geteuid());
+}
+
 int gn_scope_choose(struct scope *scope, bool system)
 {
-    const char *name = system ? "system" : secure_getenv("GETNAME_SCOPE");
-    char own[16];
+    const char *name = system ? system_scope.name : secure_getenv("GETNAME_SCOPE");
 
-    snprintf(own, sizeof(own), "u%u", (unsigned)geteuid());
-    if (name == NULL || name[0] == '\0')
-        name = own;
+    gn_scope_personal(scope);
+    if (name == NULL || name[0] == '\0' || strcmp(name, scope->name) == 0)
+        return 0;
     if (!gn_address_word_valid(name))
         return -EINVAL;
+    *scope = (struct scope){.system = strcmp(name, system_scope.name) == 0};
     snprintf(scope->name, sizeof(scope->name), "%s", name);
-    scope->system = strcmp(name, "system") == 0;
-    scope->personal = strcmp(name, own) == 0;
     return 0;
 }
 
@@ -41,6 +48,16 @@ int gn_address_make(struct address *address, const struct scope *scope, const ch
     snprintf(address->pool, sizeof(address->pool), "%s", pool);
     snprintf(address->file, sizeof(address->file), "getname.%s.%s", scope->name, pool);
     return 0;
+}
+
+bool gn_address_in_system(const struct address *address, struct address *system)
+{
+    char path[sizeof(SHM_DIRECTORY "/") + sizeof(system->file)];
+    struct stat status;
+
+    gn_address_make(system, &system_scope, address->pool);
+    snprintf(path, sizeof(path), SHM_DIRECTORY "/%s", system->file);
+    return lstat(path, &status) == 0;
 }
 
 bool gn_address_parse(struct address *address, const struct scope *scope, const char *file)

@@ -1,4 +1,8 @@
-/* Scopes, pools, and the names of their segments. */
+/*
+ * Where a pool is found. A scope is a set of pools: the system's, a user's, or one named
+ * by $GETNAME_SCOPE. An address is a scope and a pool name, which give the segment's file
+ * name.
+ */
 #ifndef GETNAME_ADDRESS_H
 #define GETNAME_ADDRESS_H
 
@@ -13,7 +17,7 @@ enum { WORD_MAX = 64 }; /* the longest name of a scope or a pool */
 struct scope {
     char name[WORD_MAX + 1];
     bool system;
-    bool personal; /* it is named for the caller's ID */
+    bool personal; /* its name is "u" and the caller's user ID */
 };
 
 struct address {
@@ -22,12 +26,19 @@ struct address {
     char file[sizeof("getname..") + WORD_MAX + WORD_MAX]; /* in SHM_DIRECTORY */
 };
 
-/* Whether a scope or a pool may be called that. */
+/* Whether this is a valid name for a scope or a pool. */
 bool gn_address_word_valid(const char *word);
-/* The system scope, or $GETNAME_SCOPE, or the caller's own; -EINVAL for a bad variable. */
+/*
+ * Chooses the system scope if `system` is set, or else $GETNAME_SCOPE, or else the
+ * caller's own. -EINVAL if the variable is not a valid name.
+ */
 int gn_scope_choose(struct scope *scope, bool system);
-/* A NULL pool is the default one; -EINVAL for a bad name. */
+/* The scope that is named for the caller's ID, whatever $GETNAME_SCOPE says. */
+void gn_scope_personal(struct scope *scope);
+/* A NULL pool means the default pool. -EINVAL for an invalid name. */
 int gn_address_make(struct address *address, const struct scope *scope, const char *pool);
+/* Gives the address of the system pool that has the same name. Returns whether its file exists. */
+bool gn_address_in_system(const struct address *address, struct address *system);
 /* Whether a file in SHM_DIRECTORY is named as a pool of this scope, and if so which. */
 bool gn_address_parse(struct address *address, const struct scope *scope, const char *file);
 /* Lists the scope's pools by name. Returns their number, and an array to free(). */

@@ -1,4 +1,5 @@
 #include "pool/create.h"
+#include "pool/values.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -9,12 +10,13 @@
 #include "os/file.h"
 #include "os/wait.h"
 #include "pool/guard.h"
-#include "pool/plan.h"
+#include "pool/posted.h"
 
 struct pool_settings gn_create_defaults(const struct scope *scope)
 {
     return (struct pool_settings){
-        .blueprint = {.capacity = CAPACITY_DEFAULT, .wiring = WIRING_TIGHT},
+        .capacity = CAPACITY_DEFAULT,
+        .wiring = WIRING_TIGHT,
         .mode = scope->system ? 0666 : 0600,
         .group = GROUP_UNCHANGED,
     };
@@ -34,17 +36,17 @@ int gn_create_permit(int fd, const struct pool_settings *settings)
     return 0;
 }
 
-/* Fills the file, which `source` leads to, and links it in. Closes `fd`. */
+/* Writes the segment to `fd`, whose path is `source`, and links it as the pool. Closes `fd`. */
 static int publish(int dir_fd, int fd, const char *source, const struct address *address,
                    const struct pool_settings *settings)
 {
-    uint32_t capacity = settings->blueprint.capacity;
-    int error = gn_format_write(fd, &settings->blueprint);
+    uint32_t capacity = settings->capacity;
+    int error = gn_format_write(fd, settings);
 
     if (error == 0 && settings->block != NULL)
         error = gn_format_write_block(fd, capacity, settings->block);
-    if (error == 0 && settings->catalog != NULL)
-        error = gn_catalog_create(fd, capacity, settings->catalog);
+    if (error == 0 && gn_settings_values(settings) != NULL)
+        error = gn_pool_values_create(fd, capacity, &settings->pool_values);
     if (error == 0)
         error = gn_create_permit(fd, settings);
     if (error == 0 && linkat(dir_fd, source, dir_fd, address->file, AT_SYMLINK_FOLLOW) < 0)
@@ -53,7 +55,7 @@ static int publish(int dir_fd, int fd, const char *source, const struct address 
     return error;
 }
 
-/* A creator that is killed halfway leaves nothing behind. */
+/* The usual way: with O_TMPFILE, a creator that is killed halfway leaves nothing behind. */
 static int create_unnamed(int dir_fd, const struct address *address,
                           const struct pool_settings *settings)
 {
@@ -66,7 +68,7 @@ static int create_unnamed(int dir_fd, const struct address *address,
     return publish(dir_fd, fd, source, address, settings);
 }
 
-/* For want of O_TMPFILE or /proc. A killed creator leaves a stray file, which does no harm. */
+/* Used where O_TMPFILE or /proc is missing. A killed creator leaves a harmless stray file. */
 static int create_named(int dir_fd, const struct address *address,
                         const struct pool_settings *settings)
 {
@@ -94,23 +96,14 @@ static int create(int dir_fd, const struct address *address, const struct pool_s
     return error;
 }
 
-static int create_as_planned(int dir_fd, const struct address *address,
-                             const struct pool_settings *otherwise)
+/* Uses the settings that the daemon has posted, or `defaults` if it has posted none. */
+static int create_as_posted(int dir_fd, const struct address *address,
+                            const struct pool_settings *defaults)
 {
-    struct plan plan;
-    int found = gn_plan_read(dir_fd, address, &plan);
+    struct pool_settings posted;
+    int found = gn_posted_read(dir_fd, address, &posted);
 
-    if (found <= 0)
-        return found < 0 ? found : create(dir_fd, address, otherwise);
-
-    struct pool_settings settings = {
-        .blueprint = {plan.capacity, plan.ceiling, (enum wiring)plan.wiring},
-        .mode = plan.mode,
-        .group = plan.group,
-        .catalog = plan.catalog.values[0] != '\0' ? &plan.catalog : NULL,
-    };
-
-    return create(dir_fd, address, &settings);
+    return found < 0 ? found : create(dir_fd, address, found > 0 ? &posted : defaults);
 }
 
 int gn_create(int dir_fd, const struct address *address, const struct pool_settings *settings)
@@ -119,25 +112,9 @@ int gn_create(int dir_fd, const struct address *address, const struct pool_setti
     int error = -EIDRM;
 
     if (!gn_guard_any(dir_fd, address))
-        error = (settings->configured ? create : create_as_planned)(dir_fd, address, settings);
-    /* Whatever stopped us may have been the work of a faster creator. */
+        error = (settings->configured ? create : create_as_posted)(dir_fd, address, settings);
+    /* A faster creator can cause any of the errors above, and then the pool exists. */
     if (error < 0 && fstatat(dir_fd, address->file, &status, AT_SYMLINK_NOFOLLOW) == 0)
         return 0;
     return error;
-}
-
-int gn_create_announce(int dir_fd, const struct address *address,
-                       const struct pool_settings *settings)
-{
-    struct plan plan = {
-        .capacity = settings->blueprint.capacity,
-        .ceiling = settings->blueprint.ceiling,
-        .wiring = settings->blueprint.wiring,
-        .mode = settings->mode,
-        .group = settings->group,
-    };
-
-    if (settings->catalog != NULL)
-        plan.catalog = *settings->catalog;
-    return gn_plan_post(dir_fd, address, &plan);
 }

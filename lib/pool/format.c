@@ -11,14 +11,14 @@
 
 enum {
     FIRST_WINDOW = 8,
-    /* Those that share the header's page, and so cost nothing. */
+    /* The splitters in the header's page, which cost no further memory. */
     FIRST_SPLITTERS = (4096 - sizeof(struct header)) / sizeof(struct splitter),
     TABLE_OFFSET = offsetof(struct preface, stage),
 };
 
 /* The first words of struct header, for read() and write(). */
 struct header_start {
-    uint32_t seal;
+    uint32_t state;
     uint32_t ceiling;
     uint32_t window;
     uint32_t committed;
@@ -27,7 +27,7 @@ struct header_start {
 _Static_assert(offsetof(struct header_start, committed) == offsetof(struct header, committed),
                "struct header_start mirrors struct header");
 
-/* FNV-1a, by words. It is there to catch accidents. */
+/* FNV-1a, a word at a time. The checksums detect accidents, not attacks. */
 static uint32_t mix(uint32_t sum, uint32_t word)
 {
     return (sum ^ word) * 16777619;
@@ -64,13 +64,13 @@ static int write_at(int fd, const void *bytes, size_t size, uint64_t offset)
     return (size_t)written == size ? 0 : -ENOSPC;
 }
 
-static int write_preface(int fd, const struct blueprint *blueprint, const struct chain *chain)
+static int write_preface(int fd, const struct pool_settings *settings, const struct chain *chain)
 {
     struct format format = {
         .magic = FORMAT_MAGIC,
         .version = FORMAT_VERSION,
-        .capacity = blueprint->capacity,
-        .wiring = blueprint->wiring,
+        .capacity = settings->capacity,
+        .wiring = settings->wiring,
         .links = chain->links,
         .stages = gn_chain_stages(chain),
     };
@@ -86,12 +86,12 @@ static int write_preface(int fd, const struct blueprint *blueprint, const struct
 }
 
 /* Commits the header, and the first window and links on either side of it. */
-static int write_header(int fd, const struct blueprint *blueprint, const struct chain *chain)
+static int write_header(int fd, const struct pool_settings *settings, const struct chain *chain)
 {
-    uint32_t capacity = blueprint->capacity;
+    uint32_t capacity = settings->capacity;
     struct header_start start = {
-        .seal = SEAL_NEW,
-        .ceiling = blueprint->ceiling,
+        .state = POOL_NEW,
+        .ceiling = settings->ceiling,
         .window = capacity < FIRST_WINDOW ? capacity : FIRST_WINDOW,
         .committed = gn_chain_link_of(chain, FIRST_SPLITTERS),
     };
@@ -102,23 +102,24 @@ static int write_header(int fd, const struct blueprint *blueprint, const struct 
     return error < 0 ? error : write_at(fd, &start, sizeof(start), header_offset(capacity));
 }
 
-int gn_format_write(int fd, const struct blueprint *blueprint)
+int gn_format_write(int fd, const struct pool_settings *settings)
 {
-    uint32_t capacity = blueprint->capacity;
+    uint32_t capacity = settings->capacity;
+    enum wiring wiring = (enum wiring)settings->wiring;
     struct chain chain;
 
-    if (capacity == 0 || capacity > gn_wiring_capacity(blueprint->wiring))
+    if (capacity == 0 || capacity > gn_wiring_capacity(wiring))
         return -EINVAL;
 
     /* A lost probe counts as one more participant, so the chain must stop twice as many. */
-    int error = gn_wiring_chain(blueprint->wiring, 2 * capacity, &chain);
+    int error = gn_wiring_chain(wiring, 2 * capacity, &chain);
 
     if (error < 0)
         return error;
-    /* The header first: gn_file_commit() turns a file size limit into an error. */
-    error = write_header(fd, blueprint, &chain);
+    /* The header goes first: gn_file_commit() reports a file size limit without a signal. */
+    error = write_header(fd, settings, &chain);
     if (error == 0)
-        error = write_preface(fd, blueprint, &chain);
+        error = write_preface(fd, settings, &chain);
     gn_chain_free(&chain);
     return error;
 }
@@ -137,7 +138,7 @@ static bool block_in_range(const struct block *block)
 int gn_format_write_block(int fd, uint32_t capacity, const struct block *block)
 {
     const uint32_t version = FORMAT_VERSION_CLUSTER;
-    const uint32_t shut = SEAL_SHUT;
+    const uint32_t shut = POOL_SHUT;
     struct block summed = *block;
 
     if (!block_in_range(block))
@@ -172,7 +173,6 @@ static int read_chain(int fd, const struct format *format, struct chain *chain)
 
 int gn_format_read(int fd, struct format *format, struct chain *chain)
 {
-    /* Read, not mapped: a short file or a hole must be an error and never SIGBUS. */
     *format = (struct format){0};
     if (pread(fd, format, sizeof(*format), 0) < 0)
         return -errno;
@@ -192,7 +192,7 @@ static bool read_header(int fd, const struct format *format, struct header_start
     off_t offset = (off_t)header_offset(format->capacity);
 
     return pread(fd, start, sizeof(*start), offset) == (ssize_t)sizeof(*start) &&
-           (start->seal == SEAL_NEW || start->seal == SEAL_OPEN || start->seal == SEAL_SHUT) &&
+           (start->state == POOL_NEW || start->state == POOL_OPEN || start->state == POOL_SHUT) &&
            start->ceiling <= CAPACITY_MAX && start->window != 0 &&
            start->window <= format->capacity && start->committed != 0 &&
            start->committed <= format->links;
@@ -213,7 +213,7 @@ int gn_format_read_block(int fd, const struct format *format, struct block *bloc
 
     bool confined = start.ceiling != 0 && start.ceiling <= block->size;
 
-    return confined || start.seal == SEAL_SHUT ? 0 : -EUCLEAN;
+    return confined || start.state == POOL_SHUT ? 0 : -EUCLEAN;
 }
 
 int gn_format_read_header(int fd, const struct format *format)

@@ -5,6 +5,7 @@
 
 #include "os/file.h"
 #include "os/wait.h"
+#include "util/hash.h"
 
 /* Programs of different releases must agree on these offsets, as on the segment's layout. */
 enum { RANGE_BITS = 20, RANGE = 1 << RANGE_BITS };
@@ -14,16 +15,15 @@ enum { SCOPE_TRIES = 8 };
 /* The first byte of a name's range: 42 bits of its FNV-1a hash. */
 static int64_t range_of(const char *name)
 {
-    uint64_t hash = UINT64_C(14695981039346656037);
-
-    for (; *name != '\0'; name++)
-        hash = (hash ^ (unsigned char)*name) * UINT64_C(1099511628211);
-    return (int64_t)((hash << 22) >> 22 << RANGE_BITS);
+    return (int64_t)((gn_hash_fnv1a(name) << 22) >> 22 << RANGE_BITS);
 }
 
 static int64_t byte_of(const struct address *address, uint64_t inode)
 {
-    /* Never the range's first or last byte, since a length of 0 would mean "to the end". */
+    /*
+     * Never the range's first or last byte. gn_guard_predecessor() tests the bytes on each
+     * side, and to fcntl() a length of 0 means "to the end of the file".
+     */
     return range_of(address->file) + 1 + (int64_t)(inode % (RANGE - 2));
 }
 
@@ -42,7 +42,7 @@ bool gn_guard_any(int dir_fd, const struct address *address)
     return gn_file_locked(dir_fd, range_of(address->file), RANGE) != 0;
 }
 
-bool gn_guard_namesake(int dir_fd, const struct address *address, uint64_t inode)
+bool gn_guard_predecessor(int dir_fd, const struct address *address, uint64_t inode)
 {
     int64_t first = range_of(address->file);
     int64_t own = byte_of(address, inode);
@@ -56,13 +56,17 @@ bool gn_guard_at(const struct address *address, int64_t offset)
     return offset >> RANGE_BITS == range_of(address->file) >> RANGE_BITS;
 }
 
-/* A scope's name has no dot, so it is no segment's name. */
+/* A scope's name has no dot and a segment's file name has, so the two are never the same. */
 bool gn_guard_scope_taken(int dir_fd, const struct scope *scope)
 {
     return gn_file_locked(dir_fd, range_of(scope->name), 1) > 0;
 }
 
-/* Lock, then look: of two that race, at least one sees the other and steps back for a while. */
+/*
+ * Read locks do not exclude each other, so lock first and then test for another lock. Of
+ * two daemons that race, at least one sees the other, unlocks, and tries again after a
+ * random pause.
+ */
 int gn_guard_take_scope(int dir_fd, const struct scope *scope)
 {
     uint32_t random = (uint32_t)getpid();

@@ -4,10 +4,15 @@
 #include <unistd.h>
 
 #include "os/file.h"
+#include "pool/alias.h"
 #include "pool/guard.h"
-#include "pool/lease.h"
+#include "pool/lock.h"
 #include "pool/trust.h"
-#include "pool/twin.h"
+
+static int open_directory(void)
+{
+    return gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+}
 
 static int open_trusted(struct pool *pool, int access)
 {
@@ -31,7 +36,7 @@ int gn_pool_open(struct pool *pool, const struct address *address, int access,
                  const struct pool_settings *settings)
 {
     *pool = (struct pool){.address = *address, .fd = -1};
-    pool->dir_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+    pool->dir_fd = open_directory();
     if (pool->dir_fd < 0)
         return pool->dir_fd == -ENOENT ? -ENODEV : pool->dir_fd;
 
@@ -39,7 +44,7 @@ int gn_pool_open(struct pool *pool, const struct address *address, int access,
 
     if (result == -ENOENT && settings != NULL) {
         result =
-            gn_twin_adopt(pool->dir_fd, address) ? 0 : gn_create(pool->dir_fd, address, settings);
+            gn_alias_adopt(pool->dir_fd, address) ? 0 : gn_create(pool->dir_fd, address, settings);
         if (result == 0)
             result = open_trusted(pool, access);
         if (result == -ENOENT)
@@ -75,7 +80,7 @@ int gn_pool_visit(struct pool *pool, struct segment *segment, const struct addre
     int error = gn_pool_open(pool, address, access, NULL);
 
     if (error == 0)
-        error = gn_segment_map(segment, pool->fd, pool->fd, access == O_RDWR);
+        error = gn_segment_map(segment, pool->fd, pool->fd, access);
     if (error < 0)
         gn_pool_close(pool);
     return error;
@@ -83,10 +88,10 @@ int gn_pool_visit(struct pool *pool, struct segment *segment, const struct addre
 
 void gn_pool_adopt(const struct address *address)
 {
-    int dir_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+    int dir_fd = open_directory();
 
     if (dir_fd >= 0 && faccessat(dir_fd, address->file, F_OK, 0) < 0)
-        gn_twin_adopt(dir_fd, address);
+        gn_alias_adopt(dir_fd, address);
     gn_file_close(&dir_fd);
 }
 
@@ -98,26 +103,27 @@ bool gn_pool_linked(const struct pool *pool)
            status.st_ino == pool->inode;
 }
 
-static int check_leases(const struct pool *pool)
+static int check_record_locks(const struct pool *pool)
 {
-    if (!gn_lease_needs_trial(pool->fd))
+    if (!gn_lock_needs_trial(pool->fd))
         return 0;
 
     int spare_fd = gn_pool_reopen(pool);
 
-    return spare_fd < 0 ? spare_fd : gn_lease_trial(pool->fd, spare_fd);
+    return spare_fd < 0 ? spare_fd : gn_lock_trial(pool->fd, spare_fd);
 }
 
 /*
- * Everybody takes the guard and then finds the segment still linked. So once a
- * successor is linked, the users of the old segment are all in view, and one
- * look for them, by anybody, settles the matter.
+ * Every user takes the guard first, and then checks that its segment is still linked. So
+ * by the time a new segment is linked, every user of its predecessor has a guard. One test
+ * for those guards, by any process, is therefore enough, and POOL_OPEN records that it
+ * passed.
  */
 int gn_pool_guard(const struct pool *pool, const struct segment *segment)
 {
-    _Atomic uint32_t *seal = &segment->view.header->seal;
-    uint32_t fresh = SEAL_NEW;
-    int error = check_leases(pool);
+    _Atomic uint32_t *state = &segment->view.header->state;
+    uint32_t fresh = POOL_NEW;
+    int error = check_record_locks(pool);
 
     if (error == 0)
         error = gn_guard_take(pool->dir_fd, &pool->address, pool->inode);
@@ -125,13 +131,13 @@ int gn_pool_guard(const struct pool *pool, const struct segment *segment)
         return error;
     if (!gn_pool_linked(pool))
         return -ESTALE;
-    if (shared_load(seal) == SEAL_NEW) {
-        if (gn_guard_namesake(pool->dir_fd, &pool->address, pool->inode))
+    if (shared_load(state) == POOL_NEW) {
+        if (gn_guard_predecessor(pool->dir_fd, &pool->address, pool->inode))
             return -EIDRM;
-        if (gn_twin_rival(&pool->address, pool->inode))
+        if (gn_alias_rival(&pool->address, pool->inode))
             return -ENOTUNIQ;
-        /* A swap, which cannot undo SEAL_SHUT. */
-        shared_swap_if(seal, &fresh, SEAL_OPEN);
+        /* Compare-and-swap, so as not to overwrite POOL_SHUT. */
+        shared_swap_if(state, &fresh, POOL_OPEN);
     }
     return 0;
 }
@@ -140,4 +146,29 @@ void gn_pool_close(struct pool *pool)
 {
     gn_file_close(&pool->fd);
     gn_file_close(&pool->dir_fd);
+}
+
+static bool is_file(int fd, uint64_t device, uint64_t inode)
+{
+    struct stat status;
+
+    return fstat(fd, &status) == 0 && status.st_dev == device && status.st_ino == inode;
+}
+
+static bool has_directory(const struct pool *pool)
+{
+    struct stat directory;
+
+    /* The first test is quicker, and works in any mount namespace, but not after an unlink. */
+    return gn_pool_linked(pool) || (stat(SHM_DIRECTORY, &directory) == 0 &&
+                                    is_file(pool->dir_fd, directory.st_dev, directory.st_ino));
+}
+
+void gn_pool_close_checked(struct pool *pool, const struct segment *segment)
+{
+    if (!is_file(pool->fd, segment->device, segment->inode))
+        pool->fd = -1;
+    if (!has_directory(pool))
+        pool->dir_fd = -1;
+    gn_pool_close(pool);
 }

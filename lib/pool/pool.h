@@ -1,4 +1,4 @@
-/* Finding a pool's segment in /dev/shm, and making sure that it is the only one of its name. */
+/* Finding a pool's segment in /dev/shm, and making sure that no other segment serves that pool. */
 #ifndef GETNAME_POOL_H
 #define GETNAME_POOL_H
 
@@ -17,19 +17,26 @@ int gn_pool_open(struct pool *pool, const struct address *address, int access,
                  const struct pool_settings *settings);
 /* Opens the same segment as another open file description; -ESTALE if it has been replaced. */
 int gn_pool_reopen(const struct pool *pool);
-/* Opens an existing pool and maps it, for one who takes no record. */
+/* Opens an existing pool and maps it, for a caller that takes no record. */
 int gn_pool_visit(struct pool *pool, struct segment *segment, const struct address *address,
                   int access);
-/* Links a missing pool's twin, if it has one, as opening it for a name would. See twin.h. */
+/* If the pool is missing, links it to its uid alias, as getname_open() would. See alias.h. */
 void gn_pool_adopt(const struct address *address);
-/* Whether the pool's name still leads to this segment. */
+/* Whether the pool's file name still leads to this segment. */
 bool gn_pool_linked(const struct pool *pool);
 /*
- * Takes the guard, after which names may be given. -ESTALE if the segment has
- * been removed, -EIDRM if a removed namesake is still in use, -ENOTUNIQ if it
- * has a rival (twin.h), and -ENOLCK if leases do not hold on this file system.
+ * Takes the guard (guard.h), after which names may be given. Fails with
+ * - -ESTALE if the segment has been removed;
+ * - -EIDRM if a predecessor is still in use;
+ * - -ENOTUNIQ if a uid alias is a different segment (alias.h);
+ * - -ENOLCK if record locks do not last on this file system (lock.h).
  */
 int gn_pool_guard(const struct pool *pool, const struct segment *segment);
 void gn_pool_close(struct pool *pool);
+/*
+ * gn_pool_close() for descriptors that have been in a program's care. The program may have
+ * closed them and reused their numbers, so each is closed only if it is still the same file.
+ */
+void gn_pool_close_checked(struct pool *pool, const struct segment *segment);
 
 #endif

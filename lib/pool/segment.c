@@ -56,7 +56,7 @@ static int committed_links(const struct segment *segment, struct stat *status)
     return links;
 }
 
-/* Checks all that can change under us, and returns the number of committed links. */
+/* Checks everything that may have changed since mapping. Returns the number of committed links. */
 static int recheck(const struct segment *segment)
 {
     struct format format;
@@ -96,9 +96,9 @@ static int map_anchor(struct segment *segment, int anchor_fd)
     return madvise(anchor->start, anchor->length, MADV_DONTFORK) < 0 ? -errno : 0;
 }
 
-int gn_segment_map(struct segment *segment, int fd, int anchor_fd, bool writable)
+int gn_segment_map(struct segment *segment, int fd, int anchor_fd, int access)
 {
-    *segment = (struct segment){.fd = fd, .writable = writable};
+    *segment = (struct segment){.fd = fd, .writable = access != O_RDONLY};
 
     int error = gn_format_read(fd, &segment->format, &segment->chain);
 
@@ -107,22 +107,24 @@ int gn_segment_map(struct segment *segment, int fd, int anchor_fd, bool writable
     if (error == 0)
         error = map_anchor(segment, anchor_fd);
     if (error < 0)
-        gn_segment_unmap(segment, false);
+        gn_segment_unmap(segment);
     return error;
 }
 
-void gn_segment_unmap(struct segment *segment, bool inherited)
+void gn_segment_forget_anchor(struct segment *segment)
 {
-    /* A child never had this mapping, and may have put something else in its place. */
-    if (inherited)
-        segment->anchor = (struct extent){0};
+    segment->anchor = (struct extent){0};
+}
+
+void gn_segment_unmap(struct segment *segment)
+{
     unmap(&segment->anchor);
     unmap(&segment->grown);
     segment->view = (struct view){0};
     gn_chain_free(&segment->chain);
 }
 
-/* Publishes growth, which others may be doing at the same time. */
+/* Raises a word to at least `value`. Other processes may be raising it at the same time. */
 static void raise_to(_Atomic uint32_t *word, uint32_t value)
 {
     uint32_t seen = shared_load(word);
@@ -149,16 +151,10 @@ static int map_grown(struct segment *segment, uint32_t links)
     return map_links(segment, &segment->grown, segment->fd, offset, links);
 }
 
-static int map_through(struct segment *segment, uint32_t s, bool may_commit)
+/* Commits the links after the first `committed`, up to `wanted` links in all. */
+static int commit_links(struct segment *segment, uint32_t committed, uint32_t wanted)
 {
-    uint32_t wanted = gn_chain_link_of(&segment->chain, s) + 1;
-    int committed = recheck(segment);
-
-    if (committed < 0)
-        return committed;
-    if (wanted <= (uint32_t)committed)
-        return map_grown(segment, (uint32_t)committed);
-    if (!may_commit || wanted > segment->chain.links)
+    if (wanted > segment->chain.links)
         return -EUCLEAN;
 
     uint32_t capacity = segment->view.capacity;
@@ -166,18 +162,36 @@ static int map_through(struct segment *segment, uint32_t s, bool may_commit)
     uint64_t end = gn_format_length(capacity, segment->chain.link_end[wanted - 1]);
     int error = end > start ? gn_file_commit(segment->fd, start, end - start) : 0;
 
-    if (error < 0)
-        return error;
-    raise_to(&segment->view.header->committed, wanted);
-    return map_grown(segment, wanted);
+    if (error == 0)
+        raise_to(&segment->view.header->committed, wanted);
+    return error;
 }
 
-int gn_segment_extend(struct segment *segment, uint32_t s)
+int gn_segment_extend(struct segment *segment, uint32_t name)
 {
-    return map_through(segment, s, true);
+    uint32_t wanted = gn_chain_link_of(&segment->chain, name) + 1;
+    int committed = recheck(segment);
+
+    if (committed < 0)
+        return committed;
+    if (wanted <= (uint32_t)committed)
+        return map_grown(segment, (uint32_t)committed);
+
+    int error = commit_links(segment, (uint32_t)committed, wanted);
+
+    return error < 0 ? error : map_grown(segment, wanted);
 }
 
-int gn_segment_follow(struct segment *segment, uint32_t s)
+int gn_segment_follow(struct segment *segment, uint32_t name)
 {
-    return s < segment->view.mapped ? 0 : map_through(segment, s, false);
+    if (name < segment->view.mapped)
+        return 0;
+
+    int committed = recheck(segment);
+
+    if (committed < 0)
+        return committed;
+    if (gn_chain_link_of(&segment->chain, name) >= (uint32_t)committed)
+        return -EUCLEAN;
+    return map_grown(segment, (uint32_t)committed);
 }

@@ -8,7 +8,10 @@
 
 #define SERVICE_ENTRY "getname:"
 
-/* Reads the file that sysusers writes: getpwnam() would load NSS modules into the caller. */
+/*
+ * Reads /etc/passwd, where systemd-sysusers puts the account. getpwnam() would load NSS
+ * modules into the calling program.
+ */
 static bool service_account(uid_t uid)
 {
     FILE *passwd = fopen("/etc/passwd", "re");

@@ -1,4 +1,4 @@
-/* /dev/shm is open to all, so anybody can plant a segment under another's name. */
+/* Whose segments to trust. Anybody can create a file in /dev/shm under another user's pool name. */
 #ifndef GETNAME_TRUST_H
 #define GETNAME_TRUST_H
 
@@ -7,9 +7,9 @@
 #include "pool/address.h"
 
 /*
- * Accepts a regular file of the caller's or root's or, in the system scope, of
- * the service's account or of $GETNAME_TRUST_UID. -EPERM for another owner,
- * -EPROTO for another kind.
+ * Accepts a regular file that the caller or root owns. In the system scope the owner may
+ * also be the service's account, or $GETNAME_TRUST_UID. Returns -EPERM for any other
+ * owner, and -EPROTO for any other type of file.
  */
 int gn_trust(const struct scope *scope, const struct stat *status);
 

@@ -1,12 +1,16 @@
 lib_libinternal_la_SOURCES += \
-	lib/protocol/capped.c lib/protocol/capped.h \
-	lib/protocol/claim.c lib/protocol/claim.h \
-	lib/protocol/grant.c lib/protocol/grant.h \
-	lib/protocol/intent.h \
-	lib/protocol/line.c lib/protocol/line.h \
-	lib/protocol/share.c lib/protocol/share.h \
-	lib/protocol/want.h \
-	lib/protocol/participant.c lib/protocol/participant.h \
+	lib/protocol/check.c lib/protocol/check.h \
+	lib/protocol/choose.c lib/protocol/choose.h \
+	lib/protocol/handle.c lib/protocol/handle.h \
+	lib/protocol/iterator.c lib/protocol/iterator.h \
+	lib/protocol/nested.c lib/protocol/nested.h \
 	lib/protocol/probe.c lib/protocol/probe.h \
 	lib/protocol/queue.c lib/protocol/queue.h \
-	lib/protocol/sweep.c lib/protocol/sweep.h
+	lib/protocol/scan.c lib/protocol/scan.h \
+	lib/protocol/summary.c lib/protocol/summary.h \
+	lib/protocol/sweep.c lib/protocol/sweep.h \
+	lib/protocol/take.c lib/protocol/take.h \
+	lib/protocol/unique.c lib/protocol/unique.h \
+	lib/protocol/usage.c lib/protocol/usage.h \
+	lib/protocol/wait.c lib/protocol/wait.h \
+	lib/protocol/want.h

@@ -2,12 +2,12 @@
 
 #include <errno.h>
 
-/* The first block from this one on that has no hint set; `blocks` or more if none. */
-static uint32_t next_block(const struct view *view, uint32_t block, uint32_t blocks)
+/* The first group, from `group` on, whose hint is clear; `groups` or more if there is none. */
+static uint32_t next_group(const struct view *view, uint32_t group, uint32_t groups)
 {
-    uint32_t wanted = ~0U << block % 32;
+    uint32_t wanted = ~0U << group % 32;
 
-    for (uint32_t word = block / 32; word * 32 < blocks; word++) {
+    for (uint32_t word = group / 32; word * 32 < groups; word++) {
         /* Relaxed: only a hint; the door decides. */
         uint32_t clear = ~shared_peek(&view->header->hints[word]) & wanted;
 
@@ -15,64 +15,71 @@ static uint32_t next_block(const struct view *view, uint32_t block, uint32_t blo
             return word * 32 + (uint32_t)__builtin_ctz(clear);
         wanted = ~0U;
     }
-    return blocks;
+    return groups;
 }
 
-/* The first open door of a block that is mapped, as blocks are in whole; -EAGAIN if none. */
-static inline int first_open(const struct view *view, uint32_t block)
+/*
+ * The first name in a group whose door is open, or -EAGAIN. The first splitter of the
+ * group must be mapped, which maps the whole group.
+ */
+static inline int first_open(const struct view *view, uint32_t group)
 {
-    const struct splitter *splitters = gn_view_splitter(view, block * HINT_BLOCK);
+    const struct splitter *splitters = gn_view_splitter(view, group * HINT_GROUP);
 
 #pragma GCC unroll 16
-    for (uint32_t i = 0; i < HINT_BLOCK; i++) {
+    for (uint32_t i = 0; i < HINT_GROUP; i++) {
         if (shared_load(&splitters[splitter_slot(i)].door) == 0)
-            return (int)(block * HINT_BLOCK + i);
+            return (int)(group * HINT_GROUP + i);
     }
     return -EAGAIN;
 }
 
-/* Hints that a block is full, and returns what a second look at it finds. */
-__attribute__((cold)) static int mark_block(const struct view *view, struct tenant me,
-                                            uint32_t block)
+/* Sets the hint that a group is full, then reads its doors again. Returns as first_open(). */
+__attribute__((cold)) static int mark_group(const struct view *view, struct record_ref me,
+                                            uint32_t group)
 {
-    gn_tenant_move(me, block * HINT_BLOCK, PLACE_AWAY);
-    /* Pairs with the fence in gn_splitter_leave(): we see the open door, or they see the hint. */
-    shared_or(&view->header->hints[block / 32], 1U << block % 32);
+    gn_record_set_state(me, group * HINT_GROUP, PHASE_AWAY);
+    /*
+     * Pairs with the fence in gn_splitter_leave(): either we see the open door, or the
+     * leaver sees the hint.
+     */
+    shared_or(&view->header->hints[group / 32], 1U << group % 32);
 
-    int s = first_open(view, block);
+    int name = first_open(view, group);
 
-    if (s >= 0)
-        gn_probe_reveal(view, block * HINT_BLOCK);
-    return s;
+    if (name >= 0)
+        gn_probe_reveal(view, group * HINT_GROUP);
+    return name;
 }
 
-int gn_probe_search(struct segment *segment, const struct tenant *me, uint32_t limit)
+int gn_probe_search(struct segment *segment, const struct record_ref *me, uint32_t limit)
 {
     const struct view *view = &segment->view;
-    uint32_t blocks = (limit + HINT_BLOCK - 1) / HINT_BLOCK;
-    int s = -EAGAIN;
+    uint32_t groups = (limit + HINT_GROUP - 1) / HINT_GROUP;
+    int name = -EAGAIN;
 
-    for (uint32_t block = 0; s < 0 && (block = next_block(view, block, blocks)) < blocks; block++) {
-        int error = gn_segment_reach(segment, block * HINT_BLOCK);
+    for (uint32_t group = 0; name < 0 && (group = next_group(view, group, groups)) < groups;
+         group++) {
+        int error = gn_segment_reach(segment, group * HINT_GROUP);
 
         if (error < 0)
             return error;
-        s = first_open(view, block);
-        if (s < 0 && (block + 1) * HINT_BLOCK <= limit)
-            s = mark_block(view, *me, block);
+        name = first_open(view, group);
+        if (name < 0 && (group + 1) * HINT_GROUP <= limit)
+            name = mark_group(view, *me, group);
     }
-    if (s < 0 || (uint32_t)s >= limit)
+    if (name < 0 || (uint32_t)name >= limit)
         return -EAGAIN;
 
-    /* The end of a block may belong to a link that is yet to be committed. */
-    int error = gn_segment_reach(segment, (uint32_t)s);
+    /* The end of a group may belong to a link that is not committed yet. */
+    int error = gn_segment_reach(segment, (uint32_t)name);
 
-    return error < 0 ? error : s;
+    return error < 0 ? error : name;
 }
 
 struct census {
-    uint32_t in_play; /* hold a name or are after one, the caller included */
-    uint32_t rank;    /* seekers before the caller */
+    uint32_t in_play; /* records that hold or seek a name, the caller included */
+    uint32_t rank;    /* seekers with a lower index than the caller's */
 };
 
 static struct census take_census(const struct view *view, uint32_t index)
@@ -82,30 +89,33 @@ static struct census take_census(const struct view *view, uint32_t index)
 
     for (uint32_t i = 0; i < window; i++) {
         const struct record *record = gn_view_record(view, i);
-        /* Both, of every record: seekers that set out together then reach the doors together. */
-        uint64_t place = shared_load(&record->place);
-        uint64_t intent = shared_load(&record->intent);
-        enum place_state state = place_state(place);
-        bool seeks = (state == PLACE_AWAY || state == PLACE_INSIDE) &&
-                     intent == gn_probe_mark(place_tenancy(place));
+        /*
+         * Read both words of every record, even where the first would do. Seekers that
+         * start together then take equally long, and reach their doors together.
+         */
+        uint64_t state = shared_load(&record->state);
+        uint64_t flags = shared_load(&record->flags);
+        enum phase phase = state_phase(state);
+        bool seeks = (phase == PHASE_AWAY || phase == PHASE_INSIDE) &&
+                     flags == gn_probe_mark(state_generation(state));
 
-        census.in_play += seeks || state >= PLACE_INSIDE;
+        census.in_play += seeks || phase >= PHASE_INSIDE;
         census.rank += seeks && i < index;
     }
     return census;
 }
 
-int gn_probe_by_rank(struct segment *segment, const struct tenant *me)
+int gn_probe_by_rank(struct segment *segment, const struct record_ref *me)
 {
     struct census census = take_census(&segment->view, me->index);
 
-    for (uint32_t s = 0; s < 2 * census.in_play; s++) {
-        int error = gn_segment_reach(segment, s);
+    for (uint32_t name = 0; name < 2 * census.in_play; name++) {
+        int error = gn_segment_reach(segment, name);
 
         if (error < 0)
             return error;
-        if (gn_splitter_open(&segment->view, s) && census.rank-- == 0)
-            return (int)s;
+        if (gn_splitter_open(&segment->view, name) && census.rank-- == 0)
+            return (int)name;
     }
     return -EAGAIN;
 }

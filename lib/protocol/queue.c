@@ -1,200 +1,263 @@
 #include "protocol/queue.h"
 
-#include "network/splitter.h"
 #include "os/wait.h"
-#include "protocol/intent.h"
+#include "protocol/scan.h"
 #include "protocol/sweep.h"
+#include "shm/flags.h"
 
 enum {
-    /* Calls that may be out at once. More would only crowd the processors: each who leaves deals.
-     */
-    CALLS_MAX = LINE_BATCH,
-    CALL_AGAIN_MS = 20,
+    /* More at once would only crowd the processors. Each waiter that leaves wakes the next. */
+    WAKES_MAX = 32,
+    WAKE_AGAIN_MS = 20,
 };
 
-uint64_t gn_queue_join(const struct view *view, const struct tenant *me, const struct want *want,
-                       uint64_t ticket)
+enum answer {
+    ANSWER_WAS_ASLEEP,
+    ANSWER_WOKEN_BEFORE,
+    ANSWER_NOT_ASLEEP, /* busy, stopped or dead */
+};
+
+static enum answer wake(struct segment *segment, uint32_t record)
 {
-    struct card *card = gn_view_card(view, me->index);
-
-    shared_store(&me->record->ticket, ticket);
-    shared_store(&me->record->called, 0);
-    if (want->kind != 0) {
-        shared_store(&card->wish.kind, want->kind);
-        shared_store(&card->wish.filter[0], want->filter[0]);
-        shared_store(&card->wish.filter[1], want->filter[1]);
-    }
-    gn_intent_write(me, gn_want_intent(want));
-    /* Before the draw: note_quiet() must find everybody whose ticket it has counted. */
-    shared_store(&me->record->cap, want->cap);
-
-    /* Even one who has a ticket draws, since that is what makes the queue busy. */
-    uint64_t drawn = shared_add(&view->header->tickets, 1) + 1;
-
-    if (ticket != 0)
-        return ticket;
-    shared_store(&me->record->ticket, drawn);
-    return drawn;
-}
-
-void gn_queue_look(const struct tenant *me)
-{
-    shared_store(&me->record->called, 0);
-    /* Pairs with gn_splitter_leave(): either we see the open door, or they see us waiting. */
-    shared_fence(); /* look */
-}
-
-enum answer { WOKEN, AWAKE, CALLED_BEFORE, DEAD };
-
-static enum answer call(struct segment *segment, const struct waiter *waiter)
-{
-    _Atomic uint32_t *called = &gn_view_record(&segment->view, waiter->index)->called;
+    _Atomic uint32_t *woken_at = &gn_view_record(&segment->view, record)->woken_at;
     uint32_t when = 0;
-    /* An earlier call keeps its time, or a stream of calls would cover for a stopped waiter. */
-    bool first = shared_swap_if(called, &when, gn_moment());
+    /* An earlier time stays, or a stream of wake-ups would keep a stopped waiter from expiring. */
+    bool first = shared_swap_if(woken_at, &when, gn_moment());
 
-    /* Also after a call that has long had no effect: its maker may have died before it woke. */
-    if ((first || gn_moment_past(when, CALL_AGAIN_MS)) && gn_futex_wake(called))
-        return WOKEN;
+    /* Also long after an earlier wake-up: its sender may have died before the system call. */
+    if ((first || gn_moment_past(when, WAKE_AGAIN_MS)) && gn_futex_wake(woken_at))
+        return ANSWER_WAS_ASLEEP;
     if (!first)
-        return CALLED_BEFORE;
-    return gn_sweep_record(segment, waiter->index) > 0 ? DEAD : AWAKE;
+        return ANSWER_WOKEN_BEFORE;
+    gn_sweep_record(segment, record);
+    return ANSWER_NOT_ASLEEP;
 }
 
-/* The first open door from s on, or UINT32_MAX. One that cannot be mapped may well be open. */
-static uint32_t next_open(struct segment *segment, uint32_t s)
+/* Returns whether it has met any waiter. */
+static bool wake_those_due(struct segment *segment, uint32_t own)
 {
-    for (uint32_t limit = gn_queue_limit(&segment->view, UINT32_MAX); s < limit; s++) {
-        if (gn_segment_reach(segment, s) < 0 || gn_splitter_open(&segment->view, s))
-            return s;
+    uint32_t served = 0;
+    uint32_t partial = 0;
+    bool somebody = false;
+    struct scan scan;
+
+    gn_scan_begin(&scan, segment, TURN_LAST);
+    while (served < WAKES_MAX && gn_scan_next(&scan)) {
+        uint32_t record = scan.waiter.turn.record;
+        bool complete = scan.choice == CHOICE_COMPLETE;
+        /* If its want is a guess, only the waiter itself can tell whether it can be served. */
+        bool guessed = scan.other.summary == SUMMARY_GUESSED;
+        bool busy = record == own || (scan.waiter.flags & FLAG_CHECKING) != 0;
+
+        somebody = true;
+        if (complete || guessed ||
+            (record != own && partial < WAKES_MAX && gn_scan_would_reserve(&scan))) {
+            if (record == own)
+                gn_queue_wake_self(gn_view_record(&segment->view, own));
+            else if (wake(segment, record) == ANSWER_NOT_ASLEEP && !busy)
+                continue;
+            /* Only a waiter that is sure to leave the queue is sure to wake the next. */
+            served += complete && !guessed && !busy;
+            partial += !complete;
+        }
+        gn_scan_reserve(&scan);
     }
-    return UINT32_MAX;
-}
-
-/* Tickets drawn from now on belong to those who will see the doors for themselves. */
-static void begin_line(struct line *line, const struct view *view)
-{
-    gn_line_begin(line, view, shared_load(&view->header->tickets) + 1);
+    /* After an error the waiters are left to their periodic sweep (wait.h). */
+    gn_scan_end(&scan);
+    return somebody;
 }
 
 /*
- * Calls the waiters of a line until one was asleep, so that the second of all
- * who are stopped starts at once. With `like`, only those of that one's kind.
+ * Wakes waiters in order until one was asleep. A waiter far back sleeps for long at a time, and
+ * must shorten its sleep when it becomes the first (wait.h).
  */
-static bool rouse(struct segment *segment, struct line *line, const struct waiter *like)
+static bool wake_first_sleeper(struct segment *segment)
 {
+    struct iterator iterator;
     struct waiter waiter;
 
-    while (gn_line_next(line, &waiter)) {
-        if ((like == NULL || waiter.kind == like->kind) &&
-            shared_load(&gn_view_record(&segment->view, waiter.index)->called) == 0 &&
-            call(segment, &waiter) == WOKEN)
+    gn_iterator_begin(&iterator, &segment->view, TURN_LAST);
+    while (gn_iterator_next(&iterator, &waiter)) {
+        if (!waiter.woken && !waiter.served &&
+            wake(segment, waiter.turn.record) == ANSWER_WAS_ASLEEP)
             return true;
     }
     return false;
 }
 
-/* Rouses one who could have the share of the waiter at which `line` stands. */
-static bool rouse_successor(struct segment *segment, const struct line *line,
-                            const struct waiter *waiter)
+uint32_t gn_queue_highest_max(const struct view *view)
 {
-    struct line rest = *line;
+    uint32_t window = gn_view_window(view);
+    uint32_t highest = 0;
 
-    return rouse(segment, &rest, waiter);
-}
+    for (uint32_t i = 0; i < window && highest != UINT32_MAX; i++) {
+        const struct record *record = gn_view_record(view, i);
+        uint32_t max = shared_load(&record->max);
+        uint64_t state = max > 0 ? shared_load(&record->state) : 0;
 
-static bool rouse_first(struct segment *segment)
-{
-    struct line line;
-
-    begin_line(&line, &segment->view);
-    return rouse(segment, &line, NULL);
-}
-
-/* Returns whether it called anybody, and sets *watch if one is left that nobody watches. */
-static bool call_those_due(struct segment *segment, bool *watch)
-{
-    struct waiter waiter;
-    struct line line;
-    uint32_t calls = 0;
-    bool called = false;
-
-    begin_line(&line, &segment->view);
-    line.door = next_open(segment, 0);
-    while (calls < CALLS_MAX && gn_line_next(&line, &waiter)) {
-        if (!waiter.declined) {
-            enum answer answer = call(segment, &waiter);
-
-            if (answer == DEAD)
-                continue;
-            called = true;
-            /* Only those count who are sure to leave, and so to deal on. */
-            calls += waiter.kind == 0 && waiter.count == 1;
-            if (answer == AWAKE && !rouse_successor(segment, &line, &waiter))
-                *watch = true;
-            for (; waiter.kind == 0 && waiter.count > 0 && line.door < waiter.cap; waiter.count--)
-                line.door = next_open(segment, line.door + 1);
-        }
-        gn_line_skip_kind(&line, waiter.kind);
+        if (state_phase(state) == PHASE_VACANT)
+            continue;
+        if ((gn_flags_read(record, state) & (FLAG_FILTERED | FLAG_DECLINED)) != 0)
+            max = UINT32_MAX;
+        if (max > highest)
+            highest = max;
     }
-    return called;
+    return highest;
 }
 
 /*
- * Gives releases their fast path back once the queue is empty. A count of
- * waiters would do the same, until a crash left it wrong for ever.
+ * Makes gn_queue_busy() false if the queue is empty, which gives releases their fast path back.
+ * A count of waiters would be simpler, but a crash could leave it wrong for ever.
  */
-static void note_quiet(const struct view *view)
+static void note_if_empty(const struct view *view)
 {
     uint64_t quiet = shared_load(&view->header->quiet);
     uint64_t tickets = shared_load(&view->header->tickets);
 
-    if (gn_line_survey(view, TICKET_LAST).cap != 0)
+    if (gn_queue_highest_max(view) != 0)
         return;
     while (!shared_swap_if(&view->header->quiet, &quiet, tickets) && quiet < tickets)
         continue;
 }
 
-static void deal(struct segment *segment, bool watch)
+void gn_queue_advance_from(struct segment *segment, uint32_t own)
 {
     if (!gn_queue_busy(&segment->view))
         return;
-
-    bool somebody = call_those_due(segment, &watch);
-
-    if (watch && rouse_first(segment))
-        somebody = true;
-    if (!somebody)
-        note_quiet(&segment->view);
+    /* This ends the declining of the waiters of release 1.1 (FLAG_DECLINED). */
+    shared_add(&segment->view.header->openings, 1);
+    if (!wake_those_due(segment, own))
+        note_if_empty(&segment->view);
 }
 
 void gn_queue_advance(struct segment *segment)
 {
+    gn_queue_advance_from(segment, NO_RECORD);
+}
+
+void gn_queue_wake_all(struct segment *segment)
+{
+    uint32_t window = gn_view_window(&segment->view);
+
+    shared_add(&segment->view.header->openings, 1);
+    for (uint32_t i = 0; i < window; i++) {
+        if (shared_load(&gn_view_record(&segment->view, i)->max) != 0)
+            wake(segment, i);
+    }
+}
+
+void gn_queue_wake_self(struct record *record)
+{
+    uint32_t not_woken = 0;
+
+    shared_swap_if(&record->woken_at, &not_woken, gn_moment());
+}
+
+void gn_queue_join(struct segment *segment, const struct record_ref *me, const struct want *want,
+                   struct membership *member)
+{
+    const struct view *view = &segment->view;
+
+    shared_store(&me->record->ticket, member->ticket);
+    shared_store(&me->record->woken_at, 0);
+    member->summary = (struct summary_state){0};
+    gn_summary_write(segment, me, want, &member->summary);
+    gn_flags_write(me, member->summary.flags);
+    /* Before the draw: note_if_empty() must find every waiter whose ticket it has counted. */
+    shared_store(&me->record->max, want->max);
+
+    /* A waiter that has a ticket draws too, because the draw is what makes the queue busy. */
+    uint64_t drawn = shared_add(&view->header->tickets, TICKET_STEP) + TICKET_STEP;
+
+    if (member->ticket == 0) {
+        member->ticket = drawn;
+        shared_store(&me->record->ticket, drawn);
+    } else {
+        gn_iterator_discard_front(view);
+    }
+    gn_iterator_note_hash(view, member->summary.hash);
+    member->queued = true;
+}
+
+bool gn_queue_publish(const struct segment *segment, const struct record_ref *me,
+                      const struct want *want, struct membership *member)
+{
+    if (!gn_summary_write(segment, me, want, &member->summary))
+        return false;
+    gn_iterator_note_hash(&segment->view, member->summary.hash);
+    return true;
+}
+
+void gn_queue_update(struct segment *segment, const struct record_ref *me, const struct want *want,
+                     struct membership *member)
+{
+    if (!gn_queue_publish(segment, me, want, member))
+        return;
+    gn_flags_write(me, member->summary.flags);
+    shared_store(&me->record->max, want->max);
+    /* A front that was made since gn_queue_publish() has the hash of the old flags and max. */
+    gn_iterator_discard_front(&segment->view);
+    /* Pairs with gn_queue_before_scan(): a later waiter sees the new want, or we wake it. */
+    shared_fence(); /* update */
+    wake_those_due(segment, me->index);
+}
+
+void gn_queue_move(struct segment *segment, const struct record_ref *me, uint64_t ticket,
+                   struct membership *member)
+{
+    member->ticket = ticket;
+    shared_store(&me->record->ticket, ticket);
+    gn_iterator_discard_front(&segment->view);
+    /* As in gn_queue_update(). */
+    shared_fence();
+    wake_those_due(segment, me->index);
+}
+
+void gn_queue_before_scan(const struct record_ref *me)
+{
+    shared_store(&me->record->woken_at, 0);
+    /* Pairs with gn_splitter_leave(): we see the open door, or the releaser sees us waiting. */
+    shared_fence(); /* scan */
+}
+
+void gn_queue_leave(struct segment *segment, const struct record_ref *me, struct membership *member)
+{
+    member->queued = false;
+    shared_store(&me->record->max, 0);
+    /* Pairs with gn_splitter_leave(): we see the open door, or the releaser sees that we left. */
+    shared_fence(); /* dequeue */
     if (!gn_queue_busy(&segment->view))
         return;
-    /* A look reads this before the doors, so one that missed the opening declines too early. */
-    shared_add(&segment->view.header->openings, 1);
-    /* Out of a pool that has been shut, each sleeper leads the next. */
-    deal(segment, shared_load(&segment->view.header->seal) == SEAL_SHUT);
+
+    bool somebody = wake_those_due(segment, NO_RECORD);
+
+    if (!wake_first_sleeper(segment) && !somebody)
+        note_if_empty(&segment->view);
 }
 
-void gn_queue_decline(struct segment *segment, const struct tenant *me, const struct want *want,
-                      uint64_t openings)
+uint32_t gn_queue_count_before(const struct view *view, struct turn turn, uint32_t enough)
 {
-    /* Relaxed, both: we alone write them. To deal for old news could go back and forth for ever. */
-    if ((shared_peek(&me->record->intent) & INTENT_DECLINED) != 0 &&
-        shared_peek(&me->record->item) == openings)
-        return;
-    gn_intent_write_item(me, gn_want_intent(want), INTENT_DECLINED, openings);
-    /* Pairs with gn_queue_look(): one who has left us a share sees this, or is called again. */
-    shared_fence(); /* decline */
-    deal(segment, false);
+    struct iterator iterator;
+    struct waiter waiter;
+    uint32_t count = 0;
+
+    gn_iterator_begin(&iterator, view, turn);
+    while (count < enough && gn_iterator_next(&iterator, &waiter))
+        count++;
+    return count;
 }
 
-void gn_queue_leave(struct segment *segment, const struct tenant *me)
+uint32_t gn_queue_position(const struct view *view, struct turn turn)
 {
-    shared_store(&me->record->cap, 0);
-    /* Pairs with gn_splitter_leave(): either we see the open door, or they pass us over. */
-    shared_fence(); /* dequeue */
-    deal(segment, true);
+    uint32_t window = gn_view_window(view);
+    uint32_t count = 0;
+
+    for (uint32_t i = 0; i < window; i++) {
+        const struct record *record = gn_view_record(view, i);
+        uint64_t ticket = shared_load(&record->max) != 0 ? shared_load(&record->ticket) : 0;
+
+        count += ticket != 0 && ticket < turn.ticket &&
+                 state_phase(shared_load(&record->state)) != PHASE_VACANT;
+    }
+    return count;
 }

@@ -1,64 +1,105 @@
 /*
- * The queue: who is told to look for names, and when.
+ * The queue: in which order waiters are served, and who wakes them.
  *
- * It hands nothing over. Whatever is free is dealt to the waiters in the order
- * of their tickets, on paper only. The queue calls those who are dealt a share,
- * and a caller leaves alone what is dealt to those before it (share.h); the
- * splitter still decides. One who wants several names holds none while it
- * waits. It is dealt them as they come, and takes them when all are there, so it
- * can neither deadlock nor be starved.
+ * A waiter is a handle that has drawn a ticket. It wants one or more values out of a set,
+ * such as a list, and for each value a name below its limit. Each name is guarded by a
+ * splitter, whose door is closed while the name is held. A check is a test that a value must
+ * pass before the caller keeps it (check.h). docs/design.md lists the other words.
  *
- * No wake-up is lost. A waiter clears `called` and then reads the doors; an
- * opener opens a door and then deals, setting `called`, the word that a waiter
- * sleeps on. Whoever leaves the queue deals again, so a share that it did not
- * use goes on to the next.
+ * The rule
  *
- * Only a picky waiter itself can tell whether it has a use for what is free. So
- * the first of each kind is called at every opening. If it declines, that goes
- * for its whole kind until the next opening, and it deals again without them.
+ * Go through the waiters in ticket order. A later caller may take only what they leave.
  *
- * A waiter that is called and is not asleep is busy, stopped or dead. The caller
- * sweeps it if it is dead. Otherwise it rouses the next sleeper who could use that
- * share, and who takes it if the other has not come within a second. One who
- * leaves rouses the first sleeper of all, which then patrols (capped.h).
+ *   1. A waiter that can be served reserves the first values and names that would serve it.
+ *      (With getname_request_set_key(), it may then take other free ones instead.)
+ *   2. A waiter that cannot be served yet reserves the free values that it could use, and
+ *      names for them. No later caller may take or share any other value of its set either.
+ *   3. A waiter reserves no value that its check has refused, and nothing at all while
+ *      it could not be served even if every holder left.
+ *
+ * So whatever the first waiter lacks can only come free, and is then kept for it. No waiter
+ * starves, provided that holders finish. nested.h has the only case in which a waiter moves
+ * ahead of another. getname_acquire() in a pool with no ceiling ignores the queue.
+ *
+ * No name is ever transferred. Reservations are not stored: every process works them out in
+ * the same way, which is called a scan (scan.h), and a woken waiter must still win its names at
+ * the splitters. A waiter holds no name while it sleeps, even if it wants several. So waiters
+ * cannot deadlock, and a waiter's death leaves nothing to give back.
+ *
+ * Waking
+ *
+ * A process that frees a name, leaves the queue or changes its want scans the queue, and
+ * wakes the waiters that can now be served. To wake a waiter is to store the time in its
+ * `woken_at` word, which is the futex that it sleeps on. No wake-up is lost: a waiter
+ * clears `woken_at` and then scans, and a releaser opens the door and then scans. So the
+ * waiter sees the open door, or the releaser sees the waiter and sets the word.
+ *
+ * Waiters that do not answer
+ *
+ * A waiter may be stopped or dead. If it has not scanned within one second of being woken,
+ * every scan skips it, until it does scan. A waker also wakes the waiters that have reserved
+ * only part of their request, so that this timeout starts for them too.
+ *
+ * The kernel tells the waker whether the waiter was asleep. If it was not, the waker frees its
+ * record if it is dead. Unless the waiter is running a check, the waker also wakes the next
+ * waiter that could use the same names, which then scans every 100 ms until the timeout ends.
+ * A waiter that is stopped just after its wake-up is noticed by the periodic sweep (wait.h).
  */
-#ifndef GETNAME_QUEUE_H
-#define GETNAME_QUEUE_H
+#ifndef GETNAME_PROTOCOL_QUEUE_H
+#define GETNAME_PROTOCOL_QUEUE_H
 
-#include "pool/segment.h"
-#include "protocol/line.h"
-#include "protocol/want.h"
+#include "protocol/summary.h"
 
-/* False only if nobody waits. */
-static inline bool gn_queue_busy(const struct view *view)
+/* The difference between two tickets drawn in a row. nested.h puts waiters into the gaps. */
+enum { TICKET_STEP = 1 << 16 };
+
+/* A handle's membership of the queue. */
+struct membership {
+    bool queued;
+    uint64_t ticket; /* 0 if it has none; it may keep its ticket after it has left */
+    struct summary_state summary;
+};
+
+/* Joins at the back, or with member->ticket if that is not 0. */
+void gn_queue_join(struct segment *segment, const struct record_ref *me, const struct want *want,
+                   struct membership *member);
+/* Writes a waiter's summary again if it has changed. The record's flags stay as they are. */
+bool gn_queue_publish(const struct segment *segment, const struct record_ref *me,
+                      const struct want *want, struct membership *member);
+/* Also sets the flags, and wakes the waiters that can now be served. No name may be held. */
+void gn_queue_update(struct segment *segment, const struct record_ref *me, const struct want *want,
+                     struct membership *member);
+/* Gives a waiter an earlier ticket. */
+void gn_queue_move(struct segment *segment, const struct record_ref *me, uint64_t ticket,
+                   struct membership *member);
+/* Must come before each scan after which the waiter may sleep. */
+void gn_queue_before_scan(const struct record_ref *me);
+void gn_queue_leave(struct segment *segment, const struct record_ref *me,
+                    struct membership *member);
+
+static inline struct turn gn_queue_turn(const struct record_ref *me,
+                                        const struct membership *member)
 {
-    return shared_load(&view->header->tickets) != shared_load(&view->header->quiet);
+    return member->queued ? (struct turn){member->ticket, me->index} : TURN_LAST;
 }
 
-/* The cap that holds in this pool for one who asks for `cap`. */
-static inline uint32_t gn_queue_limit(const struct view *view, uint32_t cap)
-{
-    uint32_t ceiling = shared_load(&view->header->ceiling);
-
-    if (ceiling != 0 && ceiling < cap)
-        cap = ceiling;
-    return cap < view->capacity ? cap : view->capacity;
-}
-
-/* Returns the ticket: a new one, unless `ticket` is an earlier one to stand in line with again. */
-uint64_t gn_queue_join(const struct view *view, const struct tenant *me, const struct want *want,
-                       uint64_t ticket);
-/* Must come before each look at the doors that a sleep may follow. */
-void gn_queue_look(const struct tenant *me);
-/* Says that a look found nothing of use; it began when the header had that many `openings`. */
-void gn_queue_decline(struct segment *segment, const struct tenant *me, const struct want *want,
-                      uint64_t openings);
-void gn_queue_leave(struct segment *segment, const struct tenant *me);
+/* How many waiters come before a turn. It reads every record. */
+uint32_t gn_queue_position(const struct view *view, struct turn turn);
+/* The same, counting only up to a small number. It reads only the front of a long queue. */
+uint32_t gn_queue_count_before(const struct view *view, struct turn turn, uint32_t enough);
+/* The highest max of any waiter; UINT32_MAX if any has a want summary, and 0 if nobody waits. */
+uint32_t gn_queue_highest_max(const struct view *view);
 
 /*
- * Deals, after something may have come free: by a release, a sweep or a change
- * of configuration. A full fence must lie between that and this.
+ * Wakes the waiters that can be served, after a release or a sweep may have freed something.
+ * A full fence must lie between the release or sweep and this call.
  */
 void gn_queue_advance(struct segment *segment);
+/* The same for a process that may itself be a waiter, with the record `own`. */
+void gn_queue_advance_from(struct segment *segment, uint32_t own);
+/* Keeps the waiter with this record from sleeping until it has scanned again. */
+void gn_queue_wake_self(struct record *record);
+/* Wakes every waiter, after a change to the pool's settings and a full fence. */
+void gn_queue_wake_all(struct segment *segment);
 
 #endif

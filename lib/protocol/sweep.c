@@ -2,66 +2,75 @@
 
 #include "os/wait.h"
 #include "pool/binding.h"
-#include "pool/doorbell.h"
-#include "pool/lease.h"
-#include "protocol/intent.h"
+#include "pool/lock.h"
+#include "pool/notify.h"
 #include "protocol/probe.h"
+#include "shm/flags.h"
 
-/* Testing a lease walks the list of all leases, so n tests among n tenants take n x n steps. */
+/*
+ * To test one lock, the kernel walks the list of all locks on the file. Testing n
+ * records therefore takes n x n steps, and large pools are swept a part at a time.
+ */
 enum {
-    OPEN_TENANTS = 256,      /* as many as every open tests */
-    ORDINARY_TENANTS = 1024, /* as many as are tested before anybody hears "full" */
-    FRUITFUL_MS = 5, /* in a larger pool, a sweep that has cleared somebody ends after this long */
-    OPEN_REST_MS = 20,     /* between the sweeps that opens share, and for each ... */
-    PIDS_PER_REST_MS = 64, /* ... so many PIDs to ask after, a millisecond more */
+    /* With up to this many records in use, every open tests them all. */
+    OPEN_RECORDS = 256,
+    /* With up to this many, every blocker is tested before a caller is told "full". */
+    ORDINARY_RECORDS = 1024,
+    /* With more, a sweep that has freed a record ends after this long. */
+    LARGE_SWEEP_MS = 5,
+    /* After an open has swept a large pool, other opens do less for this long, */
+    OPEN_REST_MS = 20,
+    /* plus a millisecond for each so many records in use. */
+    RECORDS_PER_REST_MS = 64,
 };
 
-int gn_sweep_evict(struct segment *segment, uint32_t index, uint32_t tenancy)
+int gn_sweep_clear(struct segment *segment, uint32_t index, uint32_t generation)
 {
     const struct view *view = &segment->view;
     struct record *record = gn_view_record(view, index);
-    uint64_t place = shared_load(&record->place);
-    uint32_t s = place_splitter(place);
-    uint64_t away = place_make(tenancy, s, PLACE_AWAY);
+    uint64_t state = shared_load(&record->state);
+    uint32_t name = state_splitter(state);
+    uint64_t away = state_make(generation, name, PHASE_AWAY);
 
-    if (place_tenancy(place) != tenancy || place_state(place) == PLACE_VACANT)
+    if (state_generation(state) != generation || state_phase(state) == PHASE_VACANT)
         return 0;
 
-    int error = gn_segment_follow(segment, s);
+    int error = gn_segment_follow(segment, name);
 
     if (error < 0)
         return error;
     /*
-     * gn_splitter_leave() on the dead one's behalf, with the swap for its fence.
-     * If it fails, another sweeper was first; what follows is always harmless.
+     * Do the work of gn_splitter_leave() for the dead owner, with the swap as its fence.
+     * If the swap fails, another sweeper was first, and the steps after it are harmless.
      */
-    shared_swap_if(&record->place, &place, away);
-    gn_splitter_tidy(view, s);
-    gn_probe_reveal(view, s);
-    shared_swap_if(&record->place, &away, place_make(tenancy, 0, PLACE_VACANT));
+    shared_swap_if(&record->state, &state, away);
+    gn_splitter_tidy(view, name);
+    gn_probe_reveal(view, name);
+    shared_swap_if(&record->state, &away, state_make(generation, 0, PHASE_VACANT));
     return 1;
 }
 
-bool gn_sweep_leased(const struct segment *segment, uint32_t index, uint64_t place)
+bool gn_sweep_locked(const struct segment *segment, uint32_t index, uint64_t state)
 {
-    return (gn_intent_read(gn_view_record(&segment->view, index), place) & INTENT_HANDED) == 0 &&
-           gn_lease_held(segment->fd, index);
+    return (gn_flags_read(gn_view_record(&segment->view, index), state) & FLAG_HANDED) == 0 &&
+           gn_lock_held(segment->fd, index);
 }
 
-static int sweep_tenant(struct segment *segment, uint32_t index, uint64_t place)
+static int sweep_if_dead(struct segment *segment, uint32_t index, uint64_t state)
 {
-    if (place_state(place) == PLACE_VACANT || gn_sweep_leased(segment, index, place) ||
+    if (state_phase(state) == PHASE_VACANT || gn_sweep_locked(segment, index, state) ||
         gn_binding_judge(segment, index, NULL) != PROCESS_DEAD)
         return 0;
-    return gn_sweep_evict(segment, index, place_tenancy(place));
+    return gn_sweep_clear(segment, index, state_generation(state));
 }
 
 int gn_sweep_record(struct segment *segment, uint32_t index)
 {
-    return sweep_tenant(segment, index, shared_load(&gn_view_record(&segment->view, index)->place));
+    return sweep_if_dead(segment, index,
+                         shared_load(&gn_view_record(&segment->view, index)->state));
 }
 
-/* Adds one record's result to a total, in which the first error sticks. */
+/* Adds one record's result to a total. An error replaces the total. */
 static int tally(int total, int swept)
 {
     return swept < 0 ? swept : total + swept;
@@ -69,9 +78,9 @@ static int tally(int total, int swept)
 
 void gn_sweep_doors(const struct view *view, uint32_t limit)
 {
-    for (uint32_t s = 0; s < limit && s < view->mapped; s++) {
-        if (gn_splitter_tidy(view, s))
-            gn_probe_reveal(view, s);
+    for (uint32_t name = 0; name < limit && name < view->mapped; name++) {
+        if (gn_splitter_tidy(view, name))
+            gn_probe_reveal(view, name);
     }
 }
 
@@ -85,45 +94,49 @@ int gn_sweep_all(struct segment *segment)
     return total;
 }
 
-/* A sweep that may not be able to afford a test of every lease, and then goes by PIDs. */
+/*
+ * One pass over the records with a budget of lock tests. Once the budget is spent,
+ * it tests only the records whose PID is gone.
+ */
 struct round {
-    uint32_t limit;   /* it is for the holders below this, and called waiters; 0 for everybody */
-    uint32_t in_turn; /* how many tests it may make, going round the pool from sweep to sweep */
-    uint64_t pid_ns;
-    int64_t until;  /* unless 0, when to stop if it has cleared anybody */
-    int32_t living; /* the PID last found, since one process often has many handles */
+    uint32_t limit;      /* sweep holders below this, and woken waiters; 0 for every record */
+    uint32_t tests_left; /* the budget; the next pass starts where it ran out */
+    uint64_t pid_ns;     /* the caller's PID namespace */
+    int64_t until;       /* unless 0, the time to stop, provided that a record has been freed */
+    int32_t living;      /* the last PID found to exist; one process often has many handles */
 };
 
-static uint32_t count_tenants(const struct view *view, uint32_t *holders)
+/* Returns the number of records in use, and sets *holders to the number inside a splitter. */
+static uint32_t count_records(const struct view *view, uint32_t *holders)
 {
     uint32_t window = gn_view_window(view);
-    uint32_t tenants = 0;
+    uint32_t records = 0;
 
     *holders = 0;
     for (uint32_t i = 0; i < window; i++) {
         /* Relaxed: the counts only set the budget. */
-        enum place_state state = place_state(shared_peek(&gn_view_record(view, i)->place));
+        enum phase phase = state_phase(shared_peek(&gn_view_record(view, i)->state));
 
-        tenants += state != PLACE_VACANT;
-        *holders += state >= PLACE_INSIDE;
+        records += phase != PHASE_VACANT;
+        *holders += phase >= PHASE_INSIDE;
     }
-    return tenants;
+    return records;
 }
 
-static bool concerns(const struct round *round, const struct record *record, uint64_t place)
+static bool concerns(const struct round *round, const struct record *record, uint64_t state)
 {
-    if (place_state(place) == PLACE_VACANT)
+    if (state_phase(state) == PHASE_VACANT)
         return false;
     if (round->limit == 0 ||
-        (place_state(place) >= PLACE_INSIDE && place_splitter(place) < round->limit))
+        (state_phase(state) >= PHASE_INSIDE && state_splitter(state) < round->limit))
         return true;
-    return shared_load(&record->cap) != 0 && shared_load(&record->called) != 0;
+    return shared_load(&record->max) != 0 && shared_load(&record->woken_at) != 0;
 }
 
 /* A cheap reason to suspect a death. It misses zombies, reused PIDs and other namespaces. */
 static bool pid_gone(struct round *round, const struct record *record)
 {
-    /* Relaxed: only a hint; the lease decides. */
+    /* Relaxed: only a hint; the record lock decides. */
     int32_t bound = shared_peek(&record->bound);
     int32_t pid = bound != 0 ? bound : shared_peek(&record->pid);
 
@@ -146,18 +159,18 @@ static int sweep_round(struct segment *segment, struct round *round)
     for (uint32_t step = 0; step < window && total >= 0; step++) {
         uint32_t i = (start + step) % window;
         const struct record *record = gn_view_record(view, i);
-        uint64_t place = shared_load(&record->place);
+        uint64_t state = shared_load(&record->state);
 
-        if (!concerns(round, record, place))
+        if (!concerns(round, record, state))
             continue;
-        if (round->in_turn > 0) {
-            if (--round->in_turn == 0)
+        if (round->tests_left > 0) {
+            if (--round->tests_left == 0)
                 shared_poke(&view->header->sweep_cursor, i + 1);
-        } else if ((round->limit == 0 && place_state(place) < PLACE_INSIDE) ||
+        } else if ((round->limit == 0 && state_phase(state) < PHASE_INSIDE) ||
                    !pid_gone(round, record)) {
             continue;
         }
-        total = tally(total, sweep_tenant(segment, i, place));
+        total = tally(total, sweep_if_dead(segment, i, state));
         if (total > 0 && round->until != 0 && gn_clock_ms() >= round->until) {
             shared_poke(&view->header->sweep_cursor, i + 1);
             break;
@@ -174,19 +187,20 @@ int gn_sweep_blockers(struct segment *segment, uint32_t limit, uint64_t own_pid_
         return error;
 
     uint32_t holders;
-    uint32_t tenants = count_tenants(&segment->view, &holders);
-    uint32_t tests = ORDINARY_TENANTS * ORDINARY_TENANTS / (tenants != 0 ? tenants : 1);
-    struct round round = {.limit = limit != 0 ? limit : 1, .in_turn = tests, .pid_ns = own_pid_ns};
+    uint32_t records = count_records(&segment->view, &holders);
+    uint32_t tests = ORDINARY_RECORDS * ORDINARY_RECORDS / (records != 0 ? records : 1);
+    struct round round = {
+        .limit = limit != 0 ? limit : 1, .tests_left = tests, .pid_ns = own_pid_ns};
 
-    if (tenants > ORDINARY_TENANTS)
-        round.until = gn_clock_ms() + FRUITFUL_MS;
-    /* Leave to the daemon what cannot be done in full anyway. */
-    if (holders > tests && limit > tests && gn_doorbell_answered(segment))
-        round.in_turn = 0;
+    if (records > ORDINARY_RECORDS)
+        round.until = gn_clock_ms() + LARGE_SWEEP_MS;
+    /* If the budget cannot cover every holder anyway, leave the lock tests to the daemon. */
+    if (holders > tests && limit > tests && gn_notify_answered(segment))
+        round.tests_left = 0;
 
     int total = sweep_round(segment, &round);
 
-    /* For one that died, or was stopped, between leaving a splitter and tidying it. */
+    /* A process may have died, or been stopped, between leaving a splitter and reopening it. */
     gn_sweep_doors(&segment->view, limit < segment->view.capacity ? limit : segment->view.capacity);
     return total;
 }
@@ -195,19 +209,19 @@ int gn_sweep_some(struct segment *segment, uint64_t own_pid_ns)
 {
     _Atomic uint32_t *sweep_at = &segment->view.header->sweep_at;
     uint32_t holders;
-    uint32_t tenants = count_tenants(&segment->view, &holders);
+    uint32_t records = count_records(&segment->view, &holders);
     struct round round = {.pid_ns = own_pid_ns};
 
-    if (tenants == 0)
+    if (records == 0)
         return 0;
-    if (tenants <= OPEN_TENANTS) {
-        round.in_turn = UINT32_MAX;
+    if (records <= OPEN_RECORDS) {
+        round.tests_left = UINT32_MAX;
     } else if (gn_moment_reached(shared_peek(sweep_at),
-                                 OPEN_REST_MS + CAPACITY_MAX / PIDS_PER_REST_MS)) {
+                                 OPEN_REST_MS + CAPACITY_MAX / RECORDS_PER_REST_MS)) {
         /* Relaxed: it only lets a burst of opens share one sweep. */
-        shared_poke(sweep_at, gn_moment() + OPEN_REST_MS + holders / PIDS_PER_REST_MS);
-        round.in_turn = OPEN_TENANTS * OPEN_TENANTS / tenants;
-    } else if (holders > ORDINARY_TENANTS) {
+        shared_poke(sweep_at, gn_moment() + OPEN_REST_MS + records / RECORDS_PER_REST_MS);
+        round.tests_left = OPEN_RECORDS * OPEN_RECORDS / records;
+    } else if (holders > ORDINARY_RECORDS) {
         return 0;
     }
     return sweep_round(segment, &round);

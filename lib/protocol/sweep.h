@@ -1,42 +1,59 @@
 /*
- * Sweeping: clearing up after the dead.
+ * Sweeping: freeing the records, and with them the names, of owners that have died.
  *
- * A record's tenant lives while its lease is held, or while it holds a name
- * that is bound to a living process. In doubt, it lives. One that has handed its
- * name to a command lives only as long as that, and from then on changes its own
+ * A record's owner counts as alive while the record lock is held, or while the record
+ * holds a name that is bound to a living process. In case of doubt it counts as alive.
+ * There is one exception: once an owner has handed its name to a command (FLAG_HANDED),
+ * only that command counts, and the lock does not. From then on the owner changes its own
  * record only as a sweeper would.
  *
- * A sweeper takes no lock, so one that is stopped or killed holds nobody up.
- * It reads the record's tenancy and then finds the lease free; a tenant has
- * the lease from before its tenancy appears, so that tenant is gone for good.
- * The sweeper then changes `place` only by compare-and-swap from a value with
- * that tenancy, which cannot touch a later tenant. It vacates the record last,
- * so whatever it leaves undone, the next sweeper does.
+ * A sweeper takes no lock, so a sweeper that is stopped or killed delays nobody. This is
+ * safe for three reasons:
  *
- * Each function returns how many records it cleared, or an error. None tells the
- * queue: whoever has cleared any calls gn_queue_advance(), once.
+ * 1. The sweeper reads the record's generation first, and then finds the lock free. An
+ *    owner takes the lock before it publishes its generation, so the owner of that
+ *    generation is gone for good.
+ * 2. The sweeper changes the record's `state` only by compare-and-swap from a value with
+ *    that generation, so it cannot disturb a later owner.
+ * 3. The sweeper marks the record vacant last, so if it dies halfway, the next sweeper
+ *    finishes the work.
+ *
+ * The functions that return an int return the number of records that they freed, or an
+ * error. None of them wakes waiters: a caller that has freed any records calls
+ * gn_queue_advance() once afterwards.
  */
 #ifndef GETNAME_SWEEP_H
 #define GETNAME_SWEEP_H
 
 #include "pool/segment.h"
 
-/* Whether a lease keeps the tenant that `place` describes. */
-bool gn_sweep_leased(const struct segment *segment, uint32_t index, uint64_t place);
-/* Clears a record whose given tenant is known to have given up its lease. */
-int gn_sweep_evict(struct segment *segment, uint32_t index, uint32_t tenancy);
-/* Clears a record if its tenant is dead. */
+/* Whether the record lock keeps alive the owner that `state` describes. */
+bool gn_sweep_locked(const struct segment *segment, uint32_t index, uint64_t state);
+/*
+ * Frees a record, if it still has this generation. The caller knows that its owner is done
+ * with it.
+ */
+int gn_sweep_clear(struct segment *segment, uint32_t index, uint32_t generation);
+/* Frees a record if its owner is dead. */
 int gn_sweep_record(struct segment *segment, uint32_t index);
 /*
- * Sweeps whoever stands between a caller and a name below `limit`: holders and
- * called waiters. Among over a thousand, only a share in turn, and those whose PID is gone.
+ * Sweeps the records that could keep a caller from a name below `limit`: the holders of
+ * those names, and waiters that have been woken. In a pool with over a thousand records in
+ * use, each call tests only some of the locks, in rotation, and those of records whose PID
+ * is gone.
  */
 int gn_sweep_blockers(struct segment *segment, uint32_t limit, uint64_t own_pid_ns);
-/* Tidies every closed door below `limit`, and clears the hint of every open one. */
+/*
+ * Reopens each door below `limit` that is closed with nobody inside, and clears the hint
+ * of every open door.
+ */
 void gn_sweep_doors(const struct view *view, uint32_t limit);
 /* Sweeps every record, at a cost that grows with the square of their number. */
 int gn_sweep_all(struct segment *segment);
-/* Sweeps all of a small pool. Of a large one, a few in turn, and holders whose PID is gone. */
+/*
+ * The sweep for a process that opens a pool. In a small pool it tests every record. In a
+ * large pool it tests a few in rotation, and the holders whose PID is gone.
+ */
 int gn_sweep_some(struct segment *segment, uint64_t own_pid_ns);
 
 #endif

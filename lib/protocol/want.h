@@ -1,117 +1,198 @@
 /*
- * A request in the protocol's terms: so many names, out of this set, preferring these.
+ * A want: a request that has been resolved against one pool (request/resolve.h).
  *
- * The set is the items of a list, or else the names below a limit. A value is
- * 64 bits here: a number stands for itself, and other text for its hash. Two
- * texts with one hash would only take turns; they could not be held twice.
+ * A want asks for `count` entries out of a set. The set is either the items of a
+ * list, or the numbers base + stride x name for every name below the limit. An
+ * "index" counts the entries of the set from 0; for numbers it is the name.
+ *
+ * The protocol compares values by 64-bit value keys. A number is its own key, and
+ * other text has its hash for a key. Two texts with the same hash would only have
+ * to take turns; neither could be held twice.
  */
-#ifndef GETNAME_WANT_H
-#define GETNAME_WANT_H
+#ifndef GETNAME_PROTOCOL_WANT_H
+#define GETNAME_PROTOCOL_WANT_H
 
-#include "network/view.h"
+#include "shm/view.h"
+#include "util/items.h"
 
+/* Set in every value key that is not a number. */
+#define KEY_NOT_A_NUMBER (UINT64_C(1) << 63)
+#define NO_NAME UINT32_MAX
+
+enum {
+    SHARE_MAX = UINT16_MAX,
+    DESCRIPTION_SIZE = 768, /* enough for the UUIDs of sixteen GPUs */
+};
+
+/*
+ * One entry of a list. Each holder of a shared item has a slot of the item to itself, and each
+ * slot has a key (gn_key_of_next_slot). The k-th repeat of an item in a list is its k-th slot.
+ * Other processes read this structure (summary.h), so its layout is fixed.
+ */
 struct item {
-    uint64_t value;
-    uint32_t name;  /* the one that it prefers */
-    uint32_t state; /* scratch, for a look */
+    uint64_t key;   /* of this entry's slot */
+    uint32_t name;  /* the name that the entry prefers, or NO_NAME */
+    uint16_t first; /* the index of the entry that has the item's first slot */
+    uint16_t share; /* how many holders the caller accepts on the item, itself included */
 };
 
-/* For finding an item by its value. */
-struct item_key {
-    uint64_t value;
-    uint32_t index;
+enum item_choice {
+    ITEMS_IN_ORDER,     /* the first entries that are free */
+    ITEMS_LEAST_LOADED, /* the items with the fewest holders, on any free slot; no repeats */
+    ITEMS_IN_PLACE,     /* in order, and only under the preferred name: the caller sees no value */
 };
 
+/* What the caller's check (check.h) has said of an entry of the set. */
+enum verdict {
+    VERDICT_UNKNOWN,
+    VERDICT_PASSED,
+    VERDICT_REFUSED,
+    VERDICT_EXPIRED,   /* refused some time ago, and due to be checked again */
+    VERDICT_INHERITED, /* refused by an earlier waiter that has the same check */
+};
+
+/* An entry of the set that a scan has chosen, with the slot and the name to take it under. */
 struct pick {
-    uint32_t index; /* in the set: of the item, or the name itself */
+    uint64_t key;
+    uint32_t index;
     uint32_t name;
 };
 
 struct want {
-    uint64_t edition; /* gn_want_edition(), when this was worked out */
-    uint32_t cap;     /* as the queue shows it: the caller's own, or the reach of its list */
-    uint32_t limit;   /* every name is below this, which is at most the capacity */
+    uint64_t edition; /* gn_want_edition() at the time when the request was resolved */
+    uint32_t max;     /* for the record in the queue: the caller's max, or the end of its list */
+    uint32_t limit;   /* every name must be below the limit, which is at most the capacity */
     uint32_t count;
-    uint32_t start; /* the index in the set that is preferred */
-    bool in_place;  /* an item is of use only under the name that it prefers */
+    uint32_t start; /* the index at which the search of the set begins */
+    bool bounded;   /* by a max, a ceiling or a list, and not only by the capacity */
 
-    /* With no list, a name's value is base + stride x name. A stride of 0 claims no value. */
+    /* Numbers. A stride of 0 asks for bare names, which have no value. */
     uint64_t base;
     uint64_t stride;
+
+    /* A list, if `items` is not NULL. */
     struct item *items;
-    struct item_key *keys; /* ascending */
     uint32_t item_count;
+    uint32_t first_spare; /* where to look for a name when an entry's preferred name is in use */
+    enum item_choice choice;
+    const char **texts;      /* of the entries; they point into the request or `pool_items` */
+    struct items pool_items; /* the pool values at `edition` */
 
-    /* For the queue. Only a list or a test makes a waiter picky, and `kind` other than 0. */
-    uint64_t kind;
-    uint64_t filter[2];
+    /* A check, if `check` is not 0. Callers with the same `check` expect the same answers. */
+    uint64_t check;
+    uint8_t *verdicts;      /* an enum verdict for each index */
+    uint32_t verdict_count; /* every verdict from this index on is VERDICT_UNKNOWN */
+    bool slow_check;        /* the caller runs it, and it may take seconds */
 
-    /* If not NULL, asked once a name is won: 1 to pass it over for now, 0, or an error. */
-    int (*test)(void *context, uint32_t index);
-    void *context;
-    bool *barred; /* for each index, whether the test has refused it lately */
+    /* The holders that cannot end before this want is served (nested.h). */
+    uint64_t *enclosing;
+    uint32_t enclosing_count;
 
-    struct pick *picks;    /* `count` of them: the result */
-    struct tenant *spares; /* the records for all picks but the last, which has the caller's own */
+    uint32_t flags;     /* for the records that take the picks */
+    struct pick *picks; /* the result of the last scan, with room for `count` */
+    uint32_t picked;
+    struct record_ref *extras; /* count - 1 extra records, since each name needs a record */
+
+    const char *description; /* what listings say that the caller waits for; NULL for "a name" */
 };
 
-/* Changes when a pool's configuration does, which makes every want stale. */
+/* Changes when the pool values or the ceiling do. Every want must then be resolved again. */
 static inline uint64_t gn_want_edition(const struct view *view)
 {
-    return (uint64_t)shared_load(&view->header->catalog) << 32 |
+    return (uint64_t)shared_load(&view->header->pool_values) << 32 |
            shared_load(&view->header->ceiling);
 }
 
+/* The limit that holds in this pool for a caller who asks for names below `max`. */
+static inline uint32_t gn_want_limit(const struct view *view, uint32_t max)
+{
+    uint32_t ceiling = shared_load(&view->header->ceiling);
+
+    if (ceiling != 0 && ceiling < max)
+        max = ceiling;
+    return max < view->capacity ? max : view->capacity;
+}
+
+/* How many entries the set has. */
 static inline uint32_t gn_want_size(const struct want *want)
 {
     return want->items != NULL ? want->item_count : want->limit;
 }
 
-static inline uint64_t gn_want_value(const struct want *want, uint32_t index)
+/* The value key of an entry. For a repeated item it is the key of the first slot. */
+static inline uint64_t gn_want_key(const struct want *want, uint32_t index)
 {
-    return want->items != NULL ? want->items[index].value : want->base + want->stride * index;
+    return want->items != NULL ? want->items[want->items[index].first].key
+                               : want->base + want->stride * index;
 }
 
-static inline bool gn_want_claims(const struct want *want)
+/* How many holders the caller accepts on the value of an entry. */
+static inline uint32_t gn_want_share(const struct want *want, uint32_t index)
+{
+    return want->items != NULL ? want->items[index].share : 1;
+}
+
+static inline bool gn_want_has_values(const struct want *want)
 {
     return want->items != NULL || want->stride != 0;
 }
 
-static inline uint32_t gn_want_intent(const struct want *want)
+/* Whether the names are bare, or each value is simply its name. */
+static inline bool gn_want_is_plain(const struct want *want)
 {
-    return want->count | (want->items != NULL ? INTENT_LIST : 0) |
-           (want->kind != 0 ? INTENT_PICKY : 0) | (want->test != NULL ? INTENT_TESTS : 0);
+    return want->items == NULL && want->base == 0 && want->stride <= 1;
 }
 
-/* The index of the item with this value among `count` keys, or -1. */
-static inline int gn_want_find(const struct item_key *keys, uint32_t count, uint64_t value)
+static inline enum verdict gn_want_verdict(const struct want *want, uint32_t index)
 {
-    uint32_t low = 0;
+    return index < want->verdict_count ? (enum verdict)want->verdicts[index] : VERDICT_UNKNOWN;
+}
 
-    for (uint32_t high = count; low < high;) {
-        uint32_t middle = low + (high - low) / 2;
+static inline void gn_want_set_verdict(struct want *want, uint32_t index, enum verdict verdict)
+{
+    want->verdicts[index] = (uint8_t)verdict;
+    if (index >= want->verdict_count)
+        want->verdict_count = index + 1;
+}
 
-        if (keys[middle].value < value)
-            low = middle + 1;
-        else
-            high = middle;
+/* Refuses the value of an entry, and so every entry that repeats the value. */
+static inline void gn_want_refuse(struct want *want, uint32_t index)
+{
+    gn_want_set_verdict(want, index, VERDICT_REFUSED);
+    for (uint32_t i = 0; gn_want_share(want, index) > 1 && i < want->item_count; i++) {
+        if (want->items[i].first == want->items[index].first)
+            gn_want_set_verdict(want, i, VERDICT_REFUSED);
     }
-    return low < count && keys[low].value == value ? (int)keys[low].index : -1;
 }
 
-/* The bits of one value in one word of a filter: two, out of a multiplicative hash. */
-static inline uint64_t gn_want_filter_bits(uint64_t value, int word)
+static inline uint32_t gn_want_count_verdicts(const struct want *want, enum verdict verdict)
 {
-    uint64_t hash = (value + 1) * UINT64_C(0x9e3779b97f4a7c15) >> (40 + 12 * word);
+    uint32_t count = 0;
 
-    return UINT64_C(1) << (hash & 63) | UINT64_C(1) << (hash >> 6 & 63);
+    for (uint32_t i = 0; i < want->verdict_count; i++)
+        count += want->verdicts[i] == verdict;
+    return count;
 }
 
-/* False only if the value is not in the filter's list. */
-static inline bool gn_want_filter_admits(const uint64_t filter[2], uint64_t value)
+/* Whether the entry is left out for now, because of the check. */
+static inline bool gn_want_refuses(const struct want *want, uint32_t index)
 {
-    return (gn_want_filter_bits(value, 0) & ~filter[0]) == 0 &&
-           (gn_want_filter_bits(value, 1) & ~filter[1]) == 0;
+    enum verdict verdict = gn_want_verdict(want, index);
+
+    return verdict == VERDICT_REFUSED || verdict == VERDICT_INHERITED;
+}
+
+/* The key of the next slot of an item. Release 1.1 computes the same, so this must not change. */
+static inline uint64_t gn_key_of_next_slot(uint64_t key)
+{
+    key = (key + 1) * UINT64_C(0x9e3779b97f4a7c15);
+    return (key ^ key >> 29) | KEY_NOT_A_NUMBER;
+}
+
+/* Adds a word to a hash. */
+static inline uint64_t gn_hash_mix(uint64_t hash, uint64_t word)
+{
+    return (hash ^ hash >> 32 ^ word) * UINT64_C(0x9e3779b97f4a7c15) + 1;
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* Queues that never rest: workers loop on jobs with handles that last, and there is no daemon. */
+/* Queues that are never empty: workers loop on jobs and keep their handles. No daemon runs. */
 #include <errno.h>
 #include <getname.h>
 #include <signal.h>
@@ -13,15 +13,15 @@
 #include "sandbox.h"
 
 enum { WORKERS = 8, PATIENCE_SECONDS = 10, WARM_UP_US = 1000000, BUSY_SECONDS = 5, TRIALS = 7 };
-enum { SERVED = 1 << 8 }; /* the one waiter who is no worker has its name */
+enum { SERVED = 1 << 8 }; /* the waiter that is not a worker has got its name */
 
 static struct {
     _Atomic long jobs;
-    _Atomic unsigned names; /* a bit for each that a worker has taken, and SERVED */
+    _Atomic unsigned names; /* a bit for each name that a worker has taken, and SERVED */
 } * board;
 
 static const struct gate *gate;
-static int cap;
+static int max;
 static unsigned job_us;
 
 static void work_at_gate(int member)
@@ -34,25 +34,16 @@ static void work_at_gate(int member)
     }
 }
 
-static double crowd_cpu_ns(const struct crowd *crowd)
-{
-    double sum = 0;
-
-    for (int i = 0; i < crowd->size; i++)
-        sum += cpu_ns(crowd->pids[i]);
-    return sum;
-}
-
 void bench_busy(void)
 {
     board = sandbox_share(sizeof(*board));
-    cap = scaled(100);
+    max = scaled(100);
     job_us = 50000;
     for (gate = gates; gate < gates + GATES; gate++) {
         struct crowd workers = {0};
 
-        gate->reset(cap);
-        while (workers.size < 4 * cap)
+        gate->reset(max);
+        while (workers.size < 4 * max)
             crowd_add(&workers, work_at_gate);
         usleep(WARM_UP_US);
 
@@ -65,9 +56,9 @@ void bench_busy(void)
         double jobs = (double)(board->jobs - before);
         double rate = jobs / (now_ns() - start) * 1e9;
 
-        emit("busy-cpu", gate->name, cap, (crowd_cpu_ns(&workers) - cpu) / jobs);
-        emit("busy-rate", gate->name, cap, rate);
-        emit("busy-percent", gate->name, cap, 100 * rate / (cap * 1e6 / job_us));
+        emit("busy-cpu", gate->name, max, (crowd_cpu_ns(&workers) - cpu) / jobs);
+        emit("busy-rate", gate->name, max, rate);
+        emit("busy-percent", gate->name, max, 100 * rate / (max * 1e6 / job_us));
         crowd_kill(&workers);
     }
 }
@@ -78,7 +69,7 @@ static void work(int member)
 
     (void)member;
     for (;;) {
-        int name = getname_acquire_below(g, cap, -1);
+        int name = getname_acquire_below(g, max, -1);
 
         must(name >= 0);
         board->names |= 1U << name;
@@ -87,9 +78,9 @@ static void work(int member)
     }
 }
 
-static void start_workers(struct crowd *workers, int places, unsigned job_ms)
+static void start_workers(struct crowd *workers, int slots, unsigned job_ms)
 {
-    cap = places;
+    max = slots;
     job_us = job_ms * 1000;
     for (int i = 0; i < WORKERS; i++)
         await_sleep(crowd_add(workers, work));
@@ -104,7 +95,7 @@ static double time_until_taken(unsigned names, double start)
     return now_ns() - start;
 }
 
-/* The delays differ, so that the trials do not all fall alike between two searches for the dead. */
+/* Each trial has another delay, so that the kills fall at different times between two sweeps. */
 static void emit_worst(const char *measure, double (*trial)(unsigned delay_us))
 {
     double worst = 0;
@@ -127,7 +118,7 @@ static double lose_holders(unsigned delay_us)
     struct crowd holders = {0};
     struct crowd workers = {0};
 
-    crowd_grow(&holders, 2, take_name, false);
+    crowd_grow(&holders, 2, take_name, ONE_BY_ONE);
     start_workers(&workers, 4, 5);
     usleep(delay_us);
     must((board->names & 0x3) == 0);
@@ -161,7 +152,7 @@ static double strand(unsigned delay_us)
     struct crowd holder = {0};
     struct crowd others = {0};
 
-    crowd_grow(&holder, 1, take_name, false);
+    crowd_grow(&holder, 1, take_name, ONE_BY_ONE);
     start_workers(&others, 2, 5);
     await_sleep(crowd_add(&others, wait_for_0));
     usleep(delay_us);

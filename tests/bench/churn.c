@@ -35,7 +35,7 @@ static void pair(const struct contender *contender, void *handle)
     must(contender->acquire(handle) >= 0 && contender->release(handle) == 0);
 }
 
-/* Whoever is ahead goes on churning, so that the other is never measured alone. */
+/* The process that finishes first goes on working, so that the other is never measured alone. */
 static void meet(const struct contender *contender, void *handle)
 {
     static int meetings;

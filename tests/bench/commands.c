@@ -11,6 +11,8 @@
 #include "parts.h"
 #include "sandbox.h"
 
+enum { ROUNDS = 5 };
+
 static void run_command(const struct work *work, long times)
 {
     char **argv = work->handle;
@@ -58,7 +60,8 @@ static double children_cpu_ns(void)
            (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e3;
 }
 
-static void queue_commands(const struct gate *gate, const char **argv, int size)
+/* Returns the CPU time of one command. */
+static double queue_commands(const struct gate *gate, const char **argv, int size)
 {
     double cpu = children_cpu_ns();
     int status;
@@ -80,7 +83,7 @@ static void queue_commands(const struct gate *gate, const char **argv, int size)
     gate->leave();
     for (int i = 0; i < size; i++)
         must(wait(&status) > 0 && status == 0);
-    emit("queued-cpu", gate->name, size, (children_cpu_ns() - cpu) / size);
+    return (children_cpu_ns() - cpu) / size;
 }
 
 /* Commands queue behind one holder, with no daemon, and then run one after another. */
@@ -90,7 +93,14 @@ void bench_queued_commands(void)
     const char *flock[] = {"/usr/bin/flock", "gate-0", "/bin/true", NULL};
 
     for (int size = 300; size <= 3000; size *= 10) {
-        queue_commands(&gates[GATE_GETNAME], getname, scaled(size));
-        queue_commands(&gates[GATE_FLOCK], flock, scaled(size));
+        double ours[ROUNDS];
+        double theirs[ROUNDS];
+
+        for (int round = 0; round < ROUNDS; round++) {
+            ours[round] = queue_commands(&gates[GATE_GETNAME], getname, scaled(size));
+            theirs[round] = queue_commands(&gates[GATE_FLOCK], flock, scaled(size));
+        }
+        emit("queued-cpu", "getname", scaled(size), quantile(ours, ROUNDS, 0.5));
+        emit("queued-cpu", "flock", scaled(size), quantile(theirs, ROUNDS, 0.5));
     }
 }

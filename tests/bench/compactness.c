@@ -17,12 +17,12 @@ static int take(void)
     return getname_acquire(g);
 }
 
-static int highest_name(int holders, bool at_once)
+static int highest_name(int holders, enum arrival arrival)
 {
     struct crowd crowd = {0};
 
     sandbox_clear();
-    crowd_grow(&crowd, holders, take, at_once);
+    crowd_grow(&crowd, holders, take, arrival);
 
     int highest = crowd_highest(&crowd);
 
@@ -39,8 +39,8 @@ void bench_compactness(void)
 
         flags = walk ? GETNAME_WALK : 0;
         for (size_t i = 0; i < COUNT(sizes) && sizes[i] <= scaled(1000); i++) {
-            emit("one-at-a-time", subject, sizes[i], highest_name(sizes[i], false));
-            emit("at-once", subject, sizes[i], highest_name(sizes[i], true));
+            emit("one-at-a-time", subject, sizes[i], highest_name(sizes[i], ONE_BY_ONE));
+            emit("at-once", subject, sizes[i], highest_name(sizes[i], ALL_AT_ONCE));
         }
     }
 }

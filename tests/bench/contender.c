@@ -1,7 +1,6 @@
-/* getname as a contender, and the list of them all. */
+/* getname as a contender, and the list of all contenders. */
 #include "contender.h"
 
-#include <dlfcn.h>
 #include <getname.h>
 #include <stddef.h>
 
@@ -38,29 +37,4 @@ const struct contender getname_contender = {
 int take_name(void)
 {
     return getname_acquire(open_getname());
-}
-
-static int (*release_open)(struct getname **out, const char *pool, unsigned flags);
-
-static void *open_release(void)
-{
-    struct getname *g;
-
-    must(release_open(&g, NULL, 0) == 0);
-    return g;
-}
-
-const struct contender *load_release(const char *library)
-{
-    static struct contender release = {.name = "1.0", .open = open_release};
-    /* Deep, or its calls of its own functions would come to ours. */
-    void *loaded = dlopen(library, RTLD_NOW | RTLD_DEEPBIND);
-
-    must(loaded != NULL);
-    release_open = dlsym(loaded, "getname_open");
-    release.acquire = dlsym(loaded, "getname_acquire");
-    release.release = dlsym(loaded, "getname_release");
-    release.close = dlsym(loaded, "getname_close");
-    must(release.acquire != getname_contender.acquire);
-    return &release;
 }

@@ -1,4 +1,4 @@
-/* Ways to get a slot, all called alike, so that none is inlined into the measuring loop. */
+/* Ways to get a slot. All are called through pointers, so none is inlined into the timed loop. */
 #ifndef GETNAME_BENCH_CONTENDER_H
 #define GETNAME_BENCH_CONTENDER_H
 
@@ -13,7 +13,7 @@ struct contender {
 enum { SLOTS = 16384 };
 
 extern const struct contender getname_contender;
-/* Compare-and-swap on a bitmap. A dead holder's slot is lost: this is the floor. */
+/* Compare-and-swap on a bitmap. A dead holder's slot is lost: this is the least possible cost. */
 extern const struct contender bitmap_contender;
 /* A table under a robust mutex. It records PIDs, and would need a reaper to use them. */
 extern const struct contender mutex_contender;
@@ -26,8 +26,6 @@ enum { CONTENDERS = 5 };
 
 extern const struct contender *const contenders[CONTENDERS];
 
-/* The libgetname at this path, beside the one that is linked in. */
-const struct contender *load_release(const char *library);
 /* Takes a name with a handle of its own, and keeps it until the process ends. */
 int take_name(void);
 

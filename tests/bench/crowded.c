@@ -13,7 +13,7 @@
 #include "parts.h"
 #include "sandbox.h"
 
-enum { PATIENCE_SECONDS = 60, ROUNDS_MAX = 5 };
+enum { PATIENCE_SECONDS = 60, ROUNDS = 5, SETTLE_SECONDS = 2, WATCH_SECONDS = 4 };
 
 static struct board {
     _Atomic int served;
@@ -22,7 +22,7 @@ static struct board {
 } * board;
 
 static const struct gate *gate;
-static int cap;
+static int max;
 
 /* One at a time, so that each member's number is its place in the queue. */
 static void line_up(struct crowd *crowd, int size, void (*life)(int member))
@@ -55,8 +55,8 @@ static void pass_gate(int member)
     gate->leave();
 }
 
-/* Each waiter takes the one place and gives it straight back. */
-static void drain(int size, double *turn, double *cpu)
+/* Each waiter takes the only slot and gives it straight back. */
+static void serve_queue(int size, double *turn, double *cpu)
 {
     struct crowd waiters = {0};
 
@@ -77,38 +77,120 @@ static void drain(int size, double *turn, double *cpu)
     crowd_kill(&waiters);
 }
 
+/* Each round measures every size and gate, so that a drift in the machine's speed hits all. */
 void bench_growth(void)
 {
-    static const struct {
-        int waiters;
-        int rounds;
-    } steps[] = {{100, ROUNDS_MAX}, {300, 3}, {1000, 1}, {5000, 1}};
+    static const int sizes[] = {100, 300, 1000, 5000};
+    double turns[COUNT(sizes)][GATES][ROUNDS];
+    double costs[COUNT(sizes)][GATES][ROUNDS];
 
-    for (size_t i = 0; i < COUNT(steps); i++) {
-        for (gate = gates; gate < gates + GATES; gate++) {
-            int size = scaled(steps[i].waiters);
-            double turns[ROUNDS_MAX];
-            double costs[ROUNDS_MAX];
-
-            for (int round = 0; round < steps[i].rounds; round++)
-                drain(size, &turns[round], &costs[round]);
-            emit("turn", gate->name, size, quantile(turns, steps[i].rounds, 0.5));
-            emit("waiter-cpu", gate->name, size, quantile(costs, steps[i].rounds, 0.5));
+    for (int round = 0; round < ROUNDS; round++) {
+        for (size_t i = 0; i < COUNT(sizes); i++) {
+            for (int g = 0; g < GATES; g++) {
+                gate = &gates[g];
+                serve_queue(scaled(sizes[i]), &turns[i][g][round], &costs[i][g][round]);
+            }
+        }
+    }
+    for (size_t i = 0; i < COUNT(sizes); i++) {
+        for (int g = 0; g < GATES; g++) {
+            emit("turn", gates[g].name, scaled(sizes[i]), quantile(turns[i][g], ROUNDS, 0.5));
+            emit("waiter-cpu", gates[g].name, scaled(sizes[i]), quantile(costs[i][g], ROUNDS, 0.5));
         }
     }
 }
 
+/* The waiters of bench_idle_waiters() ask for items of this list. */
+static const char items[] = "0..3";
+
+static struct getname *take_items(int count)
+{
+    struct getname *g = getname_contender.open();
+    struct getname_request *request;
+
+    must(getname_request_new(&request) == 0 && getname_request_set_values(request, items) == 0 &&
+         getname_request_set_count(request, count) == 0);
+    must(getname_take(g, request, -1) == count);
+    getname_request_free(request);
+    return g;
+}
+
+static void wait_for_item(int member)
+{
+    (void)member;
+    take_items(1);
+    note_service();
+}
+
+/* The first waiter needs all four items, so the free ones are reserved for it. */
+static void wait_behind_drain(int member)
+{
+    take_items(member == 0 ? 4 : 1);
+    note_service();
+}
+
+static double count_sleeps(const struct crowd *crowd)
+{
+    double sum = 0;
+
+    for (int i = 0; i < crowd->size; i++)
+        sum += proc_number(crowd->pids[i], "status", "\nvoluntary_ctxt_switches:");
+    return sum;
+}
+
+/* Watches waiters that cannot be served. A waiter has woken once for each time it went to sleep. */
+static void watch_waiters(const char *subject, void (*life)(int member))
+{
+    struct crowd waiters = {0};
+
+    line_up(&waiters, scaled(1000), life);
+    sleep(SETTLE_SECONDS);
+
+    double start = now_ns();
+    double sleeps = count_sleeps(&waiters);
+    double cpu = crowd_cpu_ns(&waiters);
+
+    sleep((unsigned)scaled(WATCH_SECONDS));
+
+    double elapsed = now_ns() - start;
+
+    emit("idle-wakeups", subject, waiters.size, (count_sleeps(&waiters) - sleeps) / elapsed * 1e9);
+    emit("idle-waiters-percent", subject, waiters.size,
+         100 * (crowd_cpu_ns(&waiters) - cpu) / elapsed);
+    must(board->served == 0);
+    crowd_kill(&waiters);
+}
+
+void bench_idle_waiters(void)
+{
+    struct getname *holder = take_items(4);
+
+    watch_waiters("full", wait_for_item);
+    getname_close(holder);
+    sandbox_clear();
+
+    holder = take_items(2);
+    watch_waiters("drain", wait_behind_drain);
+    getname_close(holder);
+
+    gate = &gates[GATE_FLOCK];
+    gate->reset(1);
+    gate->join(0);
+    gate->enter();
+    watch_waiters("flock", pass_gate);
+}
+
 static int take_all(void)
 {
-    for (int name = 0; name < cap; name++)
+    for (int name = 0; name < max; name++)
         must(take_name() == name);
     return 0;
 }
 
 static void wait_and_keep(int member)
 {
-    must(getname_acquire_below(getname_contender.open(), cap, -1) >= 0);
-    if (member >= cap)
+    must(getname_acquire_below(getname_contender.open(), max, -1) >= 0);
+    if (member >= max)
         board->out_of_turn++;
     note_service();
 }
@@ -119,18 +201,18 @@ static void burst(const char *subject)
     struct crowd holder = {0};
     struct crowd waiters = {0};
 
-    cap = scaled(1000);
-    crowd_grow(&holder, 1, take_all, false);
-    line_up(&waiters, 2 * cap, wait_and_keep);
+    max = scaled(1000);
+    crowd_grow(&holder, 1, take_all, ONE_BY_ONE);
+    line_up(&waiters, 2 * max, wait_and_keep);
     crowd_kill(&holder);
 
     double start = now_ns();
-    int name = getname_acquire_below(newcomer, cap, 10);
+    int name = getname_acquire_below(newcomer, max, 10);
 
-    emit("burst-newcomer", subject, cap, now_ns() - start);
+    emit("burst-newcomer", subject, max, now_ns() - start);
     must(name >= 0 || name == -ETIMEDOUT);
-    emit("burst-served", subject, cap, time_to_serve(cap - (name >= 0), start));
-    emit("burst-out-of-turn", subject, cap, board->out_of_turn + (name >= 0));
+    emit("burst-served", subject, max, time_to_serve(max - (name >= 0), start));
+    emit("burst-out-of-turn", subject, max, board->out_of_turn + (name >= 0));
     crowd_kill(&waiters);
     getname_close(newcomer);
 }
@@ -154,17 +236,17 @@ void bench_dead_waiters(void)
     struct getname *g = getname_contender.open();
     struct crowd waiters = {0};
 
-    cap = 1;
+    max = 1;
     must(getname_acquire(holder) == 0);
     line_up(&waiters, scaled(2000), wait_and_keep);
-    /* Or the last to go would sweep up the first. */
+    /* Stop them all first, or the last waiters to die would sweep the records of the first. */
     for (int i = 0; i < waiters.size; i++)
         kill(waiters.pids[i], SIGSTOP);
     crowd_kill(&waiters);
 
     double cpu = cpu_ns(0);
 
-    must(getname_release(holder) == 0 && getname_acquire_below(g, cap, 0) == 0);
+    must(getname_release(holder) == 0 && getname_acquire_below(g, max, 0) == 0);
     emit("dead-waiters", "getname", scaled(2000), cpu_ns(0) - cpu);
 }
 
@@ -172,17 +254,17 @@ void bench_full_pool(void)
 {
     FILE *config = fopen("full.conf", "we");
     struct crowd holders = {0};
-    double costs[ROUNDS_MAX];
+    double costs[ROUNDS];
 
-    cap = scaled(4000);
-    must(config != NULL && fprintf(config, "[default]\nmax = %d\n", cap) > 0 &&
+    max = scaled(4000);
+    must(config != NULL && fprintf(config, "[default]\nmax = %d\n", max) > 0 &&
          fclose(config) == 0);
 
     pid_t daemon = sandbox_start_configured(setup.getnamed, "full.conf");
     struct getname *g = getname_contender.open();
 
-    crowd_grow(&holders, cap, take_name, false);
-    for (int round = 0; round < ROUNDS_MAX; round++) {
+    crowd_grow(&holders, max, take_name, ONE_BY_ONE);
+    for (int round = 0; round < ROUNDS; round++) {
         await_rest(daemon);
 
         double cpu = cpu_ns(0);
@@ -190,7 +272,7 @@ void bench_full_pool(void)
         must(getname_acquire(g) == -EAGAIN);
         costs[round] = cpu_ns(0) - cpu;
     }
-    emit("full-pool", "getname", cap, quantile(costs, ROUNDS_MAX, 0.5));
+    emit("full-pool", "getname", max, quantile(costs, ROUNDS, 0.5));
     sandbox_kill(daemon);
     crowd_kill(&holders);
 }
@@ -201,13 +283,13 @@ static void hoard(const char *subject)
     pid_t pid = sandbox_fork();
     int status;
 
-    cap = scaled(8000);
+    max = scaled(8000);
     if (pid == 0) {
         alarm(PATIENCE_SECONDS);
         _exit(take_all());
     }
     must(waitpid(pid, &status, 0) == pid && (status == 0 || WTERMSIG(status) == SIGALRM));
-    emit("handles", subject, cap, (status == 0 ? 1 : -1) * (now_ns() - start));
+    emit("handles", subject, max, (status == 0 ? 1 : -1) * (now_ns() - start));
 }
 
 /* One process opens handle after handle, takes a name with each, and exits. */

@@ -1,31 +1,16 @@
 /* What the daemon costs, and how soon it hands a dead holder's name on. */
 #include <getname.h>
 #include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "crowd.h"
 #include "measure.h"
-#include "os/file.h"
 #include "parts.h"
 #include "sandbox.h"
 
 enum { HANDOVERS = 15, IDLE_SECONDS = 20, REST_US = 30000, REST_CPU_NS = 100000 };
-
-/* The number after `key` in a file of /proc/PID. */
-static double proc_number(pid_t pid, const char *file, const char *key)
-{
-    char text[4096];
-    char path[48];
-
-    snprintf(path, sizeof(path), "/proc/%d/%s", pid, file);
-    must(gn_file_read(path, text, sizeof(text)) > 0 && strstr(text, key) != NULL);
-    return strtod(strstr(text, key) + strlen(key), NULL);
-}
 
 void await_rest(pid_t daemon)
 {
@@ -67,7 +52,7 @@ void bench_handover(pid_t daemon, int holders)
         struct crowd victim = {0};
         double served;
 
-        crowd_grow(&victim, 1, take_name, false);
+        crowd_grow(&victim, 1, take_name, ONE_BY_ONE);
         must(victim.results[0] == holders);
 
         pid_t waiter = start_waiter(holders, channel[1]);

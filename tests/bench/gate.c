@@ -9,14 +9,14 @@
 #include "contender.h"
 #include "sandbox.h"
 
-static int cap;
+static int max;
 static struct getname *handle;
 static int file;
 static int semaphore;
 
-static void reset_names(int places)
+static void reset_names(int slots)
 {
-    cap = places;
+    max = slots;
     getname_close(handle);
     handle = NULL;
     sandbox_clear();
@@ -30,7 +30,7 @@ static void join_pool(int member)
 
 static void take(void)
 {
-    must(getname_acquire_below(handle, cap, -1) >= 0);
+    must(getname_acquire_below(handle, max, -1) >= 0);
 }
 
 static void give_back(void)
@@ -38,16 +38,16 @@ static void give_back(void)
     must(getname_release(handle) == 0);
 }
 
-static void reset_files(int places)
+static void reset_files(int slots)
 {
-    cap = places;
+    max = slots;
 }
 
 static void open_file(int member)
 {
     char path[24];
 
-    snprintf(path, sizeof(path), "gate-%d", member % cap);
+    snprintf(path, sizeof(path), "gate-%d", member % max);
     file = open(path, O_CREAT | O_RDONLY | O_CLOEXEC, 0600);
     must(file >= 0);
 }
@@ -62,12 +62,12 @@ static void unlock(void)
     must(flock(file, LOCK_UN) == 0);
 }
 
-static void reset_semaphore(int places)
+static void reset_semaphore(int slots)
 {
     union {
         int value;
         void *pointer;
-    } argument = {.value = places};
+    } argument = {.value = slots};
 
     must(semctl(semaphore, 0, SETVAL, argument) == 0);
 }

@@ -1,7 +1,7 @@
 EXTRA_PROGRAMS += tests/bench/bench
 tests_bench_bench_CPPFLAGS = $(tests_cppflags)
 tests_bench_bench_CFLAGS = $(tests_cflags)
-# A run path, which LD_LIBRARY_PATH can override to measure release 1.0.
+# A run path, which LD_LIBRARY_PATH can override to measure another build of the library.
 tests_bench_bench_LDFLAGS = -no-install -Wl,--enable-new-dtags
 # The shared library comes first, so that the public calls are its own.
 tests_bench_bench_LDADD = lib/libgetname.la $(tests_libraries) -lhiredis -ldl
@@ -23,10 +23,9 @@ tests_bench_bench_SOURCES = \
 	tests/bench/redis.c
 EXTRA_DIST += tests/bench/run.sh tests/bench/report.py tests/bench/plots.gnuplot
 
-# run.sh explains PARTS, SHRINK and RELEASE.
+# run.sh explains PARTS and SHRINK.
 bench: all tests/bench/bench
-	@$(test_environment) SHRINK='$(SHRINK)' RELEASE='$(RELEASE)' \
-		$(top_srcdir)/tests/bench/run.sh $(PARTS)
+	@$(test_environment) SHRINK='$(SHRINK)' $(top_srcdir)/tests/bench/run.sh $(PARTS)
 
 # Puts the latest figures of every part into the documentation.
 bench-docs:

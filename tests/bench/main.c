@@ -1,4 +1,4 @@
-/* bench PART SHRINK GETNAME GETNAMED [LIBRARY-OF-1.0]: measures, in the current directory. */
+/* bench PART SHRINK GETNAME GETNAMED: measures one part, in the current directory. */
 #include <dlfcn.h>
 #include <error.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@
 #include "parts.h"
 #include "sandbox.h"
 
-/* Each part gives up by itself where the wait is what it measures. This ends any other hang. */
+/* A part that measures a wait has its own time limit. This limit ends any other hang. */
 enum { PART_SECONDS_MAX = 400 };
 
 static const struct part {
@@ -19,13 +19,14 @@ static const struct part {
     void (*run)(void);
 } parts[] = {
     {"names", bench_names},
-    {"release", bench_release},
+    {"uncapped", bench_uncapped},
     {"churn", bench_churn},
     {"commands", bench_commands},
     {"compactness", bench_compactness},
     {"busy", bench_busy},
     {"growth", bench_growth},
     {"queued-commands", bench_queued_commands},
+    {"idle-waiters", bench_idle_waiters},
     {"dead-holders", bench_dead_holders},
     {"stranded", bench_stranded},
     {"interrupted", bench_interrupted},
@@ -63,12 +64,12 @@ int main(int argc, char **argv)
 {
     Dl_info library;
 
-    must(argc >= 5);
-    setup = (struct setup){argv[3], argv[4], argv[5], (int)strtol(argv[2], NULL, 10)};
+    must(argc == 5);
+    setup = (struct setup){argv[3], argv[4], (int)strtol(argv[2], NULL, 10)};
     must(setup.shrink >= 1);
     must(dladdr((void *)getname_contender.acquire, &library) != 0 &&
          strstr(library.dli_fname, "libgetname.so") != NULL);
-    /* Out here, since a semaphore outlives a part that crashes. */
+    /* In the parent, because a semaphore would outlive a part that crashes. */
     gates_set_up();
 
     int status = sandbox_run(run_part, argv);

@@ -2,14 +2,16 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
+#include "os/file.h"
 #include "os/procfs.h"
 #include "parts.h"
 #include "sandbox.h"
 
-enum { ROUNDS = 21, DUEL_ROUNDS = 201, WORKS_MAX = 8, BATCH_NS = 5000000 };
+enum { ROUNDS = 21, WORKS_MAX = 8, BATCH_NS = 5000000 };
 
 static double read_clock(clockid_t clock)
 {
@@ -30,6 +32,25 @@ double cpu_ns(pid_t pid)
 
     must(clock_getcpuclockid(pid, &clock) == 0);
     return read_clock(clock);
+}
+
+double crowd_cpu_ns(const struct crowd *crowd)
+{
+    double sum = 0;
+
+    for (int i = 0; i < crowd->size; i++)
+        sum += cpu_ns(crowd->pids[i]);
+    return sum;
+}
+
+double proc_number(pid_t pid, const char *file, const char *key)
+{
+    char text[4096];
+    char path[48];
+
+    snprintf(path, sizeof(path), "/proc/%d/%s", pid, file);
+    must(gn_file_read(path, text, sizeof(text)) > 0 && strstr(text, key) != NULL);
+    return strtod(strstr(text, key) + strlen(key), NULL);
 }
 
 bool patient(double start, int seconds)
@@ -71,10 +92,13 @@ static double time_batch(const struct work *work, long times)
     return now_ns() - start;
 }
 
-static void take_turns(const struct work *works, int count, int rounds, double ns[][DUEL_ROUNDS])
+void race(const char *measure, const struct work *works, int count)
 {
+    double ns[WORKS_MAX][ROUNDS];
     long times[WORKS_MAX];
+    int rounds = scaled(ROUNDS);
 
+    /* Warm each work up, and find how many repeats fill a batch. */
     for (int i = 0; i < count; i++) {
         time_batch(&works[i], 1);
         for (times[i] = 1; time_batch(&works[i], times[i]) < BATCH_NS;)
@@ -84,28 +108,6 @@ static void take_turns(const struct work *works, int count, int rounds, double n
         for (int i = 0; i < count; i++)
             ns[i][round] = time_batch(&works[i], times[i]) / (double)times[i];
     }
-}
-
-void race(const char *measure, const struct work *works, int count)
-{
-    double ns[WORKS_MAX][DUEL_ROUNDS];
-    int rounds = scaled(ROUNDS);
-
-    take_turns(works, count, rounds, ns);
     for (int i = 0; i < count; i++)
         emit(measure, works[i].subject, works[i].holders, quantile(ns[i], rounds, 0.5));
-}
-
-void duel(const char *measure, const struct work works[2])
-{
-    double ns[2][DUEL_ROUNDS];
-    double ratios[DUEL_ROUNDS];
-    int rounds = scaled(DUEL_ROUNDS);
-
-    take_turns(works, 2, rounds, ns);
-    for (int round = 0; round < rounds; round++)
-        ratios[round] = ns[0][round] / ns[1][round];
-    for (int i = 0; i < 2; i++)
-        emit(measure, works[i].subject, works[i].holders, quantile(ns[i], rounds, 0.5));
-    emit(measure, "ratio", works[0].holders, quantile(ratios, rounds, 0.5));
 }

@@ -6,13 +6,17 @@
 #include <sys/types.h>
 
 #include "contender.h"
+#include "crowd.h"
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 double now_ns(void);
 /* The CPU time of a process; of this one, for 0. */
 double cpu_ns(pid_t pid);
-/* For a loop that waits: naps, and says whether fewer than `seconds` have passed since `start`. */
+double crowd_cpu_ns(const struct crowd *crowd);
+/* The number after `key` in a file of /proc/PID. */
+double proc_number(pid_t pid, const char *file, const char *key);
+/* For a loop that waits: sleeps 1 ms, and returns false from `seconds` after `start` on. */
 bool patient(double start, int seconds);
 /* Waits until a child sleeps, as in a queue, or has ended. */
 void await_sleep(pid_t pid);
@@ -32,7 +36,5 @@ struct work {
 
 /* Emits each work's median time in ns. The works take turns, so that noise hits all alike. */
 void race(const char *measure, const struct work *works, int count);
-/* The same for two, at more length. Also emits "ratio", the median of first / second in a round. */
-void duel(const char *measure, const struct work works[2]);
 
 #endif

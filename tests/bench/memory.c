@@ -1,4 +1,4 @@
-/* The rivals that live in shared memory. */
+/* The contenders that live in shared memory. */
 #include <errno.h>
 #include <pthread.h>
 #include <stdatomic.h>

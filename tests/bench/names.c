@@ -1,14 +1,18 @@
-/* The cost of a name, as holders grow in number, and beside release 1.0. */
+/* The cost of a name, as holders grow in number. */
 #include <error.h>
 #include <fcntl.h>
+#include <linux/seccomp.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "crowd.h"
 #include "measure.h"
-#include "network/layout.h"
 #include "os/file.h"
 #include "parts.h"
 #include "sandbox.h"
+#include "shm/layout.h"
 
 static const int sizes[] = {0, 10, 32, 100, 1000, 4000, 10000};
 
@@ -29,23 +33,19 @@ static void pairs(const struct work *work, long times)
     }
 }
 
-/* With a handle that lasts for the batch alone. */
-static void pairs_afresh(const struct work *work, long times)
-{
-    struct work batch = *work;
-
-    batch.handle = work->contender->open();
-    pairs(&batch, times);
-    work->contender->close(batch.handle);
-}
-
+/* Open + acquire + release + close. */
 static void visits(const struct work *work, long times)
 {
-    while (times-- > 0)
-        pairs_afresh(work, 1);
+    struct work visit = *work;
+
+    while (times-- > 0) {
+        visit.handle = work->contender->open();
+        pairs(&visit, 1);
+        work->contender->close(visit.handle);
+    }
 }
 
-/* A test for a lock that nobody has goes down the kernel's whole list. */
+/* Tests a byte that nobody has locked, which makes the kernel walk its whole list of locks. */
 static void list_walks(const struct work *work, long times)
 {
     while (times-- > 0)
@@ -77,7 +77,7 @@ static void bench_visits(int holders)
     close(segment);
 }
 
-/* Each holder is a process, as far as the kernel is concerned with it. */
+/* The kernel keeps the locks of getname and flock, so each of their holders must be a process. */
 static int hold_everywhere(void)
 {
     int name = take_name();
@@ -98,7 +98,7 @@ static void add_holders(struct crowd *crowd, int size)
             must(contenders[i]->acquire(handle) == slot);
         contenders[i]->close(handle);
     }
-    crowd_grow(crowd, size, hold_everywhere, false);
+    crowd_grow(crowd, size, hold_everywhere, ONE_BY_ONE);
 }
 
 void bench_names(void)
@@ -126,25 +126,44 @@ void bench_names(void)
     contenders_tear_down();
 }
 
-/* Both libraries use the same record of the same pool, and so the same memory. */
-void bench_release(void)
+/* Returns 1 if acquire + release makes a system call, which strict seccomp answers with SIGKILL. */
+static int makes_system_calls(int holders)
 {
-    const struct contender *both[] = {&getname_contender, load_release(setup.release)};
-    pid_t daemon = sandbox_start_daemon(setup.getnamed);
+    pid_t pid = sandbox_fork();
+    int status;
+
+    if (pid == 0) {
+        struct work work = {"getname", pairs, &getname_contender, getname_contender.open(),
+                            holders};
+
+        pairs(&work, 1); /* The first call may have to grow the pool. */
+        if (prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT) < 0)
+            _exit(1);
+        pairs(&work, 10000);
+        syscall(SYS_exit, 0);
+    }
+    must(waitpid(pid, &status, 0) == pid);
+    return WIFSIGNALED(status) ? 1 : -WEXITSTATUS(status); /* -1: seccomp is not allowed here */
+}
+
+/* The acquire with no max, by itself: beside flock alone, and with no daemon. */
+void bench_uncapped(void)
+{
     struct crowd crowd = {0};
 
+    flock_set_up();
     for (int holders = 0; holders <= scaled(1000); holders += scaled(1000)) {
-        struct work works[COUNT(both)];
+        crowd_grow(&crowd, holders, hold_everywhere, ONE_BY_ONE);
 
-        crowd_grow(&crowd, holders, take_name, false);
-        await_rest(daemon);
-        for (size_t i = 0; i < COUNT(both); i++)
-            works[i] = (struct work){both[i]->name, pairs_afresh, both[i], NULL, holders};
-        duel("release-pair", works);
-        for (size_t i = 0; i < COUNT(both); i++)
-            works[i].run = visits;
-        duel("release-visit", works);
+        const struct work works[] = {
+            {"getname", pairs, &getname_contender, getname_contender.open(), holders},
+            {"flock", pairs, &flock_contender, flock_contender.open(), holders},
+        };
+
+        race("uncapped", works, COUNT(works));
+        for (size_t i = 0; i < COUNT(works); i++)
+            works[i].contender->close(works[i].handle);
+        emit("uncapped-calls", "getname", holders, makes_system_calls(holders));
     }
-    sandbox_kill(daemon);
     crowd_kill(&crowd);
 }

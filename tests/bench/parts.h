@@ -1,4 +1,4 @@
-/* The benchmarks. They make no call that release 1.0 lacks, so that it can be measured too. */
+/* The benchmarks. Each is one part of `make bench`. */
 #ifndef GETNAME_BENCH_PARTS_H
 #define GETNAME_BENCH_PARTS_H
 
@@ -7,7 +7,6 @@
 extern struct setup {
     const char *getname;
     const char *getnamed;
-    const char *release; /* the library of 1.0 */
     int shrink;
 } setup;
 
@@ -16,13 +15,13 @@ int scaled(int size);
 
 /* names.c, churn.c, commands.c, compactness.c */
 void bench_names(void);
-void bench_release(void);
+void bench_uncapped(void);
 void bench_churn(void);
 void bench_commands(void);
 void bench_queued_commands(void);
 void bench_compactness(void);
 
-/* busy.c: queues that never rest. */
+/* busy.c: queues that are never empty. */
 void bench_busy(void);
 void bench_dead_holders(void);
 void bench_stranded(void);
@@ -30,6 +29,7 @@ void bench_interrupted(void);
 
 /* crowded.c: thousands of waiters or holders. */
 void bench_growth(void);
+void bench_idle_waiters(void);
 void bench_burst(void);
 void bench_dead_waiters(void);
 void bench_full_pool(void);

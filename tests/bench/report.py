@@ -75,13 +75,12 @@ def visit():
     yield from by_size("visit", ["getname", "no-daemon", "flock", "lock-list"])
 
 
-def release():
-    yield ["", "holders", "getname", "release 1.0", "ratio"]
-    for title, measure in (("acquire + release", "release-pair"),
-                           ("open + acquire + close", "release-visit")):
-        for size in sizes(measure):
-            yield [title, whole(size), cell(measure, "getname", size), cell(measure, "1.0", size),
-                   cell(measure, "ratio", size, factor)]
+def uncapped():
+    yield ["holders", "getname", "flock", "getname's system calls"]
+    calls = {0: "none", 1: "some", -1: ABSENT}.get
+    for size in sizes("uncapped"):
+        yield [whole(size), cell("uncapped", "getname", size), cell("uncapped", "flock", size),
+               cell("uncapped-calls", "getname", size, calls)]
 
 
 def commands():
@@ -97,6 +96,14 @@ def python():
             yield [subject, cell(measure, subject, size)]
 
 
+def node():
+    paces = "every 20 ms", "in a loop"
+    yield ["a free port from Node", *paces]
+    if sizes("node"):
+        for way in "getname acquire", "getname acquire + release", "get-port":
+            yield [way, *(cell("node", f"{way}, {pace}") for pace in paces)]
+
+
 def busy():
     yield ["", *GATE_TITLES]
     for size in sizes("busy-rate"):
@@ -109,6 +116,19 @@ def busy():
 def turn():
     yield ["waiters", *GATE_TITLES]
     yield from by_size("turn", GATES)
+    if sizes("turn"):
+        least, most = sizes("turn")[0], sizes("turn")[-1]
+        yield [f"{whole(most)} against {whole(least)}",
+               *(factor(results["turn", gate, most] / results["turn", gate, least]) for gate in GATES)]
+
+
+def idle_waiters():
+    yield ["waiters", "behind", "wake-ups a second, in all", "share of a core"]
+    for size in sizes("idle-wakeups"):
+        for title, subject in (("a full pool", "full"), ("a half-served `--count all`", "drain"),
+                               ("flock on one file", "flock")):
+            yield [whole(size), title, cell("idle-wakeups", subject, size, whole),
+                   cell("idle-waiters-percent", subject, size, percent)]
 
 
 def waiter_cpu():
@@ -125,9 +145,9 @@ def queued_commands():
 
 HARD_CASES = [
     ("dead-holders", duration,
-     "cap 4, {n} workers loop on 5 ms jobs, two other holders are killed: both names are back in"),
+     "max 4, {n} workers loop on 5 ms jobs, two other holders are killed: both names are back in"),
     ("stranded", duration,
-     "the same under cap 2; a waiter with cap 1, whose name's holder is killed, is served in"),
+     "the same under max 2; a waiter with max 1, whose name's holder is killed, is served in"),
     ("interrupted", duration,
      "a waiter behind {n} jobs of 50 ms, which a signal interrupts every 100 ms, is served in"),
     ("burst-newcomer", duration,
@@ -186,8 +206,8 @@ def headline():
 
 
 TABLES = {table.__name__.replace("_", "-"): table for table in (
-    headline, pair, churn, release, visit, commands, python, busy, turn, waiter_cpu,
-    queued_commands, hard_cases, kill, footprint, compactness)}
+    headline, pair, uncapped, churn, visit, commands, python, node, busy, turn, waiter_cpu,
+    queued_commands, idle_waiters, hard_cases, kill, footprint, compactness)}
 
 
 def markdown(name):

@@ -1,13 +1,12 @@
 #!/bin/sh
 # run.sh [PART...]: measures those parts, or all, and prints their tables. The latest figures of
-# each part stay in bench/ in the build directory, unless one of these is set:
-#
-#   SHRINK=20     a trial, with a twentieth of the crowds and rounds
-#   RELEASE=1.0   measures that release in place of this tree
+# each part stay in bench/ in the build directory, unless SHRINK is set: SHRINK=20 is a trial,
+# with a twentieth of the crowds and rounds.
 # shellcheck disable=SC2317 # The functions are called by name.
 set -eu
-queue='busy growth queued-commands dead-holders stranded interrupted burst dead-waiters full-pool handles'
-all="names release churn commands python compactness collisions $queue"
+queue='busy growth queued-commands idle-waiters dead-holders stranded interrupted burst'
+queue="$queue dead-waiters full-pool handles"
+all="names uncapped churn commands python node compactness collisions $queue"
 getname=${top_builddir:?}/client/getname
 getnamed=$top_builddir/daemon/getnamed
 results=$top_builddir/bench
@@ -26,23 +25,21 @@ measure() {
     names | churn) needs redis-server ;;
     commands) needs sem ;;
     esac
-    (cd "$files" && "$top_builddir/tests/bench/bench" "$part" "${SHRINK:-1}" "$getname" "$getnamed" "$@")
-}
-
-# Either library can be slow for the whole life of a process, so take the median of several.
-measure_release() {
-    old=$("${top_srcdir:?}/tests/support/build-1.0.sh") || [ $? = 77 ]
-    [ -n "$old" ] || return 0
-    for _ in 1 2 3 4 5; do
-        measure "$old/lib/libgetname.so.1"
-    done >"$scratch/runs"
-    LC_ALL=C sort -k1,3 -k4g "$scratch/runs" | awk 'NR % 5 == 3'
+    (cd "$files" && "$top_builddir/tests/bench/bench" "$part" "${SHRINK:-1}" "$getname" "$getnamed")
 }
 
 measure_python() {
-    "$top_srcdir/client/python/tests/build.sh" >&2
+    "${top_srcdir:?}/client/python/tests/build.sh" >&2
     (cd "$files" && GETNAME_SCOPE=$scope PYTHONPATH=$top_builddir/client/python/built/site \
         "${PYTHON:-/usr/bin/python3}" -B "$top_srcdir/client/python/bench.py" ${SHRINK:+0.1})
+}
+
+measure_node() {
+    tools=$top_srcdir/build/tools/node/node_modules
+    [ -d "$tools/get-port" ] || die 'node needs get-port, which scripts/bench installs'
+    "$top_srcdir/client/node/tests/build.sh" >&2
+    GETNAME_SCOPE=$scope NODE_PATH=$top_builddir/client/node/built/node_modules:$tools \
+        node "$top_srcdir/client/node/bench.js" ${SHRINK:+0.1}
 }
 
 measure_collisions() {
@@ -66,13 +63,7 @@ scope=bench-$$
 trap 'rm -rf "$files" "$scratch" /dev/shm/getname."$scope".*' EXIT
 trap 'exit 1' HUP INT TERM
 
-[ -z "${SHRINK:-}${RELEASE:-}" ] || results=$scratch
-if [ -n "${RELEASE:-}" ]; then
-    [ "$RELEASE" = 1.0 ] || die 'the only earlier release is 1.0'
-    old=$("$top_srcdir/tests/support/build-1.0.sh")
-    getname=$old/bin/getname getnamed=$old/bin/getnamed
-    export LD_LIBRARY_PATH="$old/lib"
-fi
+[ -z "${SHRINK:-}" ] || results=$scratch
 
 parts=$(echo " ${*:-$all} " | sed "s/ queue / $queue /")
 for part in $parts; do
@@ -87,7 +78,7 @@ set --
 for part in $parts; do
     printf '%s Measuring: %s\n' "$(date +%T)" "$part" >&2
     case $part in
-    release | collisions | python) "measure_$part" ;;
+    collisions | python | node) "measure_$part" ;;
     *) measure ;;
     esac >"$scratch/figures"
     mv "$scratch/figures" "$results/$part.tsv"

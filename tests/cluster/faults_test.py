@@ -3,9 +3,10 @@ import itertools
 import shutil
 import signal
 import threading
+import time
 
 from etcd import forward
-from fleet import DATAERR, IOERR, PROTOCOL, UNAVAILABLE, Fleet
+from fleet import DATAERR, IOERR, PROTOCOL, TEMPFAIL, UNAVAILABLE, Fleet
 from harness import HANG, stop
 
 # The calls by which it changes the disk, the segment or etcd, or learns that it has.
@@ -35,14 +36,41 @@ class Crowds(Fleet):
         results = self.all_at_once([a.clone() for _ in range(8)])
         self.assertEqual(sorted(status for status, _ in results), [0] + [DATAERR] * 7)
 
+    def test_200_short_lived_hosts_pass_through_32_blocks(self):
+        elder = self.joined("elder", 0, names=128).serve()
+        elder.hold(0)
+        living = {}
+        for i in range(200):
+            host = self.host(f"i-{i}", names=128)
+            if len(living) == 31:
+                host.fails(TEMPFAIL, "no block is left of 32", "join")
+                for first in [0, *living]:
+                    self.age(first, 3600)
+                # The elder is spared in turn by the list alone, and by its check alone.
+                listed = [] if i % 2 else ["elder"]
+                if not listed:
+                    elder.does("renew")
+                for first in list(living)[:25]:
+                    self.end(living.pop(first).anchor)
+                listed += [other.keys["host"] for other in living.values()]
+                (host.dir / "alive").write_text("\n".join(listed))
+                self.assertEqual(host.does("reap", "--alive", "alive").stdout.count("freed"), 25)
+            first = host.join()
+            self.assertNotIn(first, [0, *living])
+            living[first] = host
+        self.assertEqual(elder.blocks(), {
+            0: "elder", **{first: host.keys["host"] for first, host in living.items()}})
+        self.assertEqual(elder.does("renew").stderr, "")
+        elder.gives(1)
+
     def test_runs_on_one_host_are_not_taken_for_clones(self):
         results = self.all_at_once([self.host("a")] * 8)
         self.assertEqual([(status, words[-3]) for status, words in results], [(0, b"0")] * 8)
 
 
 class Crashes(Fleet):
-    def killed_at_every_step(self, host, action, before, status=0):
-        """Yields after each killed run."""
+    def killed_at_every_step(self, host, action, before, status=0, steps=9):
+        """Yields after each killed run. There must be at least `steps` of those."""
         self.needs_to_run("strace", "-o", "/dev/null", "true")
         host.env["ASAN_OPTIONS"] = "detect_leaks=0"  # That needs ptrace for itself.
         kills = 0
@@ -57,14 +85,18 @@ class Crashes(Fleet):
                     break
                 kills += 1
                 yield
-        self.assertGreater(kills, 8)
+        self.assertGreaterEqual(kills, steps)
 
     def assert_no_name_is_shared(self, host, rival):
         """Whatever `host` would give after a reboot, a newcomer must not get."""
         host.reboot()
         theirs = rival.join()
-        result = host.serve().call(*host.client("-n", "--", "printenv", "GETNAME"))
-        self.assertNotEqual(result.stdout, f"{theirs}\n")
+        claim = host.state / f"{self.pool}.claim"
+        if claim.exists() and "state=joined" in claim.read_text():
+            self.assertEqual(theirs, 4)
+            host.serve().gives(0)
+        else:
+            self.assertIn("has no block", host.serve().gives_none())
         rival.does("leave")
 
     def test_a_joiner_killed_at_every_step(self):
@@ -101,6 +133,17 @@ class Crashes(Fleet):
             self.assert_no_name_is_shared(a, b)
             a.does("leave")
             self.assertEqual(a.blocks(), {})
+
+    def test_a_suspend_killed_at_every_step_and_run_again_without_getnamed(self):
+        def serve_once():
+            a.serve().join()
+            a.stop_serving()
+            a.gives(0)
+
+        a = self.host("a")
+        for _ in self.killed_at_every_step(a, "suspend", before=serve_once, steps=4):
+            a.does("suspend")
+            a.gives_none()
 
     def test_a_loser_killed_at_every_step(self):
         def rob():
@@ -171,6 +214,19 @@ class Doubt(Fleet):
         a = self.joined("a", 0)
         self.etcd.ctl("del", f"/getname/{self.pool}/blocks/0")
         a.fails(PROTOCOL, "deleted by hand", "join")
+        self.etcd.ctl("del", f"/getname/{self.pool}/hosts/a")
+        self.assertEqual(a.join(), 0)
+
+    def test_a_drain_that_outlasts_the_deadline_for_etcd(self):
+        """That deadline is the timeout and 30 seconds, and nothing but time can use it up."""
+        self.needs_plain_build("this wait would show nothing more")
+        a = self.joined("a", 0).serve()
+        holder = a.hold(0)
+        leaver = a.start(*a.command("-w", "4", "leave", "--drain", "2m"))
+        time.sleep(36)
+        holder.finish()
+        self.assertEqual(leaver.finish(), 0, leaver.stderr.read())
+        self.assertEqual(a.blocks(), {})
 
 
 class Trouble(Fleet):

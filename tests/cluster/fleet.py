@@ -1,11 +1,13 @@
 """Hosts for the tests: each is a mount namespace with its own /dev/shm, and a state directory."""
 import atexit
+import base64
 import functools
 import json
 import os
+import re
 import shutil
 
-from etcd import Etcd, Relay
+from etcd import Etcd, Relay, forward
 from harness import HANG, HOLD, Case
 
 DATAERR, NOINPUT, NOHOST, UNAVAILABLE, IOERR, TEMPFAIL, PROTOCOL, NOPERM, CONFIG = (
@@ -104,6 +106,21 @@ class Host:
         (pool,) = json.loads(self.does("list", "--json").stdout)["pools"]
         return {block["first"]: block["host"] for block in pool["blocks"]}
 
+    def follow(self, message):
+        """Runs the commands that a message quotes, in order, and returns them."""
+        commands = re.findall(r"'(getname(?:-cluster)? --system [^']*)'", message)
+        self.case.assertTrue(commands, message)
+        for program, _, *words in map(str.split, commands):
+            if program == "getname":
+                self.call(program, "--system", *words).check_returncode()
+            else:
+                self.does(*words)
+        return [command.split(maxsplit=2)[2] for command in commands]
+
+    def reload(self, **keys):
+        self.configure(**keys)
+        self.call("getnamed", "--reload", self.daemon.pid).check_returncode()
+
     def clone(self, name=None):
         twin = self.case.host(name or self.keys["host"])
         shutil.copytree(self.state, twin.state)
@@ -137,6 +154,19 @@ class Fleet(Case):
     def host(self, name, etcd=None, **keys):
         self.hosts.append(Host(self, name, {"etcd": etcd or ",".join(self.etcd.urls), **keys}))
         return self.hosts[-1]
+
+    def age(self, first, seconds):
+        """Makes the host of that block look as if it was last seen so much earlier."""
+        def call(method, **fields):
+            body = {name: base64.b64encode(text.encode()).decode() for name, text in fields.items()}
+            status, answer = forward(self.etcd.urls[0], f"/v3/kv/{method}", json.dumps(body))
+            self.assertEqual(status, 200, answer)
+            return json.loads(answer)
+
+        key = f"/getname/{self.pool}/blocks/{first}"
+        words = base64.b64decode(call("range", key=key)["kvs"][0]["value"]).decode().split(" ", 4)
+        words[3] = str(int(words[3]) - seconds)
+        call("put", key=key, value=" ".join(words))
 
     def joined(self, name, first, **keys):
         host = self.host(name, **keys)

@@ -68,9 +68,7 @@ class Life(Fleet):
     def test_with_no_block_left_the_stalest_hosts_are_named(self):
         for i, name in enumerate("abcd"):
             self.joined(name, 4 * i, names=18)
-        key = f"/getname/{self.pool}/blocks/8"
-        deed = self.etcd.ctl("get", "--print-value-only", key).split()
-        self.etcd.ctl("put", key, " ".join([*deed[:3], str(int(deed[3]) - 9 * 86400), "c"]))
+        self.age(8, 9 * 86400)
         late = self.host("e", names=18)
         late.fails(TEMPFAIL, r"no block is left of 4.*longest ago: 'c' \(9d ago\), 'a'", "join")
         self.assertEqual(late.does("forget", "c").stderr, "")
@@ -110,7 +108,7 @@ class Life(Fleet):
         holder = a.hold(0)
         a.stop_serving()
         shutil.rmtree(a.state)
-        a.fails(TEMPFAIL, "a claim that this host has lost", "join")
+        a.fails(TEMPFAIL, "until its present users have gone", "join")
         a.gives_none()
         holder.finish()
         a.fails(DATAERR, "lost its state directory", "join")
@@ -130,7 +128,7 @@ class Life(Fleet):
     def test_a_forgotten_host_that_returns(self):
         a, b = self.joined("a", 0).serve(), self.host("b")
         holder = a.hold(0)
-        self.assertRegex(b.does("forget", "a").stderr, "warning: 'a' .* seen only")
+        self.assertRegex(b.does("forget", "a").stderr, "warning: 'a' was seen only")
         self.assertIn("forgotten this host", a.does("renew").stderr)
         a.gives(1)
         b.does("forget", "a")
@@ -224,7 +222,12 @@ class Life(Fleet):
         for cause, *words in [
                 ["give an action"], ["unknown action 'joint'", "joint"], ["no host", "forget"],
                 ["unexpected argument 'a'", "leave", "a"], ["--json", "join", "--json"],
-                ["unknown option '--x'", "--x"], ["seconds 'nan'", "-w", "nan", "list"]]:
+                ["unknown option '--x'", "--x"], ["seconds 'nan'", "-w", "nan", "list"],
+                ["no --alive", "reap"], ["do not go with 'forget'", "forget", "a", "--dry-run"],
+                ["bad time.* '5x'", "reap", "--alive", "-", "--unseen", "5x"],
+                ["bad time.* 'm'", "reap", "--alive", "-", "--unseen", "m"],
+                ["not also 'b'", "reap", "--alive", "a", "--alive", "b"],
+                ["--drain does not go", "list", "--dr", "1"], ["--drain", "list", "--d", "1"]]:
             a.fails(64, cause, *words)
         a.fails(NOINPUT, r"no section \[other\]", "-p", "other", "join")
 
@@ -233,9 +236,9 @@ class Life(Fleet):
         page = (SOURCE / "docs/cluster.md").read_text().partition("\n## Two hosts")[2]
         server, setup, worker = re.findall(r"^```sh\n(.*?)^```", page, re.M | re.S)[:3]
         url, peer = (f"http://127.0.0.1:{port}" for port in free_ports(2))
-        self.start("sh", "-c", server, env={
-            **ENVIRONMENT, "ETCD": url, "ETCD_LISTEN_PEER_URLS": peer,
-            "ETCD_INITIAL_ADVERTISE_PEER_URLS": peer, "ETCD_INITIAL_CLUSTER": f"default={peer}"})
+        self.assertIn("http://127.0.0.1:23800", server)
+        self.start("sh", "-c", server.replace("http://127.0.0.1:23800", peer),
+                   env={**ENVIRONMENT, "ETCD": url})
         # What the packages would provide: the file in /etc, and the service.
         packages = """getname-cluster() { command getname-cluster -w 100 -c getnamed.conf "$@"; }
             systemctl() { [ "$*" = 'reload getnamed' ] && kill -HUP "$DAEMON"; }

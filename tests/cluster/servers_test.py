@@ -7,6 +7,7 @@ import threading
 
 from etcd import forward
 from fleet import CONFIG, DATAERR, NOHOST, NOPERM, PROTOCOL, TEMPFAIL, UNAVAILABLE, Fleet
+from harness import until
 
 PASSWORD = 'a "secret" \\ é'
 
@@ -54,7 +55,27 @@ class Secrets(Fleet):
         a.configure(key=self.dir / "other.key")
         a.fails(CONFIG, "key", "list")
         a.configure(cert=None, key=None)
-        a.fails(UNAVAILABLE, "127.0.0.1", "-w", "2", "list")
+        a.fails(NOPERM, "refuses this host's certificate", "list")
+
+    def test_a_refused_certificate_is_not_taken_for_an_etcd_that_is_down(self):
+        ca = self.etcd_with_tls()
+        self.certificate("other", "/CN=other")
+        good = self.certificate("a", "/CN=a", "ca")
+        self.call("openssl", "req", "-new", "-key", "a.key", "-subj", "/CN=a",
+                  "-out", "a.csr").check_returncode()
+        self.call("openssl", "x509", "-req", "-in", "a.csr", "-CA", "ca.pem", "-CAkey", "ca.key",
+                  "-days", "0", "-out", "expired.pem").check_returncode()
+        until(lambda: "has expired" in self.call(
+            "openssl", "verify", "-CAfile", "ca.pem", "expired.pem").stderr)
+        a = self.joined("a", 0, ca=ca, **good)
+        for keys in ({**good, "cert": self.dir / "expired.pem"},
+                     self.certificate("stranger", "/CN=a", "other")):
+            a.configure(**keys)
+            a.fails(NOPERM, "refuses this host's certificate", "renew")
+        self.etcd.kill(0)
+        a.fails(NOPERM, "refuses this host's certificate", "-w", "4", "renew")
+        a.configure(**good)
+        a.does("-w", "60", "renew")
 
     def test_a_certificate_with_a_password(self):
         ca = self.etcd_with_tls()
@@ -89,6 +110,39 @@ class Secrets(Fleet):
         self.joined("a", 0, etcd=self.relay(respond), **self.require_a_password())
         self.assertEqual(paths[3:], ["authenticate", "txn", "range"])
 
+    def test_a_token_that_goes_stale_when_another_user_is_added(self):
+        def respond(path, body, headers):
+            if path.endswith("txn") and not refusals:
+                self.etcd.ctl("--user=root:root", "user", "add", "unrelated:x")
+            status, answer = forward(self.etcd.urls[0], path, body, headers)
+            if status != 200:
+                refusals.append(json.loads(answer)["message"])
+            return status, answer
+
+        self.needs("openssl")
+        self.call("openssl", "genrsa", "-out", "jwt.key").check_returncode()
+        self.own_etcd(size=1,
+                      flags=[f"--auth-token=jwt,priv-key={self.dir}/jwt.key,sign-method=RS256"])
+        a, refusals = self.joined("a", 0, **self.require_a_password()), []
+        a.configure(etcd=self.relay(respond))
+        a.does("leave")
+        self.assertEqual(refusals, ["etcdserver: revision of auth store is old"])
+        self.assertEqual(a.blocks(), {})
+
+    def test_an_etcd_that_is_full(self):
+        etcd = self.own_etcd(size=1, flags=["--quota-backend-bytes=300000"])
+        a = self.joined("a", 0)
+        until(lambda: etcd.ctl("put", "filler", "x" * 100000, check=False) is None)
+        a.fails(PROTOCOL, "compact and defragment etcd, and disarm", "renew")
+        revision = json.loads(etcd.ctl("del", "filler", "-w", "json"))["header"]["revision"]
+        for words in (["compact", "--physical", str(revision)], ["defrag"], ["alarm", "disarm"]):
+            etcd.ctl(*words)
+        a.does("renew")
+
+    def test_an_etcd_without_its_gateway(self):
+        self.own_etcd(size=1, flags=["--enable-grpc-gateway=false"])
+        self.host("a").fails(PROTOCOL, "with enable-grpc-gateway", "join")
+
     def test_a_server_that_quotes_the_password(self):
         a = self.host("a", etcd=self.relay(lambda _, body, __: (400, body)), **self.login())
         self.assertNotIn("secret", a.fails(PROTOCOL, "HTTP 400", "join").stderr)
@@ -114,7 +168,7 @@ class Answers(Fleet):
             for key, value in pairs]}).encode()
 
     @staticmethod
-    def deed(host):
+    def value(host):
         return f"{'1' * 32} 1 {'2' * 32} 1700000000 {host}"
 
     def test_what_is_not_etcd(self):
@@ -130,12 +184,12 @@ class Answers(Fleet):
                 ("not a whole list", 200, b'{"header": {}, "more": true}'),
                 ("cannot make sense", 200, b'{"header": {}, "kvs": [{"key": "!"}]}'),
                 ("cannot make sense", 200, self.ledger([("shape", "8 0")])),
-                ("cannot make sense", 200, self.ledger([shape, ("blocks/04", self.deed("b"))])),
-                ("cannot make sense", 200, self.ledger([shape, ("blocks/0", self.deed("b\0"))])),
-                ("cannot make sense", 200, self.ledger([shape, ("blocks/0", self.deed("b"*256))])),
-                ("does not fit", 200, self.ledger([("blocks/0", self.deed("b"))])),
-                ("does not fit", 200, self.ledger([shape, ("blocks/2", self.deed("b"))])),
-                ("does not fit", 200, self.ledger([shape, ("blocks/8", self.deed("b"))])),
+                ("cannot make sense", 200, self.ledger([shape, ("blocks/04", self.value("b"))])),
+                ("cannot make sense", 200, self.ledger([shape, ("blocks/0", self.value("b\0"))])),
+                ("cannot make sense", 200, self.ledger([shape, ("blocks/0", self.value("b"*256))])),
+                ("does not fit", 200, self.ledger([("blocks/0", self.value("b"))])),
+                ("does not fit", 200, self.ledger([shape, ("blocks/2", self.value("b"))])),
+                ("does not fit", 200, self.ledger([shape, ("blocks/8", self.value("b"))])),
                 ("nothing changes", 200, b'{"header": {}, "succeeded": true}')]:
             with self.subTest(cause):
                 self.a.fails(PROTOCOL, cause, "join")
@@ -148,8 +202,8 @@ class Answers(Fleet):
         self.a.fails(UNAVAILABLE, "timed out", "-w", "0.5", "join")
 
     def test_what_a_server_says_stays_text(self):
-        deed = self.deed('\x1b[2J\n"\xff')
-        self.answer = 200, self.ledger([("shape", "4 4"), ("blocks/0", deed)])
+        value = self.value('\x1b[2J\n"\xff')
+        self.answer = 200, self.ledger([("shape", "4 4"), ("blocks/0", value)])
         self.a.configure(names=4)
         self.assertRegex(self.a.blocks()[0], r'\A\x1b\[2J\n"')
         texts = [self.a.does("list").stdout, self.a.fails(TEMPFAIL, "no block", "join").stderr]
@@ -167,7 +221,7 @@ class Answers(Fleet):
 
         generator, statuses = random.Random(1), set()
         for _ in range(400):
-            pairs = [["shape", "8 4"], ["blocks/0", self.deed("b")], ["blocks/4", self.deed("c")]]
+            pairs = [["shape", "8 4"], ["blocks/0", self.value("b")], ["blocks/4", self.value("c")]]
             if generator.randrange(3):
                 pair, side = generator.choice(pairs), generator.randrange(2)
                 pair[side] = mutate(pair[side])

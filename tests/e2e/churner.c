@@ -1,6 +1,6 @@
 /*
  * churner ORACLE LIFE: takes and releases names until it is killed, in every way that the release
- * of its header has. It ends by itself only if a promise is broken.
+ * of its header has. It ends by itself only if a guarantee is broken.
  * churner: checks that no name is held.
  *
  * The oracle is a file outside the pool, with a word for each name, into which a holder swaps its
@@ -16,7 +16,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { LIVES = 65536, NAMES = 1024, CAP = 3 };
+enum { LIVES = 65536, NAMES = 1024, MAX = 3 };
 
 static struct oracle {
     _Atomic uint8_t doomed[LIVES];
@@ -59,7 +59,7 @@ static void hold(struct getname *g, const int *names, int count)
 static void take_name(struct getname *g)
 {
     int how = random_below(20);
-    int name = how < 10 ? getname_acquire(g) : getname_acquire_below(g, CAP, how - 10);
+    int name = how < 10 ? getname_acquire(g) : getname_acquire_below(g, MAX, how - 10);
 
     if (how < 10 || (name != -EAGAIN && name != -ETIMEDOUT))
         hold(g, &name, 1);
@@ -71,7 +71,7 @@ static void take_items(struct getname *g)
 {
     struct getname_request *request = NULL;
     int result = getname_request_new(&request);
-    int items[CAP];
+    int items[MAX];
 
     assert(result == 0);
     getname_request_set_values(request, "a,b,c");

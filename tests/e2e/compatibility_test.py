@@ -14,11 +14,13 @@ def ofd_lock(fd, kind, offset):
 
 
 class Compatibility(Case):
-    def restore_version_1_pool(self):
+    def restore(self, dump):
         """Rebuilds the dump, and takes the leases that its holders had."""
+        if sys.byteorder != "little":
+            self.skipTest("the dump is little-endian")
         segment = os.open(self.segment(), os.O_CREAT | os.O_RDWR, 0o600)
         self.addCleanup(os.close, segment)
-        for row in (SOURCE / "tests/e2e/pool-v1.hex").read_text().splitlines():
+        for row in (SOURCE / "tests/e2e" / dump).read_text().splitlines():
             key, _, value = row.partition(": ")
             if key == "size":
                 os.posix_fallocate(segment, 0, int(value))
@@ -28,9 +30,7 @@ class Compatibility(Case):
                 os.pwrite(segment, bytes.fromhex(value), int(key, 16))
 
     def test_a_version_1_pool_opens_with_its_names_held(self):
-        if sys.byteorder != "little":
-            self.skipTest("the dump is little-endian")
-        self.restore_version_1_pool()
+        self.restore("pool-v1.hex")
         holders = [(h["name"], h["label"]) for h in self.listing()["holders"]]
         self.assertEqual(holders, [(0, "first"), (2, "third"), (4, "walker")])
         self.assertLessEqual({"capacity": 8, "max": 6, "wiring": "tight"}.items(), self.status().items())
@@ -41,6 +41,15 @@ class Compatibility(Case):
         self.daemon()
         self.assertEqual(self.held(), list(range(6)))
 
+    def test_a_version_2_pool_opens_with_its_block_and_its_values_held(self):
+        self.restore("pool-v2.hex")
+        holders = [(h["name"], h["value"], h["label"]) for h in self.listing()["holders"]]
+        self.assertEqual(holders, [(20, "20", "first"), (22, "122", "third")])
+        self.assertEqual(self.status()["block"], {"first": 20, "size": 4, "names": 64})
+        self.hold(124, "--base", 101)  # Name 21 is free, but its value would be 122.
+        self.hold(21)
+        self.refused(75, "", "getname", "-n", "--", "true")
+
     def test_a_version_1_guard_is_honoured(self):
         self.private_shm()
         directory = os.open(SHM, os.O_RDONLY)
@@ -49,6 +58,8 @@ class Compatibility(Case):
         self.refused(69, "removed while in use", "getname", "--", "true", env={**self.env, "GETNAME_SCOPE": "pinned"})
 
     def test_32_bit_and_64_bit_programs_share_a_pool(self):
+        if os.uname().machine != "x86_64":
+            self.skipTest("this is not an x86-64 machine")
         self.needs("i686-linux-gnu-gcc")
         narrow = self.dir / "holder32"
         self.output("i686-linux-gnu-gcc", "-std=c11", "-O1", "-static", "-Wno-psabi", "-D_GNU_SOURCE", "-D_FILE_OFFSET_BITS=64",

@@ -39,6 +39,14 @@ class Daemon(Case):
         self.assertEqual(daemon.wait(HANG), 0)
         self.assertEqual((self.next_name(), self.status()["daemon"]), (1, False))
 
+    def test_with_no_configuration_all_users_share_the_pool_for_gpus(self):
+        self.private_shm()
+        self.assertIn("'default' and 'nvidia'",
+                      self.output("getnamed", "--system", "--check", "-c", "/dev/null"))
+        self.daemon("getnamed", "--system", "-c", "/dev/null")
+        for pool in "default", "nvidia":
+            self.assertEqual((SHM / f"getname.system.{pool}").stat().st_mode & 0o777, 0o666)
+
     def test_of_several_daemons_one_serves(self):
         daemons = [self.start("getnamed") for _ in range(4)]
         said = [daemon.logged("in scope") for daemon in daemons]

@@ -23,6 +23,10 @@ HOLD = ["sh", "-c", "echo $GETNAME; read _; exit 0"]  # says its name, and lasts
 LONG = "GETNAME_TEST_LONG" in os.environ  # under scripts/test-long, which runs one file at a time
 CROWD = 1000 if LONG else 40
 CLONE_NEWNS = 0x20000
+PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT = 17, 0x4206, 0x4207
+
+# A directory that we may not search would turn "no such command" into "permission denied".
+os.environ["PATH"] = ":".join(entry for entry in os.get_exec_path() if os.access(entry, os.X_OK))
 
 libc = ctypes.CDLL(None, use_errno=True)
 
@@ -35,10 +39,11 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def until(condition, limit=HANG):
     """Waits for a change of state that no descriptor reports."""
-    deadline = time.monotonic() + limit
+    start = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, "the awaited state never came"
-        time.sleep(0.002)
+        waited = time.monotonic() - start
+        assert waited < limit, "the awaited state never came"
+        time.sleep(min(0.002 + waited / 10, 0.05))  # A long wait leaves the cores to others.
     return result
 
 
@@ -111,10 +116,25 @@ class Case(unittest.TestCase):
         for segment in SHM.glob(f"getname.{self.scope}*"):
             segment.unlink()
 
+    def lacks(self, why):
+        """Skips the test. CI installs all that the tests need, so there it fails instead."""
+        if "GETNAME_TEST_STRICT" in os.environ:
+            self.fail(why)
+        self.skipTest(why)
+
     def needs(self, *programs):
         for program in programs:
             if shutil.which(program) is None:
-                self.skipTest(f"{program} is not installed")
+                self.lacks(f"{program} is not installed")
+
+    def needs_release(self, version):
+        """Builds an old release from git history, and returns the directory with its bin and lib."""
+        self.needs("git", "cc")
+        built = subprocess.run([SOURCE / "tests/support/build-release.sh", version], capture_output=True, text=True)
+        if built.returncode == 77:
+            self.lacks(built.stderr.strip())
+        self.assertEqual(built.returncode, 0, built.stderr)
+        return built.stdout.strip()
 
     def needs_to_run(self, *argv):
         self.needs(argv[0])
@@ -127,13 +147,18 @@ class Case(unittest.TestCase):
 
     def private_shm(self, size="64m"):
         """Moves this test into a mount namespace with a /dev/shm of its own."""
-        self.needs_to_run("unshare", "-m", "true")
-        outside, directory = os.open("/proc/self/ns/mnt", os.O_RDONLY), os.getcwd()
+        self.needs_to_run("unshare", "-m", "mount", "-t", "tmpfs", "tmpfs", str(SHM))
+        self.needs_to_run("sh", "-c", "nsenter -m -t $$ true")  # Coming back takes other rights than leaving.
+        outside, root, directory = (os.open(path, os.O_RDONLY) for path in ("/proc/self/ns/mnt", "/", "."))
 
         def leave():
             assert libc.setns(outside, CLONE_NEWNS) == 0
-            os.close(outside)
-            os.chdir(directory)
+            # setns() has moved us to the namespace's root, which in a chroot is not ours.
+            os.fchdir(root)
+            os.chroot(".")
+            os.fchdir(directory)
+            for fd in outside, root, directory:
+                os.close(fd)
 
         assert libc.unshare(CLONE_NEWNS) == 0
         self.addCleanup(leave)
@@ -146,6 +171,22 @@ class Case(unittest.TestCase):
         for program in ("getname", "getnamed"):
             shutil.copy(shutil.which(program, path=self.env["PATH"]), self.dir)
         self.env["PATH"] = f"{self.dir}:/usr/bin:/bin"
+        # Root in a user namespace may have no other IDs.
+        self.needs_to_run("setpriv", "--reuid=61001", "--regid=61001", "--clear-groups", "true")
+        if subprocess.run(["test", "-x", self.dir], user=61001, group=61001, extra_groups=[]).returncode != 0:
+            self.skipTest("other users cannot enter the temporary directory")
+
+    @contextlib.contextmanager
+    def paused(self, pid):
+        """Stops a process without SIGSTOP and SIGCONT, which it would pass on or react to."""
+        if libc.ptrace(PTRACE_SEIZE, pid, None, None) != 0:
+            self.skipTest("ptrace is not allowed here")
+        libc.ptrace(PTRACE_INTERRUPT, pid, None, None)
+        os.waitpid(pid, 0)
+        try:
+            yield
+        finally:
+            libc.ptrace(PTRACE_DETACH, pid, None, None)
 
     def start(self, *argv, **options):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)

@@ -110,18 +110,15 @@ class Kernels(Imitation):
             self.assertEqual(self.next_name(), 0)
         self.on_each(check, "6.12, 32-bit", "behind seccomp")
 
-    def test_release_1_0_judges_what_we_record(self):
-        self.needs("git", "cc")
-        old = subprocess.run(SOURCE / "tests/support/build-1.0.sh", capture_output=True, text=True)
-        if old.returncode == 77:
-            self.skipTest(old.stderr.strip())
-        ask = f"{old.stdout.strip()}/bin/getname", "--", "printenv", "GETNAME"
+    def test_old_releases_judge_what_we_record(self):
+        programs = [f"{self.needs_release(version)}/bin/getname" for version in ("1.0", "1.1")]
 
         def check():
-            holder = self.hold(0, "-F")
-            self.assertEqual(self.output(*ask), "1")
-            holder.crash()
-            self.assertEqual(self.output(*ask), "0")
+            for old in programs:
+                holder = self.hold(0, "-F")
+                self.assertEqual(self.output(old, "--", "printenv", "GETNAME"), "1")
+                holder.crash()
+                self.assertEqual(self.output(old, "--", "printenv", "GETNAME"), "0")
         self.on_each(check, "4.18", "5.4", "6.1", "6.12, 32-bit")
 
     def test_a_quota_is_a_full_dev_shm(self):
@@ -257,6 +254,7 @@ class Processes(Case):
 
     def check_mlockall(self, unprivileged, library, limit):
         locked = [*unprivileged, "prlimit", f"--memlock={limit}"]
+        self.needs_to_run(*locked, "true")
         names = self.output(*locked, sys.executable, "-c", """
 import ctypes, sys
 lib, g = ctypes.CDLL(sys.argv[1]), ctypes.c_void_p()
@@ -368,7 +366,9 @@ class Containers(Case):
         for wrong in (BOB, f"{SERVICE}x", "", "getname", SERVICE + 2**32):
             self.env["GETNAME_TRUST_UID"] = str(wrong)
             self.refused(77, "another user", "getname", "--system", "--", "true")
-        self.assertNotIn("delete", self.call("getname", "--system", "--", "true").stderr)
+        advice = self.call("getname", "--system", "--", "true").stderr
+        self.assertIn("GETNAME_TRUST_UID", advice)
+        self.assertNotIn("GETNAME_SCOPE", advice)  # It has no effect on a system pool.
         self.env.update(GETNAME_TRUST_UID=str(ALICE), GETNAME_SCOPE="shared")
         self.next_name(**self.alice)
-        self.refused(77, "another user", "getname", "--", "true")
+        self.refused(77, "another user.*GETNAME_SCOPE", "getname", "--", "true")

@@ -43,8 +43,10 @@ class Inherit(Case):
                 ("--values a,b", "", "a 0"),
                 ("--values a,b", "--values b,a", "a 0"),
                 ("--base 80 --stride 5", "--base 80 --stride 5", "80 0"),
-                ("--values a,b,c -c3", "", "a 0"),
+                ("--values a,b,c -c3", "-c3", "a,b,c 0,1,2"),
                 ("--values a,b,c -c3", "--values c,b -c2", "c,b 2,1"),
+                ("--values a,a -c2", "--values a,b,a -c2", "a,a 0,1"),
+                ("--values a,a,b -c3", "--values a,b -c2", "a,b 0,2"),
                 ("-m2 -c2", "-m2 -c all", "0,1 0,1"),
                 ("-- getname", "", "1 1"),
                 ("-- getname", "-m1", "0 0"),
@@ -52,15 +54,37 @@ class Inherit(Case):
             with self.subTest(outer=outer, inner=inner):
                 self.assertEqual(self.output(*self.nested(outer, inner)), expected)
 
+    def test_it_prefers_the_value_that_the_caller_was_given(self):
+        for given, inner, expected in (
+                ("GETNAME=a", "", "a 0"),
+                ("GETNAME=b", "", "b 1"),
+                ("GETNAME=bb,a", "-c2", "a,bb 0,2"),
+                ("GETNAME=bb", "", "bb 2"),
+                ("GPU=b", "-e GPU", "b 1"),
+                ("GETNAME=bb GPU=a,b,bb", "-e GPU", "bb 2")):
+            with self.subTest(given=given, inner=inner):
+                outer = ["getname", "--values", "a,b,bb", "-c3", "--", "env", *given.split()]
+                self.assertEqual(self.output(*outer, "getname", "--inherit", *inner.split(), *SHOW),
+                                 expected)
+
+    def test_an_open_choice_is_reported(self):
+        for given in ("GETNAME=0,1", "GETNAME=7", "-uGETNAME"):
+            result = self.call("getname", "-c2", "--", "env", given, "getname", "--inherit", *SHOW)
+            self.assertEqual((result.returncode, result.stdout), (0, "0 0\n"))
+            self.assertRegex(result.stderr, "inheriting '0'.*also holds '1'.*set GETNAME")
+        self.assertEqual(self.output(*self.nested("--values 7,7 -c2", "")), "7 0")
+
     def test_what_is_not_held_is_never_given(self):
         for outer, inner, cause in (
                 ("--values a,b", "--values b", "does not fit"),
                 ("--values a,b", "--values b,a -m1", "does not fit"),
                 ("--base 80", "--base 90", "does not fit"),
                 ("", "--values a", "does not fit"),
+                ("--values a --share 2 -- getname --values a --share 2", "--values a,b -c2",
+                 "only 1 .*--count"),
                 ("-m2", "-m2 -c2", "only 1 .*--count"),
                 ("-m2", "-m2 -c all", "only 1 .*--count"),
-                ("", "-c all", "needs a cap")):
+                ("", "-c all", "needs a cap.*give a max")):
             with self.subTest(outer=outer, inner=inner):
                 self.refused(64, cause, *self.nested(outer, inner))
 
@@ -71,7 +95,7 @@ class Inherit(Case):
 
     def test_a_wait_for_an_ancestor_s_name_is_reported_with_the_mend(self):
         job = self.start("getname", "-m1", "--", "sh", "-c", "getname -m1 -- true; :")
-        self.assertRegex(job.logged("ancestors"), "--inherit.*--count")
+        self.assertRegex(job.logged("ancestors"), "--inherit only if.*loop or thread.*--count")
 
     def test_a_wait_that_somebody_else_can_end_is_not(self):
         self.output("getname", "--pid", os.getpid())

@@ -222,6 +222,28 @@ class Print(Case):
         self.assertEqual((waiter.wait(HANG), waiter.stdout.read()), (64, b""))
         self.assertTrue(self.door_open(0))
 
+    def test_a_wait_ends_with_the_process_that_it_is_for(self):
+        self.hold(0, "--values", "0..3")
+        drain = "getname --values 0..3 --count 4"
+        for script in (f"g=$({drain})", f"g=$({drain} -w 1h | cat)", f"{drain} --pid $$ >file"):
+            with self.subTest(script):
+                owner = self.start("sh", "-c", script + "; :")
+                (waiter,) = until(lambda: self.listing()["waiters"])
+                owner.kill()
+                await_exit(waiter["pid"])
+                self.assertIn("stopped waiting", owner.stderr.read().decode())
+                self.assertEqual(self.next_name("--values", "0..3", "-n"), 1)
+
+    def test_a_name_can_be_released_as_soon_as_it_can_be_read(self):
+        self.needs_to_run("strace", "-o", os.devnull, "true")
+        self.needs_plain_build("a traced program cannot look for leaks")
+        # The process is stopped just after its write.
+        printer = self.start("strace", "-o", os.devnull, "-e", "inject=write:signal=STOP:when=1",
+                             "-P", self.dir / "out", "sh", "-c", f"exec getname -c2 --pid {os.getpid()} >out")
+        until(lambda: (self.dir / "out").exists() and (self.dir / "out").read_text() == "0,1\n")
+        self.output("getname", "release", "0,1")
+        self.assertEqual((printer.poll(), self.held()), (None, []))
+
     def test_pid_names_the_holder(self):
         owner = self.start("cat")
         self.assertEqual(self.output("getname", "--pid", owner.pid), "0")
@@ -294,7 +316,8 @@ class Print(Case):
 
     def test_a_name_whose_reader_is_out_of_sight_is_refused(self):
         nobody = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
-        self.needs_to_run(*nobody, STAGE + os.environ["bindir"] + "/getname", "--version")
+        self.admit_other_users()
+        self.needs_to_run(*nobody, "true")
         for helper in ("getname; exit", "getname | cat"):
             result = self.call(*nobody, "sh", "-c", helper, cwd="/")
             self.assertEqual((result.stdout, "--pid" in result.stderr), ("", True))

@@ -1,14 +1,16 @@
 """Runs the code of docs/recipes.md against the installed copy."""
 import os
 import re
+import signal
 import socket
 
-from harness import HANG, HOLD, SOURCE, STAGE, Case, until
+from harness import HANG, HOLD, SOURCE, STAGE, Case, await_exit, until
 
 
-def recipe(heading):
+def recipe(heading, block=0):
     page = (SOURCE / "docs/recipes.md").read_text()
-    return re.search(rf"^## {heading}.*?^```\w+\n(.*?)^```", page, re.M | re.S)[1]
+    rest = page[re.search(rf"^## {heading}", page, re.M).start():]
+    return re.findall(r"^```\w+\n(.*?)^```", rest, re.M | re.S)[block]
 
 
 class Recipes(Case):
@@ -22,62 +24,15 @@ class Recipes(Case):
                         PKG_CONFIG_PATH=STAGE + os.environ["pkgconfigdir"],
                         PKG_CONFIG_ALLOW_SYSTEM_CFLAGS="1", PKG_CONFIG_ALLOW_SYSTEM_LIBS="1")
 
-    def test_gpus(self):
-        os.mkfifo(self.dir / "go")
-        go = os.open(self.dir / "go", os.O_RDWR)
-        self.addCleanup(os.close, go)
-        self.program("train", 'gpu=$CUDA_VISIBLE_DEVICES; mkdir "$gpu"; echo "$gpu"; read _ <go; rmdir "$gpu"')
-        launchers = self.start("sh", "-c", recipe("GPUs"))
-        self.assertEqual({launchers.name(), launchers.name()}, {2, 3})
-        os.write(go, b"\n" * 8)
-        self.assertLessEqual({launchers.name() for _ in range(6)}, {2, 3})
-        self.assertEqual((launchers.wait(HANG), launchers.stderr.read()), (0, b""))
-
     def follow(self, heading, **options):
         return self.start("sh", "-c", recipe(heading), **options)
-
-    def gpu_job(self, values="0..3"):
-        return self.start("getname", "-p", "gpu", "--values", values, "--", *HOLD)
-
-    def await_waiters(self, count):
-        until(lambda: len(self.listing("-p", "gpu")["waiters"]) == count)
-
-    def test_several_gpus(self):
-        self.program("train", 'echo "$CUDA_VISIBLE_DEVICES"; read _')
-        other = self.expect(1, self.gpu_job(1))
-        self.assertEqual(self.follow("Several").line(), "0,2")
-        second = self.follow("Several")
-        self.await_waiters(1)
-        other.finish()
-        self.assertEqual(second.line(), "1,3")
-
-    def test_draining(self):
-        self.program("update-driver", 'echo "$GETNAME"; read _')
-        running = self.expect(0, self.gpu_job())
-        maintenance = self.follow("Drain")
-        self.await_waiters(1)
-        later = self.gpu_job()
-        self.await_waiters(2)
-        running.finish()
-        self.assertEqual(maintenance.line(), "0,1,2,3")
-        maintenance.finish()
-        self.expect(0, later)
-
-    def test_taking_a_device_out(self):
-        out = self.follow("Take one")
-        until(lambda: self.held("-p", "gpu"))
-        self.assertEqual([self.gpu_job().name() for _ in range(3)], [0, 2, 3])
-        last = self.gpu_job()
-        self.await_waiters(1)
-        out.crash()
-        self.expect(1, last)
 
     def test_a_port_and_a_database(self):
         self.program("run-tests", 'echo "$PORT $PGDATABASE"; read _')
         ports, databases = zip(*(self.follow("A port and").line().split() for _ in range(2)))
         self.assertEqual(databases, ("test_a", "test_b"))
         self.assertLess(*map(int, ports))
-        self.assertTrue(all(int(port) in range(8000, 65536, 10) for port in ports), ports)
+        self.assertTrue(all(int(port) in range(10000, 65536, 10) for port in ports), ports)
 
     def test_worktrees(self):
         self.needs("git")
@@ -108,13 +63,25 @@ class Recipes(Case):
 
     def test_the_value_as_an_argument(self):
         self.program("serve", 'echo "$* $GETNAME"')
-        self.assertRegex(self.follow("The value as").line(), r"^--listen 127.0.0.1:(\d+0) \1$")
+        self.assertRegex(self.follow("The value as").line(), r"^--listen 127.0.0.1:(\d+) \1$")
 
-    def test_a_script_that_may_have_a_gpu(self):
-        self.program("evaluate", 'echo "$CUDA_VISIBLE_DEVICES"')
-        script = ("sh", "-c", recipe("A script that"))
-        self.assertEqual(self.output(*script), "0")
-        self.assertEqual(self.output("getname", "-p", "gpu", "--values", 2, "--", *script), "2")
+    def test_a_server_in_the_background(self):
+        self.program("serve", """setsid -f sh -c 'echo "$0 $$ $1"; exec sleep 600' $$ "$3" """)
+        script = self.follow("A server that")
+        command, server, port = script.line().split()
+        self.assertEqual(script.wait(HANG), 0)
+        await_exit(int(command))
+        (holder,) = self.listing("-p", "ports")["holders"]
+        self.assertEqual(holder["value"], port)
+        os.kill(holder["pid"], signal.SIGTERM)
+        await_exit(int(server))
+        until(lambda: not self.held("-p", "ports"))
+
+    def test_keeping_a_name(self):
+        self.output("sh", "-c", recipe("Keep a name"))
+        self.assertEqual(self.next_name("-p", "ports", "--base", 8000), 8001)
+        self.output("sh", "-c", recipe("Keep a name", 1))
+        self.assertEqual(self.next_name("-p", "ports", "--base", 8000), 8000)
 
     def test_node(self):
         self.needs("node")

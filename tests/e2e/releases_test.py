@@ -1,4 +1,4 @@
-"""Release 1.0, built from git history, shares pools with this tree's programs."""
+"""Releases 1.0 and 1.1, built from git history, share pools with this tree's programs."""
 import contextlib
 import itertools
 import json
@@ -8,7 +8,6 @@ import pathlib
 import random
 import re
 import signal
-import subprocess
 
 from harness import HANG, HOLD, HOLDER, LONG, SOURCE, STAGE, Case, readable, state, stop, until
 
@@ -23,17 +22,13 @@ class Release:
         self.getnamed = f"{bindir}/getnamed"
 
 
-class Releases(Case):
+class AnyRelease:
+    """What holds beside every old release. Each release has a subclass, which sets `version`."""
+
     def setUp(self):
         super().setUp()
-        self.needs("git", "cc")
-        script = SOURCE / "tests/support/build-1.0.sh"
-        built = subprocess.run(script, capture_output=True, text=True)
-        if built.returncode == 77:
-            self.skipTest(built.stderr.strip())
-        self.assertEqual(built.returncode, 0, built.stderr)
-        self.prefix = built.stdout.strip()
-        self.old = Release("1.0", f"{self.prefix}/bin")
+        self.prefix = self.needs_release(self.version)
+        self.old = Release(self.version, f"{self.prefix}/bin")
         self.new = Release("this tree", STAGE + os.environ["bindir"])
 
     def mixtures(self, daemons=True):
@@ -71,9 +66,30 @@ class Releases(Case):
     def compile_old(self, source):
         return self.compile(source, f"{self.prefix}/include", f"{self.prefix}/lib")
 
-    def test_the_releases_differ(self):
-        self.assertIn("1.0.0", self.output(self.old.getname, "--version"))
-        self.assertNotIn("1.0.0", self.output(self.new.getname, "--version"))
+    def needs_strace(self):
+        self.needs_to_run("strace", "-o", os.devnull, "true")
+        self.needs_plain_build("a traced process cannot be checked for leaks")
+
+    def check_wakes(self, value, holding, waiting):
+        """A waiter would also find the value by a timer, so the wake-up itself must be seen."""
+        trace = self.dir / "trace"
+
+        def woken():
+            holder = self.start("strace", "-o", trace, "-e", "futex", *holding)
+            self.assertEqual(holder.line(), value)
+            waiter = self.enqueue(*waiting)
+            until(lambda: state(waiter.pid) == "S")
+            holder.finish()
+            self.assertIn(value, waiter.line().split(","))
+            waiter.finish()
+            return re.search(r"FUTEX_WAKE.*= 1$", trace.read_text(), re.MULTILINE)
+
+        # The release may come at the very moment when the waiter is up by its timer.
+        self.assertTrue(any(woken() for _ in range(5)))
+
+    def test_the_old_programs_are_of_that_release(self):
+        for program in self.old.getname, self.old.getnamed:
+            self.assertIn(f"{self.version}.0", self.output(program, "--version"))
 
     def test_names_are_distinct_and_each_lists_the_other_s(self):
         for one, other in self.mixtures():
@@ -96,24 +112,11 @@ class Releases(Case):
                     holder = self.expect(0, waiter)
 
     def test_each_wakes_the_other_s_waiter(self):
-        """A waiter would also find the name by a timer, so the wake-up itself must be seen."""
-        self.needs_to_run("strace", "-o", os.devnull, "true")
-        self.needs_plain_build("a traced process cannot be checked for leaks")
+        self.needs_strace()
         programs = {self.old: self.compile_old("support/holder.c"), self.new: HOLDER}
-        trace = self.dir / "trace"
-
-        def woken(one, other):
-            holder = self.expect(0, self.start("strace", "-o", trace, "-e", "futex", programs[one]))
-            waiter = self.enqueue(programs[other], "default", 1)
-            until(lambda: state(waiter.pid) == "S")
-            holder.finish()
-            self.expect(0, waiter).finish()
-            return re.search(r"FUTEX_WAKE.*= 1$", trace.read_text(), re.MULTILINE)
-
         for one, other in self.mixtures():
             with self.subTest(self.mixture):
-                # The release may come at the very moment when the waiter is up by its timer.
-                self.assertTrue(any(woken(one, other) for _ in range(5)))
+                self.check_wakes("0", [programs[one]], [programs[other], "default", 1])
 
     def test_each_sweeps_the_other_s_dead(self):
         for one, other in self.mixtures():
@@ -141,16 +144,6 @@ class Releases(Case):
                 script = 'a=$($1); b=$($2); $2 release $a; $1 release $b; c=$($1); echo $a $b $c'
                 said = self.output("sh", "-c", script, "sh", one.getname, other.getname)
                 self.assertEqual(said, "0 1 0")
-
-    def test_a_value_that_1_0_printed_is_released_with_its_options(self):
-        """1.0 records no value, so without them there is nothing to find."""
-        script = """old=$1 new=$2; shift 2; a=$($old "$@")
-            $new release $a 2>/dev/null; bare=$?; $new release $a "$@"; echo $a $bare $?"""
-        for options, value in (("--base", 80), 80), (("--values", "x,y"), "x"):
-            with self.subTest(options):
-                said = self.output("sh", "-c", script, "sh", self.old.getname, self.new.getname,
-                                   *options)
-                self.assertEqual(said, f"{value} 66 0")
 
     def test_an_upgrade_of_the_daemon_keeps_names_and_the_ceiling(self):
         self.configure("[default]\nmax = 2\n")
@@ -181,7 +174,7 @@ class Releases(Case):
                     self.assertEqual(waiter.line(), item)
                     held[item] = waiter
 
-    def test_1_0_leaves_alone_what_a_request_holds_and_sweeps_all_of_it(self):
+    def test_it_leaves_alone_what_a_request_holds_and_sweeps_all_of_it(self):
         items = "--values", "x,y,z"
         for _ in self.mixtures():
             with self.subTest(self.mixture):
@@ -192,16 +185,7 @@ class Releases(Case):
                 pair.crash()
                 self.assertEqual(sorted(waiter.line() for waiter in waiters), ["x", "y"])
 
-    def test_a_claim_does_not_pass_to_the_next_tenant_of_its_record(self):
-        """1.0 clears none of what a request has written."""
-        holder = self.take(self.new, "-F", "--values", "far")
-        self.assertEqual(holder.line(), "far")
-        holder.crash()
-        self.expect(0, self.take(self.old))
-        self.assertEqual([each["value"] for each in self.listing()["holders"]], ["0"])
-        self.assertEqual(self.take(self.new, "-n", "--values", "near,far").line(), "far")
-
-    def test_a_program_linked_against_1_0_runs_with_the_new_library(self):
+    def test_a_program_linked_against_it_runs_with_the_new_library(self):
         self.needs_plain_build("the library cannot be loaded by plain programs")
         program = self.compile_old("support/holder.c")
         upgraded = {**self.env, "LD_LIBRARY_PATH": NEW_LIBRARY, "LD_BIND_NOW": "1"}
@@ -267,3 +251,124 @@ class Releases(Case):
                 daemon = self.end(daemon)
         for life, worker in workers:
             kill(life, worker)
+
+
+class Release10(AnyRelease, Case):
+    version = "1.0"
+
+    def test_a_value_that_1_0_printed_is_released_with_its_options(self):
+        """1.0 records no value, so without them there is nothing to find."""
+        script = """old=$1 new=$2; shift 2; a=$($old "$@")
+            $new release $a 2>/dev/null; bare=$?; $new release $a "$@"; echo $a $bare $?"""
+        for options, value in (("--base", 80), 80), (("--values", "x,y"), "x"):
+            with self.subTest(options):
+                said = self.output("sh", "-c", script, "sh", self.old.getname, self.new.getname,
+                                   *options)
+                self.assertEqual(said, f"{value} 66 0")
+
+    def test_a_value_does_not_pass_to_the_next_user_of_its_record(self):
+        """1.0 clears none of what a request has written."""
+        holder = self.take(self.new, "-F", "--values", "far")
+        self.assertEqual(holder.line(), "far")
+        holder.crash()
+        self.expect(0, self.take(self.old))
+        self.assertEqual([each["value"] for each in self.listing()["holders"]], ["0"])
+        self.assertEqual(self.take(self.new, "-n", "--values", "near,far").line(), "far")
+
+
+class Release11(AnyRelease, Case):
+    version = "1.1"
+
+    def gets(self, value, release, *options):
+        holder = self.take(release, *options)
+        self.assertEqual(holder.line(), value)
+        return holder
+
+    def is_refused(self, release, *options):
+        self.refused(75, "", release.getname, "-n", *options, "--", "true")
+
+    def test_different_lists_and_bases_give_distinct_values(self):
+        for one, other in self.mixtures(daemons=False):
+            with self.subTest(self.mixture):
+                self.gets("a", one, "--values", "a,b")
+                self.gets("b", other, "--values", "b,a")
+                self.gets("c", other, "--values", "b,a,c")
+                self.is_refused(one, "--values", "c,b")
+                self.is_refused(other, "--values", "c,a")
+                self.gets("104", one, "--values", "104")
+                self.gets("105", other, "--base", 100)
+                self.is_refused(one, "--values", "104,105")
+
+    def test_each_lists_and_releases_the_other_s_values(self):
+        value = "longer-than-sixteen-bytes"
+        script = f'v=$($1 --values {value}); $2 list --json; $2 release $v; $2 list --json'
+        for one, other in self.mixtures(daemons=False):
+            with self.subTest(self.mixture):
+                said = self.output("sh", "-ec", script, "sh", one.getname, other.getname)
+                self.assertEqual(re.findall(r'"value": *"(.*?)"', said), [value])
+
+    def test_each_wakes_the_other_s_waiter_for_items(self):
+        self.needs_strace()
+        for one, other in self.mixtures(daemons=False):
+            for wanted in ["a"], ["b,a", "--count", 2]:
+                with self.subTest(self.mixture, wanted=wanted):
+                    self.check_wakes("a", [one.getname, "--values", "a,b", "--", *HOLD],
+                                     [other.getname, "--values", *wanted, "--", *HOLD])
+
+    def test_each_leaves_free_items_to_the_other_s_waiter(self):
+        items = "--values", "x,y,z"
+        for one, other in self.mixtures(daemons=False):
+            with self.subTest(self.mixture):
+                holder = self.gets("x", one, *items)
+                waiter = self.wait(other, *items, "--count", "all")
+                self.is_refused(one, *items)
+                holder.finish()
+                self.assertEqual(waiter.line(), "x,y,z")
+
+    def test_a_repeated_item_has_no_more_holders_than_repeats(self):
+        items = "--values", "x,x"
+        for one in self.old, self.new:
+            with self.subTest(one.title), self.fresh_pool():
+                first = self.gets("x", one, *items)
+                self.gets("x", self.old, *items)
+                for release in self.old, self.new:
+                    self.is_refused(release, *items)
+                waiter = self.wait(self.new, *items)
+                first.finish()
+                self.assertEqual(waiter.line(), "x")
+
+    def test_its_first_holder_of_an_item_is_taken_to_want_it_alone(self):
+        """1.1 does not record how many holders it accepts."""
+        holder = self.gets("x", self.old, "--values", "x")
+        self.is_refused(self.new, "--values", "x,x")
+        waiter = self.wait(self.new, "--values", "x,x")
+        holder.finish()
+        self.assertEqual(waiter.line(), "x")
+
+    def test_its_holder_of_a_later_repeat_keeps_out_a_caller_that_wants_the_item_alone(self):
+        first, second = (self.gets("x", self.old, "--values", "x,x") for _ in range(2))
+        first.finish()
+        self.is_refused(self.new, "--values", "x")
+        waiter = self.wait(self.new, "--values", "x")
+        second.finish()
+        self.assertEqual(waiter.line(), "x")
+
+    def test_pool_values_survive_a_reload_and_a_change_of_daemon(self):
+        for one, other in itertools.permutations((self.old, self.new)):
+            with self.subTest(one.title), self.fresh_pool():
+                self.configure("[default]\nvalues = a,b\n")
+                daemon = self.daemon(one.getnamed)
+                holders = self.gets("a", one), self.gets("b", other)
+                waiters = self.wait(other), self.wait(one)
+                daemon.terminate()
+                daemon.wait(HANG)
+                daemon = self.daemon(other.getnamed)
+                self.configure("[default]\nvalues = c,b,a\n")
+                self.output(one.getnamed, "--reload", daemon.pid)
+                # Order is not kept between the lists of the two releases.
+                served = until(lambda: [each for each in waiters if readable(each.stdout, 0)])
+                self.assertEqual([each.line() for each in served], ["c"])
+                holders[0].crash()
+                self.assertEqual([each.line() for each in waiters if each not in served], ["a"])
+                for release in one, other:
+                    self.is_refused(release)

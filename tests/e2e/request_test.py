@@ -206,9 +206,10 @@ class Counts(Requests):
         for pool in (("-m", 3), ("--values", "0..2")):
             holders = [self.holding(name, *pool) for name in range(3)]
             large, small = self.waiting(*pool, "-c", 3), self.waiting(*pool)
-            for holder in holders:
+            for holder in holders[:2]:
                 holder.finish()
-                self.denied(75, "full", *pool, "-n")
+                self.denied(75, f"PID {large.pid} .* is ahead in the queue", *pool, "-n")
+            holders[2].finish()
             self.served("0,1,2", large).finish()
             self.served(0, small).finish()
 
@@ -376,7 +377,7 @@ class Messages(Requests):
 
     def test_timeouts_have_units(self):
         self.holding(0, "-m", 1)
-        for timeout in ("0.01s", "0.0002m", "0.000003h"):
+        for timeout in ("0.01s", "0.0002m", "0.000003h", "10ms", "0d0h0min0.01s"):
             self.denied(75, "timed out", "-m", 1, "-w", timeout)
 
     def test_one_item_that_looks_like_several_gets_a_warning(self):

@@ -121,6 +121,6 @@ class Values(Case):
     def test_one_value_that_looks_like_several_gets_a_warning(self):
         for values in ("0-3", "0 1", "0\uff0c1"):
             self.configure(f"[a]\nvalues = {values}\n")
-            self.assertIn("has the one value", self.call("getnamed", "--check").stderr)
+            self.assertIn(".conf:2: warning: values", self.call("getnamed", "--check").stderr)
         self.configure("[a]\nvalues = 0-3,4-7\n[b]\nvalues = GPU-1\n")
         self.output("getnamed", "--check")

@@ -8,13 +8,13 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "handle.h"
-#include "remove.h"
+#include "admin/remove.h"
+#include "internal.h"
 #include "sandbox.h"
 
 enum { CAPACITY = 24, REGIONS = 9, REGION_SIZE = 512 };
 
-/* One is too long for a card, and goes on in the annex. */
+/* The third value is too long for the record info, and continues in the value overflow. */
 #define VALUES "a,b,a value of more than sixteen bytes,c"
 
 static volatile size_t text_seen;
@@ -41,7 +41,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     return atexit(sandbox_clear);
 }
 
-/* Lets the damage past the checksum, as somebody who meant it would. */
+/* Corrects the checksum, so that the damage reaches the code behind that check. */
 static void forge_checksum(int fd)
 {
     static struct preface preface;
@@ -60,10 +60,10 @@ static void damage(int fd, const uint8_t *data, size_t size)
         0,
         offsetof(struct preface, stage),
         BLOCK_OFFSET,
-        CATALOG_OFFSET,
-        CATALOG_OFFSET + CATALOG_SIZE / 2,
+        POOL_VALUES_OFFSET,
+        POOL_VALUES_OFFSET + POOL_VALUES_SIZE / 2,
         header - record_depth(0),
-        header - card_depth(0),
+        header - info_depth(0),
         header,
         header + sizeof(struct header),
     };
@@ -132,7 +132,7 @@ static void exercise(struct getname *g)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static const struct catalog catalog = {.values = VALUES};
+    static const struct pool_values pool_values = {.values = VALUES};
     static const struct block block = {.first = 8, .size = 4, .names = 64};
     struct address address = sandbox_address(NULL);
     struct pool_settings settings = gn_create_defaults(&address.scope);
@@ -142,13 +142,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct getname *waiter;
     struct getname *g;
 
-    settings.blueprint.capacity = CAPACITY;
+    settings.capacity = CAPACITY;
     /* The length chooses a plain pool, one with values, or one of a cluster. */
-    settings.catalog = size % 3 == 1 ? &catalog : NULL;
+    if (size % 3 == 1)
+        settings.pool_values = pool_values;
     settings.block = size % 3 == 2 ? &block : NULL;
-    settings.blueprint.ceiling = size % 3 == 0 ? 0 : 4;
-    must(gn_handle_open(&holder, &address, &settings, false) == 0 && getname_acquire(holder) >= 0);
-    must(gn_handle_open(&g, &address, &settings, true) == 0);
+    settings.ceiling = size % 3 == 0 ? 0 : 4;
+    must(gn_api_open(&holder, &address, &settings, 0) == 0 && getname_acquire(holder) >= 0);
+    must(gn_api_open(&g, &address, &settings, GETNAME_WALK) == 0);
     must(getname_open(&claimant, NULL, 0) == 0 && getname_open(&waiter, NULL, 0) == 0);
     request(claimant, VALUES, 2);
     request(waiter, VALUES, 2);

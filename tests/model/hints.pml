@@ -1,4 +1,7 @@
-/* Hints, as in lib/protocol/probe.c, for a block of one door: no hint may hide an open door for good. */
+/*
+ * Hints, as in lib/protocol/probe.c, for a group of one door. The property: no hint hides
+ * an open door for good. splitter.pmh has the parameters.
+ */
 bit hint;
 
 #define REVEAL  if :: hint && BUG != 11 -> hint = 0 :: else fi
@@ -8,18 +11,18 @@ inline announce() {
   if :: door == 0 -> if :: hint && BUG != 12 -> hint = 0 :: else fi :: else fi
 }
 
-active [N] proctype participant() {
+active [N] proctype handle() {
   LOCALS;
-  move_in();
+  take_record();
   do
   :: round < ROUNDS ->
      round++;
      if
-     :: hint -> goto next                             /* the probe passes the block by */
+     :: hint -> goto next                             /* the probe skips the group */
      :: else
      fi;
      if
-     :: door != 0 ->                                  /* mark_block() */
+     :: door != 0 ->                                  /* mark_group() */
         if :: BUG != 13 -> here[me] = 1 :: else fi;
         hint = 1;                                     MAY_CRASH;
         if :: door != 0 || BUG == 14 -> goto next :: else fi;

@@ -1,12 +1,16 @@
 /*
- * The queue, as in lib/protocol/{queue,line,share,capped}.c, for two names and one name each.
- * A door is taken in one step here; leases.pml is about how. A collision that
- * nobody wins is to the queue a holder that releases at once.
+ * The queue, as in lib/protocol/{queue,scan,wait}.c, for two names and requests for one
+ * name each. The property: no wake-up is lost. Which values a request gets is left to the
+ * comparison in tests/unit/queue.
  *
- * Participant i has the i-th digit of CAPS for its cap. Whoever gets a name
- * releases it, at once or when all else is still. TIMERS times, at any moment,
- * time passes. When nothing can move, nobody may be asleep beside a name that
- * it could have, except once for each crash.
+ * A door is taken in one step here; records.pml has the steps. To the queue, a collision
+ * that nobody wins looks like a holder that releases at once.
+ *
+ * The max of handle i is the i-th digit of MAXES. A handle that gets a name releases it,
+ * either at once or when nothing else can move. Up to TIMERS times, at any moment, time
+ * passes. When nothing can move, no waiter may be asleep while a name that it could have
+ * is free or held by the dead. That is allowed once for each crash, and the next periodic
+ * sweep must then put it right.
  */
 #ifndef ROUNDS
 #define ROUNDS 1
@@ -21,29 +25,29 @@
 #define INTERRUPTS 0    /* whether a sleep may end in a signal or a deadline */
 #endif
 #ifndef STAGED
-#define STAGED 0        /* how many arrive one by one, to hold or sleep, before all run free */
+#define STAGED 0        /* how many arrive one by one, to hold or sleep, before all run at once */
 #endif
 #ifndef BUG
 #define BUG 0
 #endif
 #ifndef SLOW
-#define SLOW 0          /* names are released only when all else is still */
+#define SLOW 0          /* names are released only when nothing else can move */
 #endif
 
 #define DOORS  2
 #define NOBODY 255
-#define CAP(x) (CAPS / (N - x == 1 -> 1 : (N - x == 2 -> 10 : (N - x == 3 -> 100 : 1000))) % 10)
+#define MAX_OF(x) (MAXES / (N - x == 1 -> 1 : (N - x == 2 -> 10 : (N - x == 3 -> 100 : 1000))) % 10)
 
-/* The age of a call. */
+/* The values of woken_at, other than 0: how long ago the waiter was woken. */
 #define FRESH   1
 #define OLD     2       /* the waiter is woken again */
 #define OVERDUE 3       /* it is passed over */
 
 byte door[DOORS];       /* 0, or the holder + 1 */
-byte cap[N], ticket[N], called[N];
+byte limit[N], ticket[N], woken_at[N];
 bit  asleep[N], working[N], dead[N];
 byte tickets, quiet;
-bit  due;               /* a patrol */
+bit  sweep_due;               /* a periodic sweep is due */
 byte settled, crashes, stalls, ticks, finished;
 
 #define FREE_RUN   (settled == STAGED)
@@ -51,7 +55,7 @@ byte settled, crashes, stalls, ticks, finished;
 #define MORTAL     (crashes < CRASHES && FREE_RUN)
 #define MAY_CRASH  if :: MORTAL -> goto crash :: skip fi
 #define SERVED(x)  (door[0] == x + 1 || door[1] == x + 1)
-#define IN_LINE(x) (cap[x] > s && !SERVED(x) && called[x] != OVERDUE)
+#define WAITS(x) (limit[x] > s && !SERVED(x) && woken_at[x] != OVERDUE)
 
 /* Moves s to the first open door from there on. */
 inline next_open() {
@@ -61,12 +65,15 @@ inline next_open() {
   od
 }
 
-/* Finds `first`: of those whose cap admits s, the lowest ticket between `after` and `before`. */
-inline next_in_line() {
+/*
+ * Sets `first` to the waiter with the lowest ticket between `after` and `before` whose max
+ * admits s.
+ */
+inline next_waiter() {
   atomic { first = NOBODY; best = before };
   do
   :: d_step { i < N ->
-       if :: IN_LINE(i) && ticket[i] > after && ticket[i] < best -> first = i; best = ticket[i]
+       if :: WAITS(i) && ticket[i] > after && ticket[i] < best -> first = i; best = ticket[i]
           :: else fi;
        i++ }
   :: else -> break
@@ -75,117 +82,115 @@ inline next_in_line() {
 }
 
 #define NOT_ASLEEP    0
-#define WOKEN         1
-#define CALLED_BEFORE 2
-#define SWEPT         3
+#define WAS_ASLEEP    1
+#define WOKEN_BEFORE  2
 
-/* Calls `first`, and sets `answer`. */
-inline call() {
-  d_step { was = called[first];
-           if :: was == 0 && BUG != 15 -> called[first] = FRESH :: else fi };
+/*
+ * Wakes the waiter `first`, and sets `answer`. A waiter that was not asleep is swept if it
+ * is dead.
+ */
+inline wake() {
+  d_step { was = woken_at[first];
+           if :: was == 0 && BUG != 15 -> woken_at[first] = FRESH :: else fi };
   MAY_CRASH;
   d_step {
     if
-    :: asleep[first] && (was == 0 || (was > FRESH && BUG != 19)) -> asleep[first] = 0; answer = WOKEN
-    :: else -> answer = (was != 0 -> CALLED_BEFORE : NOT_ASLEEP)
+    :: asleep[first] && (was == 0 || (was > FRESH && BUG != 19)) -> asleep[first] = 0; answer = WAS_ASLEEP
+    :: else -> answer = (was != 0 -> WOKEN_BEFORE : NOT_ASLEEP)
     fi;
     was = 0 };
   if
   :: answer == NOT_ASLEEP ->
-     d_step { if :: dead[first] && !SERVED(first) -> cap[first] = 0; answer = SWEPT :: else fi }
+     d_step { if :: dead[first] && !SERVED(first) -> limit[first] = 0 :: else fi }
   :: else
   fi
 }
 
-/* Calls the rest of a line until one was asleep, and leaves `answer` WOKEN if so. */
-inline rouse() {
+/* Wakes waiters in order until one was asleep, and then leaves `answer` as WAS_ASLEEP. */
+inline wake_first_sleeper() {
   do
   :: BUG != 20 ->
-     next_in_line();
+     next_waiter();
      if
      :: first == NOBODY -> break
-     :: first != NOBODY && called[first] == 0 ->
-        call();
-        if :: answer == WOKEN -> break :: else -> answer = 0 fi
+     :: first != NOBODY && woken_at[first] == 0 ->
+        wake();
+        if :: answer == WAS_ASLEEP -> break :: else -> answer = 0 fi
      :: else
      fi
   :: else -> break
   od
 }
 
-/* With `watch` set, also rouses the first sleeper. */
-inline deal() {
+/* gn_queue_advance(). With `leaving` set, it is the rest of gn_queue_leave(). */
+inline advance() {
   if
   :: tickets != quiet ->
      atomic { after = 0; before = tickets + 1; s = 0 };
      next_open();
-     do                                               /* call_those_due() */
-     :: next_in_line();
-        if :: first == NOBODY -> break :: else fi;
-        call();
+     do                                               /* wake_those_due() */
+     :: next_waiter();
         if
-        :: answer != SWEPT ->
-           if
-           :: answer == NOT_ASLEEP ->                 /* rouse_successor() */
-              resume = after;
-              rouse();
-              atomic { watch = (watch || answer != WOKEN); after = resume; resume = 0 }
-           :: else
-           fi;
-           atomic { somebody = 1; answer = 0; s++ };
-           next_open()
-        :: else -> answer = 0
+        :: first == NOBODY -> break
+        :: first == _pid ->                           /* gn_queue_wake_self() */
+           atomic { woken_at[_pid] = (woken_at[_pid] == 0 -> FRESH : woken_at[_pid]); answer = WAS_ASLEEP }
+        :: else -> wake()
+        fi;
+        /* Nothing is reserved for a waiter that was not asleep, so the next is woken too. */
+        if
+        :: answer != NOT_ASLEEP -> atomic { somebody = 1; answer = 0; s++ }; next_open()
+        :: else -> somebody = 1
         fi
      od;
      atomic { after = 0; before = tickets + 1; s = 0 };
      if
-     :: watch -> rouse(); atomic { somebody = (somebody || answer == WOKEN); answer = 0 }
+     :: leaving -> wake_first_sleeper(); atomic { somebody = (somebody || answer == WAS_ASLEEP); answer = 0 }
      :: else
      fi;
      atomic { first = 0; after = 0; before = (somebody -> 0 : tickets); somebody = 0 };
-     do                                               /* note_quiet() */
-     :: atomic { before != 0 && i < N && (cap[i] == 0 || BUG == 16) -> i++ }
+     do                                               /* note_if_empty() */
+     :: atomic { before != 0 && i < N && (limit[i] == 0 || BUG == 16) -> i++ }
      :: else -> break
      od;
      atomic { if :: i == N && quiet < before -> quiet = before :: else fi; i = 0; before = 0 }
   :: else
   fi;
-  watch = 0
+  leaving = 0
 }
 
-/* gn_grant_take(): deals to those before us, and takes what is left. Sets `holds`. */
+/* gn_take(): reserves names for the earlier waiters, and takes what is left. Sets `holds`. */
 inline take() {
   do
   :: atomic { s = 0; after = 0; before = mine };
      next_open();
      do
-     :: tickets != quiet && s < CAP(_pid) ->
-        next_in_line();
+     :: tickets != quiet && s < MAX_OF(_pid) ->
+        next_waiter();
         if :: first == NOBODY -> break :: else -> s++; next_open() fi
      :: else -> break
      od;
      atomic {
        first = 0; after = 0; before = 0;
        if
-       :: s >= CAP(_pid) -> s = 0; break
-       :: s < CAP(_pid) && door[s] == 0 -> door[s] = _pid + 1; holds = s + 1; s = 0; break
+       :: s >= MAX_OF(_pid) -> s = 0; break
+       :: s < MAX_OF(_pid) && door[s] == 0 -> door[s] = _pid + 1; holds = s + 1; s = 0; break
        :: else
        fi }
   od
 }
 
-/* Sweeps the holders below the highest cap, and the waiters that were called. */
-inline patrol() {
-  due = 0;                                            MAY_CRASH;
+/* Sweeps the holders below the highest max, and the waiters that were woken. */
+inline periodic_sweep() {
+  sweep_due = 0;                                            MAY_CRASH;
   do
-  :: d_step { i < N -> s = (cap[i] > s && (BUG != 21 || i == _pid) -> cap[i] : s); i++ }
+  :: d_step { i < N -> s = (limit[i] > s && (BUG != 21 || i == _pid) -> limit[i] : s); i++ }
   :: else -> i = 0; break
   od;
   do
   :: d_step { i < N ->
        if
-       :: dead[i] && (door[0] == i + 1 || (s > 1 && door[1] == i + 1) || (cap[i] && called[i])) ->
-          cap[i] = 0;
+       :: dead[i] && (door[0] == i + 1 || (s > 1 && door[1] == i + 1) || (limit[i] && woken_at[i])) ->
+          limit[i] = 0;
           door[0] = (door[0] == i + 1 -> 0 : door[0]);
           door[1] = (door[1] == i + 1 -> 0 : door[1])
        :: else
@@ -193,53 +198,56 @@ inline patrol() {
        i++ }
   :: else -> atomic { i = 0; s = 0 }; break
   od;                                                 MAY_CRASH;
-  deal()
+  advance()
 }
 
-active [N] proctype participant() {
-  byte round, mine, holds, s, i, first, best, after, resume, before, was, answer;
-  bit watch, somebody, woken;
+active [N] proctype handle() {
+  byte round, mine, holds, s, i, first, best, after, before, was, answer;
+  bit leaving, somebody, woken;
   settled == _pid || FREE_RUN;
   do
   :: round < ROUNDS ->
      atomic { round++; mine = NOBODY };
      take();
      if :: holds -> goto served :: else fi;
-     atomic { ticket[_pid] = 0; called[_pid] = 0 };   /* gn_queue_join() */
-     cap[_pid] = CAP(_pid);                           MAY_CRASH;
+     atomic { ticket[_pid] = 0; woken_at[_pid] = 0 };   /* gn_queue_join() */
+     limit[_pid] = MAX_OF(_pid);                           MAY_CRASH;
      atomic { tickets++; mine = tickets };            MAY_CRASH;
      ticket[_pid] = mine;
-     if :: BUG == 17 -> goto doze :: else fi;
-look:
-     atomic { woken = (called[_pid] != 0); called[_pid] = 0 };
+     if :: BUG == 17 -> goto go_to_sleep :: else fi;
+scan:
+     atomic { woken = (woken_at[_pid] != 0); woken_at[_pid] = 0 };
      take();
      if
      :: holds -> goto served
-     :: !holds && due && !(BUG == 22 && woken) -> patrol()
+     :: !holds && sweep_due && !(BUG == 22 && woken) -> periodic_sweep()
      :: else
      fi;
-doze:
-     atomic { woken = 0; asleep[_pid] = (called[_pid] == 0); SETTLE };
+go_to_sleep:
+     atomic { woken = 0; asleep[_pid] = (woken_at[_pid] == 0); SETTLE };
      FREE_RUN;
-     /* Its fate is chosen first: a way out that stayed open would hide every stall. */
+     /*
+      * How the sleep ends is chosen first. If a crash stayed possible, no state would
+      * count as stuck.
+      */
      if
      :: INTERRUPTS -> asleep[_pid] = 0
      :: MORTAL -> asleep[_pid] = 0; goto crash
-     :: skip -> !asleep[_pid]; goto look
+     :: skip -> !asleep[_pid]; goto scan
      fi;
 served:
      atomic { woken = 0; SETTLE; FREE_RUN };          MAY_CRASH;
      if
      :: mine != NOBODY ->                             /* gn_queue_leave() */
-        atomic { cap[_pid] = 0; watch = 1 };          MAY_CRASH;
-        if :: BUG != 18 -> deal() :: else -> watch = 0 fi
+        atomic { limit[_pid] = 0; leaving = 1 };          MAY_CRASH;
+        if :: BUG != 18 -> advance() :: else -> leaving = 0 fi
      :: else
      fi;
      if
      :: holds ->
         if :: working[_pid] = 1; !working[_pid] :: !SLOW fi;
         atomic { door[holds - 1] = 0; holds = 0 };    MAY_CRASH;
-        deal()
+        advance()
      :: else
      fi
   :: else -> break
@@ -247,26 +255,26 @@ served:
   atomic { round = 0; mine = 0; finished++; goto done };
 crash:
   atomic { crashes++; dead[_pid] = 1; finished++; round = 0; mine = 0; holds = 0; s = 0; first = 0;
-           after = 0; resume = 0; before = 0; was = 0; watch = 0; somebody = 0; woken = 0 };
+           after = 0; before = 0; was = 0; leaving = 0; somebody = 0; woken = 0 };
 done: skip
 }
 
 #define IDLE(d)     (door[d] == 0 || dead[door[d] - 1])
-#define OWED(x)     (asleep[x] && (IDLE(0) || (cap[x] > 1 && IDLE(1))))
+#define OWED(x)     (asleep[x] && (IDLE(0) || (limit[x] > 1 && IDLE(1))))
 #define ANY(P)      (P(0) || P(1) || P(2 % N) || P(3 % N))
 #define SLEEPS(x)   asleep[x]
 #define WORKS(x)    working[x]
-#define ADMITS_1(x) (asleep[x] && cap[x] > 1)
-/* The end of this holder's job hands a name over. */
+#define ADMITS_1(x) (asleep[x] && limit[x] > 1)
+/* When this holder's job ends, its name goes to a waiter. */
 #define HANDS(x)    (working[x] && (door[0] == x + 1 || ANY(ADMITS_1)))
 
 /* Sets x to any that satisfies P. */
 #define CHOOSE(P) if :: P(0) -> x = 0 :: P(1) -> x = 1 :: P(2 % N) -> x = 2 % N :: P(3 % N) -> x = 3 % N fi
 
 inline pass_time(age) {
-  due = 1;
+  sweep_due = 1;
   for (x : 0 .. N - 1) {
-    called[x] = (called[x] != 0 && called[x] < age -> age : called[x]);
+    woken_at[x] = (woken_at[x] != 0 && woken_at[x] < age -> age : woken_at[x]);
     asleep[x] = (asleep[x] && age != OVERDUE)
   };
   x = 0
@@ -286,7 +294,10 @@ active proctype clock() {
   :: atomic { timeout ->
        if
        :: ANY(OWED) ->
-          /* Any one sleeper's timer must mend it. So must a handover, as a busy queue has no other. */
+          /*
+           * Any one sleeper's timeout must put it right. So must a release, since in a
+           * busy queue no sleep times out.
+           */
           stalls++;
           assert(stalls <= crashes);
           pass_time(OLD);

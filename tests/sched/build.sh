@@ -24,7 +24,8 @@ if [ -n "$mutated" ]; then
     fi
 fi
 
-for source in "$lib"/network/*.c "$lib"/protocol/*.c "$sched"/*.c; do
+for source in "$lib"/network/*.c "$lib"/protocol/*.c "$lib"/request/[!p]*.c "$lib"/util/*.c \
+    "$sched"/*.c; do
     name=$(basename "$source" .c)
     optimise='-O1 -fno-inline'
     [ "$name" != machine ] || optimise='-O2 -fcf-protection=none'
@@ -36,4 +37,5 @@ for source in "$lib"/network/*.c "$lib"/protocol/*.c "$sched"/*.c; do
             -I"$lib" -I"$sched" -c -o "$build/$name.o" "$source"
     fi
 done
-cc -Wl,-z,now,--wrap=gn_probe_by_rank -o "$output" "$build"/*.o
+cc -Wl,-z,now,--wrap=gn_probe_by_rank \
+    -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free,--wrap=strndup -o "$output" "$build"/*.o

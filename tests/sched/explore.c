@@ -13,7 +13,7 @@
 
 enum {
     DEPTH_MAX = 20000,
-    /* Capped callers can collide for ever, so their schedules are cut after this many retries. */
+    /* Bounded callers can collide for ever, so their schedules are cut after this many retries. */
     BACKOFFS_MAX = 1,
 };
 

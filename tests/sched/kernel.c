@@ -5,26 +5,33 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "os/self.h"
+#include "os/stopped.h"
 #include "os/wait.h"
 #include "pool/binding.h"
-#include "pool/card.h"
-#include "pool/doorbell.h"
-#include "pool/lease.h"
+#include "pool/info.h"
+#include "pool/lock.h"
+#include "pool/notify.h"
+#include "pool/overflow.h"
+#include "pool/text.h"
+#include "protocol/iterator.h"
+#include "protocol/want.h"
 #include "verdict.h"
 
-enum { TRACKED_SPLITTERS = 48, SLEEP_MAX_MS = 2000 };
+enum { TRACKED_SPLITTERS = 48, SLEEP_MAX_MS = 2000, SUMMARY_MAX = 144 };
 
 struct task {
     _Atomic uint32_t *futex; /* that it sleeps on */
     int64_t wakes_at;        /* 0 unless it sleeps */
     int64_t woken_with;
     uint32_t backoffs;
-    uint32_t interruptible;
+    uint16_t interruptible;
+    uint16_t stopped;
 };
 
 /* As in a segment, with tiers enough for more than THREADS_MAX participants. */
 static struct {
-    char tiers[(sizeof(struct record) + sizeof(struct card)) * 2 * THREADS_MAX];
+    char tiers[(sizeof(struct record) + sizeof(struct record_info)) * 2 * THREADS_MAX];
     struct header header;
 } pool;
 static struct splitter *splitters;
@@ -34,7 +41,8 @@ static uint32_t committed;
 static bool tracked;
 
 static struct task tasks[THREADS_MAX + 1]; /* the last is for use outside any thread */
-static uint32_t lessee[THREADS_MAX + 1];   /* of each record: a thread's index + 1, or 0 */
+static uint32_t locker[THREADS_MAX + 1];   /* of each record: a thread's index + 1, or 0 */
+static char summaries[THREADS_MAX][SUMMARY_MAX];
 static int64_t now_ms;
 static int thread_count;
 static uint64_t system_calls;
@@ -51,10 +59,11 @@ void kernel_reset(enum wiring wiring, uint32_t capacity, uint32_t window, int th
     require(depth <= sizeof(pool.tiers), "the capacity is too large");
     memset(pool.tiers + sizeof(pool.tiers) - depth, 0, depth);
     memset(&pool.header, 0, sizeof(pool.header));
+    memset(summaries, 0, sizeof(summaries[0]) * capacity);
     memset(tasks, 0, sizeof(tasks));
-    memset(lessee, 0, sizeof(lessee));
+    memset(locker, 0, sizeof(locker));
     pool.header.window = window;
-    pool.header.seal = SEAL_OPEN;
+    pool.header.state = POOL_OPEN;
     pool_capacity = capacity;
     committed = chain.link_end[0];
     tracked = false;
@@ -72,21 +81,26 @@ void kernel_track(struct uses uses)
     machine_track((char *)&pool.header - record_depth(0), window * sizeof(struct record));
     machine_track(splitters, TRACKED_SPLITTERS * sizeof(*splitters));
     machine_track(tasks, (size_t)thread_count * sizeof(*tasks));
-    machine_track(lessee, window * sizeof(*lessee));
+    machine_track(locker, window * sizeof(*locker));
     machine_track(&now_ms, sizeof(now_ms));
     machine_constant(&pool.header.window);
-    machine_constant(&pool.header.ceiling);
-    machine_constant(&pool.header.seal);
-    machine_constant(&pool.header.catalog);
+    machine_constant(&pool.header.state);
     machine_constant(&pool.header.sweep_cursor);
-    if (uses.queue && uses.claims)
-        machine_track((char *)&pool.header - card_depth(0), window * sizeof(struct card));
+    if (!uses.reload) {
+        machine_constant(&pool.header.ceiling);
+        machine_constant(&pool.header.pool_values);
+    }
+    if (uses.queue && uses.values) {
+        machine_track((char *)&pool.header - info_depth(0), window * sizeof(struct record_info));
+        machine_track(summaries, window * sizeof(summaries[0]));
+    }
+    if (window > FRONT_WINDOW_MIN)
+        machine_track(&pool.header.front, sizeof(pool.header.front));
     if (!uses.queue) {
         machine_constant(&pool.header.tickets);
         machine_constant(&pool.header.quiet);
-        machine_constant(&pool.header.openings);
     }
-    if (!uses.claims)
+    if (!uses.values)
         machine_constant(&pool.header.mixed);
     if (!uses.hints)
         machine_constant(&pool.header.hints[0]);
@@ -131,63 +145,114 @@ int gn_segment_widen(struct segment *segment, uint32_t window)
     return 0;
 }
 
-int gn_segment_extend(struct segment *segment, uint32_t s)
+int gn_segment_extend(struct segment *segment, uint32_t name)
 {
-    require(s < gn_chain_size(&chain), "splitter %u is off the chain", s);
-    segment->view.mapped = chain.link_end[gn_chain_link_of(&chain, s)];
+    require(name < gn_chain_size(&chain), "splitter %u is off the chain", name);
+    segment->view.mapped = chain.link_end[gn_chain_link_of(&chain, name)];
     if (tracked && segment->view.mapped > TRACKED_SPLITTERS)
         segment->view.mapped = TRACKED_SPLITTERS;
-    require(s < segment->view.mapped, "splitter %u is beyond the tracked state", s);
+    require(name < segment->view.mapped, "splitter %u is beyond the tracked state", name);
     if (committed < segment->view.mapped)
         committed = segment->view.mapped;
     return 0;
 }
 
-int gn_segment_follow(struct segment *segment, uint32_t s)
+int gn_segment_follow(struct segment *segment, uint32_t name)
 {
-    return gn_segment_reach(segment, s);
+    return gn_segment_reach(segment, name);
 }
 
-int gn_lease_take(int fd, uint32_t index)
+int gn_lock_take(int fd, uint32_t index)
 {
     enter_kernel();
-    if (lessee[index] != 0)
+    if (locker[index] != 0)
         return -EAGAIN;
-    lessee[index] = (uint32_t)fd + 1;
+    locker[index] = (uint32_t)fd + 1;
     return 0;
 }
 
 void kernel_close(int thread)
 {
     for (uint32_t i = 0; i < pool.header.window; i++) {
-        if (lessee[i] == (uint32_t)thread + 1)
-            lessee[i] = 0;
+        if (locker[i] == (uint32_t)thread + 1)
+            locker[i] = 0;
     }
     tasks[thread] = (struct task){0};
 }
 
-void gn_lease_drop(int fd, uint32_t index)
+void gn_lock_drop(int fd, uint32_t index)
 {
     enter_kernel();
-    require(lessee[index] == (uint32_t)fd + 1, "dropped a lease that it did not have");
-    lessee[index] = 0;
+    require(locker[index] == (uint32_t)fd + 1, "dropped a record lock that it did not have");
+    locker[index] = 0;
 }
 
-bool gn_lease_held(int fd, uint32_t index)
+bool gn_lock_held(int fd, uint32_t index)
 {
     (void)fd;
     enter_kernel();
-    return lessee[index] != 0;
+    return locker[index] != 0;
 }
 
 /* Here there is no daemon, no name is bound, a PID tells nothing, and nobody lists. */
-void gn_card_touch(const struct view *view, const struct tenant *me)
+void gn_info_touch(const struct view *view, const struct record_ref *me)
 {
     (void)view;
     (void)me;
 }
 
-bool gn_doorbell_answered(const struct segment *segment)
+void gn_text_write(const struct segment *segment, uint32_t index, const char *text)
+{
+    (void)segment;
+    (void)index;
+    (void)text;
+}
+
+uint64_t gn_self_namespace(const char *kind)
+{
+    (void)kind;
+    return 0;
+}
+
+/* Only summaries are kept of the value overflow. */
+static char *overflow(uint32_t record, size_t offset, size_t size)
+{
+    require(offset >= DESCRIPTION_SIZE && offset - DESCRIPTION_SIZE + size <= SUMMARY_MAX,
+            "a summary is too long");
+    enter_kernel();
+    return summaries[record] + offset - DESCRIPTION_SIZE;
+}
+
+bool gn_overflow_write(const struct segment *segment, uint32_t record, size_t offset,
+                       const void *bytes, size_t size)
+{
+    (void)segment;
+    memcpy(overflow(record, offset, size), bytes, size);
+    return true;
+}
+
+bool gn_overflow_read(const struct segment *segment, uint32_t record, size_t offset, void *bytes,
+                      size_t size)
+{
+    (void)segment;
+    if (size != 0)
+        memcpy(bytes, overflow(record, offset, size), size);
+    return true;
+}
+
+void kernel_set_stopped(int thread, bool stopped)
+{
+    tasks[thread].stopped = stopped;
+}
+
+bool gn_process_stopped(int32_t pid, uint64_t pid_ns)
+{
+    (void)pid_ns;
+    enter_kernel();
+    return tasks[pid - 1].stopped;
+}
+
+bool gn_notify_answered(const struct segment *segment)
 {
     (void)segment;
     system_calls++;
@@ -220,7 +285,7 @@ int64_t gn_realtime_ms(void)
     return now_ms;
 }
 
-void kernel_rouse(int thread)
+void kernel_wake(int thread)
 {
     tasks[thread].futex = NULL;
     tasks[thread].wakes_at = 0;
@@ -247,7 +312,7 @@ int gn_futex_wait(_Atomic uint32_t *word, int64_t timeout_ms)
     task->wakes_at = now_ms + timeout_ms;
     task->woken_with = -EINTR;
     machine_yield();
-    kernel_rouse(machine_self());
+    kernel_wake(machine_self());
 
     int result = (int)task->woken_with;
 
@@ -260,7 +325,7 @@ bool gn_futex_wake(_Atomic uint32_t *word)
     enter_kernel();
     for (int thread = 0; thread < thread_count; thread++) {
         if (tasks[thread].futex == word) {
-            kernel_rouse(thread);
+            kernel_wake(thread);
             tasks[thread].woken_with = 0;
             return true;
         }
@@ -299,7 +364,7 @@ void kernel_pass_time(int64_t ms)
     now_ms += ms;
     for (int thread = 0; thread < thread_count; thread++) {
         if (tasks[thread].wakes_at != 0 && tasks[thread].wakes_at <= now_ms) {
-            kernel_rouse(thread);
+            kernel_wake(thread);
             tasks[thread].woken_with = -ETIMEDOUT;
         }
     }
@@ -329,16 +394,15 @@ void kernel_describe(void)
     static const char *const states[] = {"vacant", "away from", "inside", "holding"};
     struct view view = kernel_map(THREADS_MAX).view;
 
-    printf("at %lld ms, after %llu openings:\n", (long long)now_ms,
-           (unsigned long long)pool.header.openings);
+    printf("at %lld ms:\n", (long long)now_ms);
     for (uint32_t i = 0; i < pool.header.window && i < FIRST_TIER; i++) {
         const struct record *record = gn_view_record(&view, i);
 
-        if (place_state(record->place) == PLACE_VACANT)
+        if (state_phase(record->state) == PHASE_VACANT)
             continue;
-        printf("  thread %d%s: %s %u, cap %u, ticket %llu, called %u, intent %#x, item %llu\n",
-               record->pid - 1, lessee[i] == 0 ? " (dead)" : "", states[place_state(record->place)],
-               place_splitter(record->place), record->cap, (unsigned long long)record->ticket,
-               record->called, (uint32_t)record->intent, (unsigned long long)record->item);
+        printf("  thread %d%s: %s %u, max %u, ticket %llu, woken at %u, flags %#x, item %llu\n",
+               record->pid - 1, locker[i] == 0 ? " (dead)" : "", states[state_phase(record->state)],
+               state_splitter(record->state), record->max, (unsigned long long)record->ticket,
+               record->woken_at, (uint32_t)record->flags, (unsigned long long)record->item);
     }
 }

@@ -6,7 +6,13 @@
 #include <string.h>
 #include <ucontext.h>
 
-enum { STACK_SIZE = 65536, SCRUB_SIZE = 2048, BUFFER_SIZE = 8, REGIONS_MAX = 16 };
+enum {
+    STACK_SIZE = 65536,
+    HEAP_SIZE = 65536,
+    SCRUB_SIZE = 2048,
+    BUFFER_SIZE = 8,
+    REGIONS_MAX = 16
+};
 
 struct store {
     void *word;
@@ -17,7 +23,8 @@ struct store {
 struct thread {
     jmp_buf *resume; /* on its own stack, so that the stack is all of its state; NULL once ended */
     char *live;      /* the stack is in use from here up */
-    uint64_t stack_hash;
+    size_t heap_size;
+    uint64_t stack_hash; /* of the heap too */
     uint64_t steps;
     size_t buffered;
     struct store buffer[BUFFER_SIZE];
@@ -30,6 +37,7 @@ struct region {
 
 static struct thread threads[THREADS_MAX];
 static _Alignas(16) char stacks[THREADS_MAX][STACK_SIZE];
+static _Alignas(16) char heaps[THREADS_MAX][HEAP_SIZE];
 static struct region regions[REGIONS_MAX];
 static const void *constants[REGIONS_MAX];
 static int constant_count;
@@ -43,6 +51,21 @@ static jmp_buf scheduler;
 int machine_self(void)
 {
     return current;
+}
+
+void *machine_move_break(ptrdiff_t change)
+{
+    char *end = heaps[current] + threads[current].heap_size;
+
+    threads[current].heap_size += (size_t)change;
+    if (threads[current].heap_size > HEAP_SIZE)
+        abort();
+    return end;
+}
+
+size_t machine_heap_size(void)
+{
+    return threads[current].heap_size;
 }
 
 __attribute__((noinline)) static void suspend(void)
@@ -248,6 +271,11 @@ static struct region live_stack(int thread)
     return (struct region){live, (size_t)(end - live)};
 }
 
+static struct region live_heap(int thread)
+{
+    return (struct region){heaps[thread], machine_running(thread) ? threads[thread].heap_size : 0};
+}
+
 static uint64_t mix(uint64_t hash, uint64_t word)
 {
     hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
@@ -280,7 +308,7 @@ uint64_t machine_fingerprint(void)
         struct thread *thread = &threads[i];
 
         if (thread->stack_hash == 0 || !machine_running(i))
-            thread->stack_hash = hash_region(0, live_stack(i));
+            thread->stack_hash = hash_region(hash_region(0, live_stack(i)), live_heap(i));
         hash =
             hash_region(mix(hash, thread->stack_hash),
                         (struct region){thread->buffer, thread->buffered * sizeof(struct store)});
@@ -293,14 +321,17 @@ static struct region part(int i)
 {
     if (i == 0)
         return (struct region){threads, (size_t)thread_count * sizeof(*threads)};
-    return i <= region_count ? regions[i - 1] : live_stack(i - 1 - region_count);
+    if (i <= region_count)
+        return regions[i - 1];
+    i -= 1 + region_count;
+    return i % 2 == 0 ? live_stack(i / 2) : live_heap(i / 2);
 }
 
 void *machine_save(void)
 {
     size_t size = 0;
 
-    for (int i = 0; i <= region_count + thread_count; i++)
+    for (int i = 0; i <= region_count + 2 * thread_count; i++)
         size += part(i).size;
 
     char *saved = malloc(size + 1);
@@ -308,7 +339,7 @@ void *machine_save(void)
 
     if (saved == NULL)
         abort();
-    for (int i = 0; i <= region_count + thread_count; i++)
+    for (int i = 0; i <= region_count + 2 * thread_count; i++)
         next = mempcpy(next, part(i).memory, part(i).size);
     return saved;
 }
@@ -317,7 +348,7 @@ void machine_restore(const void *saved)
 {
     const char *next = saved;
 
-    for (int i = 0; i <= region_count + thread_count; i++) {
+    for (int i = 0; i <= region_count + 2 * thread_count; i++) {
         struct region region = part(i);
 
         memcpy(region.memory, next, region.size);

@@ -23,6 +23,9 @@ void machine_fence(void);
 void machine_yield(void);
 /* Yields, then drains the buffer: the start of anything that enters the kernel. */
 void machine_trap(void);
+/* Moves the end of the running thread's heap, as sbrk() does, and returns the old end. */
+void *machine_move_break(ptrdiff_t change);
+size_t machine_heap_size(void);
 /* The running thread, or -1. */
 int machine_self(void);
 
@@ -41,7 +44,7 @@ void machine_kill(int thread);
 void machine_track(void *memory, size_t size);
 /* Promises that no thread writes a word, on pain of abort(), so that its loads need no switch. */
 void machine_constant(const void *word);
-/* Equal for states from which all futures are equal: tracked memory, buffers and stacks. */
+/* Equal for states from which all futures are equal: tracked memory, buffers, stacks and heaps. */
 uint64_t machine_fingerprint(void);
 /* Returns a copy of the state, to free(). */
 void *machine_save(void);

@@ -5,9 +5,10 @@
  *   sched --pattern P --threads N ... SCRIPT...   seeded schedules
  *
  * Scripts are dealt out in turn; one that starts with N* stands for N of it.
- * script.h and wish.h explain them, and run.sh holds the scenarios that are tested.
+ * script.h and spec.h explain them, and run.sh holds the scenarios that are tested.
  */
 #include <getopt.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,7 +18,7 @@
 
 struct command {
     struct scenario scenario;
-    uint32_t cap;
+    uint32_t max;
     enum pattern pattern; /* PATTERNS: explore */
     uint64_t seed;
     uint64_t runs;
@@ -41,6 +42,14 @@ static enum wiring parse_wiring(const char *name)
     return (enum wiring)gn_wiring_parse(name);
 }
 
+static void parse_settings(struct spec *settings, const char *text)
+{
+    char script[32];
+
+    snprintf(script, sizeof(script), "%s:", text);
+    spec_parse(settings, script, 0);
+}
+
 static void take_option(struct command *command, int key, const char *value)
 {
     struct scenario *scenario = &command->scenario;
@@ -51,10 +60,12 @@ static void take_option(struct command *command, int key, const char *value)
     switch (key) {
     case 'a': command->path = value; break;
     case 'b': scenario->store_buffers = true; break;
-    case 'c': command->cap = (uint32_t)number; break;
+    case 'c': command->max = (uint32_t)number; break;
     case 'C': rules->system_calls = number; break;
     case 'd': scenario->deaths = (int)number; break;
     case 'D': rules->dense = true; break;
+    case 'e': parse_settings(&scenario->settings[0], value); break;
+    case 'E': parse_settings(&scenario->settings[1], value); break;
     case 'f': rules->fair = true; break;
     case 'j': scenario->job_ms = (int)number; break;
     case 'K': rules->packed = true; break;
@@ -77,7 +88,7 @@ static void take_option(struct command *command, int key, const char *value)
 }
 
 /* Returns how many records the threads need. */
-static uint32_t cast(struct scenario *scenario, char **scripts, uint32_t cap)
+static uint32_t cast(struct scenario *scenario, char **scripts, uint32_t max)
 {
     uint32_t records = 0;
     int count = 0;
@@ -86,7 +97,8 @@ static uint32_t cast(struct scenario *scenario, char **scripts, uint32_t cap)
         const char *star = strchr(*scripts, '*');
         struct role role;
 
-        role.calls = wish_parse(&role.wish, star != NULL ? star + 1 : *scripts, cap);
+        role.calls = spec_parse(&role.spec, star != NULL ? star + 1 : *scripts, max);
+        role.request = spec_request(&role.spec);
         for (long copies = star != NULL ? strtol(*scripts, NULL, 10) : 1; copies > 0; copies--) {
             require(count < THREADS_MAX, "too many threads");
             scenario->roles[count++] = role;
@@ -98,7 +110,7 @@ static uint32_t cast(struct scenario *scenario, char **scripts, uint32_t cap)
         scenario->threads = count;
     for (int i = 0; i < scenario->threads; i++) {
         scenario->roles[i] = scenario->roles[i % count];
-        records += scenario->roles[i].wish.count;
+        records += scenario->roles[i].spec.count;
     }
     return records;
 }
@@ -107,7 +119,7 @@ int main(int argc, char **argv)
 {
     static const struct option options[] = {
         {"wiring", 1, NULL, 'w'},
-        {"cap", 1, NULL, 'c'},
+        {"max", 1, NULL, 'c'},
         {"records", 1, NULL, 'r'},
         {"pinned", 1, NULL, 'p'},
         {"threads", 1, NULL, 't'},
@@ -128,6 +140,8 @@ int main(int argc, char **argv)
         {"within", 1, NULL, 'W'},
         {"system-calls", 1, NULL, 'C'},
         {"steps", 1, NULL, 'S'},
+        {"pool", 1, NULL, 'e'},
+        {"reload", 1, NULL, 'E'},
         {0},
     };
     static struct command command;
@@ -140,20 +154,26 @@ int main(int argc, char **argv)
     for (int key; (key = getopt_long(argc, argv, "", options, NULL)) != -1;)
         take_option(&command, key, optarg != NULL ? optarg : "");
 
-    uint32_t records = cast(scenario, argv + optind, command.cap);
+    uint32_t records = cast(scenario, argv + optind, command.max);
 
     require(command.pattern != PATTERNS || scenario->threads <= 8, "too many threads");
     require(!scenario->rules.fair || scenario->threads <= 64, "too many threads");
-    scenario->rules.probes = scenario_uses(scenario, "ae" CAPPED_CALLS);
+    scenario->rules.probes = scenario_uses(scenario, "ae" BOUNDED_CALLS);
     if (scenario->capacity == 0)
         scenario->capacity = records;
     /* An exploration tracks a window of fixed size. Elsewhere, let it grow. */
     scenario->window = command.pattern == PATTERNS ? scenario->capacity : 1;
     scenario->capacity += scenario->rules.pinned;
+    if (!scenario_uses(scenario, "R"))
+        scenario->settings[1] = scenario->settings[0];
+    for (int i = 0; i < 2; i++) {
+        if (scenario->capacity < scenario->settings[i].item_count)
+            scenario->capacity = scenario->settings[i].item_count;
+    }
     /* No set reaches past the capacity. */
     for (int i = 0; i < scenario->threads; i++) {
-        if (scenario->capacity < wish_size(&scenario->roles[i].wish))
-            scenario->capacity = wish_size(&scenario->roles[i].wish);
+        if (scenario->capacity < spec_size(&scenario->roles[i].spec))
+            scenario->capacity = spec_size(&scenario->roles[i].spec);
     }
 
     if (command.pattern == PATTERNS)

@@ -1,5 +1,5 @@
 # shellcheck shell=sh
-# For run.sh: names with no cap.
+# For run.sh: names with no max.
 
 # The paper's three properties of a splitter.
 quick sound --one-shot 'j|e'
@@ -82,17 +82,17 @@ full mutant 'no fence after last' network/splitter.h '/shared_fence.*last/d' sha
 full mutant 'no fence after the door' network/splitter.h '/shared_fence.*door/d' share --buffers 'j|e' 'j|e'
 full mutant 'no fence on leaving' network/splitter.h '/shared_fence.*leave/d' 'closed door' \
     --buffers 'j|er' 'j|er'
-full mutant 'no second look at a block' protocol/probe.c 's/int s = first_open.*/int s = -EAGAIN;/' hint \
+full mutant 'no second look at a block' protocol/probe.c 's/int name = first_open.*/int name = -EAGAIN;/' hint \
     --pinned 15 'ja|r' 'j|a'
 full mutant 'the walk leaves each grid at once' network/network.c 's/route->diagonal + 1 < stage.side/false/' \
     'name .* past the bound' --records 64 --pattern lockstep --threads 8 jw
 full mutant 'leaving dawdles' network/splitter.h 's/^    .open = shared_load/for (int i = 0; i < 999; i++)&/' \
     'steps are past the bound' --pattern lockstep --threads 4 jw
-full mutant 'a loser walks at once' protocol/participant.c 's/RETRIES = 8/RETRIES = 0/' 'not dense' \
+full mutant 'a loser walks at once' protocol/handle.c 's/RETRIES = 8/RETRIES = 0/' 'not dense' \
     --dense --pattern lockstep --threads 100 'j|a'
 full mutant 'seekers have no rank' protocol/probe.c '/census.rank += /d' 'not dense' \
     --dense --pattern lockstep --threads 100 'j|a'
 full mutant 'a retry goes by records, not by those in play' protocol/probe.c \
     's/in_play += .*/in_play++;/;s/rank += seeks &&/rank +=/' 'a retry at' \
     --pattern random --runs 50 --threads 32 'j|a' 'j|' 'j|' 'j|' 'j|' 'j|' 'j|' 'j|' 'j|' 'j|' 'j|'
-full mutant 'a seeker keeps its mark' protocol/participant.c '/intent, 0)/d' 'left marked' 'j|a' 'j|a'
+full mutant 'a seeker keeps its mark' protocol/handle.c '/flags, 0)/d' 'left marked' 'j|a' 'j|a'

@@ -3,8 +3,9 @@
 #include <string.h>
 
 #include "kernel.h"
-#include "protocol/participant.h"
+#include "protocol/handle.h"
 #include "protocol/sweep.h"
+#include "settings.h"
 #include "verdict.h"
 #include "waiting.h"
 
@@ -13,11 +14,18 @@ enum {
     VISIT_STEPS = 24, /* at one splitter, apart from a scan of the window */
 };
 
+struct held {
+    uint32_t name;
+    int32_t value;
+    uint32_t share; /* 0 for a bare name */
+};
+
 struct thread {
     uint32_t in_call;
-    uint32_t capped;
-    uint32_t holds; /* this many picks */
-    struct pick picks[WISH_COUNT_MAX];
+    uint32_t bounded;
+    uint32_t settings; /* which were in force when the call began */
+    uint32_t holds;    /* this many names */
+    struct held picks[SPEC_COUNT_MAX];
 };
 
 static const struct role *roles;
@@ -78,15 +86,20 @@ int oracle_holder(uint32_t name)
     return -1;
 }
 
-int oracle_claimant(uint64_t value)
+uint32_t oracle_room(int32_t value, uint32_t share)
 {
+    uint32_t holders = 0;
+
     for (int i = 0; i < thread_count; i++) {
-        for (uint32_t j = 0; wish_claims(&roles[i].wish) && j < threads[i].holds; j++) {
-            if (wish_value(&roles[i].wish, threads[i].picks[j].index) == value)
-                return i;
+        for (const struct held *held = threads[i].picks; held < threads[i].picks + threads[i].holds;
+             held++) {
+            if (held->share != 0 && held->value == value) {
+                holders++;
+                share = held->share < share ? held->share : share;
+            }
         }
     }
-    return -1;
+    return share > holders ? share - holders : 0;
 }
 
 bool oracle_in_play(int thread)
@@ -105,20 +118,21 @@ static void begin_call(int thread)
     threads[thread].in_call = true;
 }
 
-void oracle_acquiring(int thread, bool capped)
+void oracle_acquiring(int thread, bool bounded)
 {
     begin_call(thread);
-    books.k += roles[thread].wish.count;
+    books.k += roles[thread].spec.count;
     books.present += rules.dense;
     if (books.present > books.most_present)
         books.most_present = books.present;
-    threads[thread].capped = capped;
+    threads[thread].bounded = bounded;
+    threads[thread].settings = (uint32_t)settings_in_force();
     steps_at_start[thread] = machine_steps(thread);
-    waiting_acquiring(thread, capped);
+    waiting_acquiring(thread, bounded);
 }
 
 /* Wait-freedom: whatever the others do, also nothing, the cost depends on k and the window. */
-static void check_uncapped(int thread, uint32_t name)
+static void check_unbounded(int thread, uint32_t name)
 {
     uint32_t reach = rules.probes ? 2 * books.k : books.k;
     uint64_t window = kernel_map(thread).view.header->window;
@@ -129,7 +143,7 @@ static void check_uncapped(int thread, uint32_t name)
         visits += gn_wiring_link(rules.wiring, n, NULL).depth;
 
     uint64_t bound = gn_wiring_bound(rules.wiring, reach);
-    uint64_t probe_steps = 3 * ((uint64_t)books.k + HINT_BLOCK) + retries * 2 * (window + books.k);
+    uint64_t probe_steps = 3 * ((uint64_t)books.k + HINT_GROUP) + retries * 2 * (window + books.k);
     uint64_t steps = machine_steps(thread) - steps_at_start[thread];
 
     require(name < bound, "name %u is past the bound for k = %u", name, books.k);
@@ -139,39 +153,63 @@ static void check_uncapped(int thread, uint32_t name)
             "%llu steps are past the bound for k = %u", (unsigned long long)steps, books.k);
 }
 
-static bool may_be_displaced(const struct wish *wish)
+/* Whether anybody may be on an item's preferred name with another value, or another slot. */
+static bool may_be_displaced(const struct spec *spec)
 {
-    for (int i = 0; i < thread_count; i++) {
-        if (wish_displaces(&roles[i].wish) && !wish_alike(wish, &roles[i].wish))
+    for (int i = 0; i < 2 * thread_count; i++) {
+        const struct spec *other = settings_spec(i / 2, i % 2);
+
+        if (spec_displaces(other) && (!spec_alike(spec, other) || other->share != 0))
             return true;
     }
     return false;
 }
 
-static void check_capped(const struct wish *wish, struct pick pick)
+static bool admits(const struct spec *spec, struct held held)
 {
-    require(pick.name < wish->max && pick.index < wish_size(wish), "name %u is past the cap",
-            pick.name);
-    require((int32_t)pick.index != wish->busy, "a busy port was given");
-    require(pick.name == pick.index || (wish->item_count != 0 && may_be_displaced(wish)),
-            "item %u was displaced for nothing", pick.index);
+    return held.name < spec->max && (held.share == 0 || spec_accepts(spec, held.value) != 0);
 }
 
-static void book_pick(int thread, struct pick pick)
+/* The pick must fit the settings at the start of the call, or those at its end. */
+static const struct spec *check_bounded(int thread, struct pick pick, struct held held)
 {
-    const struct wish *wish = &roles[thread].wish;
+    const struct spec *spec = settings_spec(thread, settings_in_force());
+
+    if (!admits(spec, held))
+        spec = settings_spec(thread, (int)threads[thread].settings);
+    require(admits(spec, held), "name %u or its value was not asked for", pick.name);
+    require((int32_t)pick.index != spec->busy, "a refused value was given");
+    require(spec->item_count == 0 ? pick.name == pick.index
+                                  : pick.name == spec->names[pick.index] || may_be_displaced(spec),
+            "item %u was displaced for nothing", pick.index);
+    return spec;
+}
+
+static void book_pick(int thread, const struct want *want, struct pick pick)
+{
+    const struct spec *spec = &roles[thread].spec;
+    struct held held = {
+        .name = pick.name,
+        .value = want->items != NULL ? spec_item_value(want->texts[pick.index][0])
+                                     : spec->base + (int32_t)pick.name,
+        .share = want->items != NULL || spec->base >= 0,
+    };
     int other = oracle_holder(pick.name);
 
     require(other < 0, "%d and %d share name %u", other, thread, pick.name);
-    if (threads[thread].capped)
-        check_capped(wish, pick);
+    if (threads[thread].bounded)
+        spec = check_bounded(thread, pick, held);
     else
-        check_uncapped(thread, pick.name);
-    other = wish_claims(wish) ? oracle_claimant(wish_value(wish, pick.index)) : -1;
-    require(other < 0, "%d and %d share a value", other, thread);
+        check_unbounded(thread, pick.name);
+    if (want->items != NULL)
+        held.share = spec_accepts(spec, held.value);
+    require(held.share == 0 || oracle_room(held.value, held.share) != 0,
+            "too many holders share a value with %d", thread);
+    for (uint32_t i = 0; spec->share != 0 && i < threads[thread].holds; i++)
+        require(threads[thread].picks[i].value != held.value, "a count gave one item twice");
     require(!rules.dense || (int)pick.name < 2 * books.most_present,
             "name %u is not dense for k = %d", pick.name, books.most_present);
-    threads[thread].picks[threads[thread].holds++] = pick;
+    threads[thread].picks[threads[thread].holds++] = held;
     if ((int)pick.name > highest)
         highest = (int)pick.name;
 }
@@ -179,21 +217,21 @@ static void book_pick(int thread, struct pick pick)
 static void end_call(int thread)
 {
     books.calls -= threads[thread].in_call;
-    threads[thread].in_call = threads[thread].capped = false;
+    threads[thread].in_call = threads[thread].bounded = threads[thread].settings = 0;
 }
 
-void oracle_acquired(int thread, int result, const struct pick *picks)
+void oracle_acquired(int thread, int result, const struct want *want)
 {
-    require(result == 0 || result == TURNED_AWAY || threads[thread].capped,
-            "an uncapped acquire failed with %d", result);
-    for (uint32_t i = 0; result == 0 && i < roles[thread].wish.count; i++)
-        book_pick(thread, picks[i]);
+    require(result == 0 || result == TURNED_AWAY || threads[thread].bounded,
+            "an unbounded acquire failed with %d", result);
+    for (uint32_t i = 0; result == 0 && i < roles[thread].spec.count; i++)
+        book_pick(thread, want, want->picks[i]);
     books.present -= rules.dense && result < 0;
     waiting_acquired(thread, result);
     end_call(thread);
 }
 
-/* What participant.h rests the bound on: no retry disturbs the link for 2k. */
+/* What handle.h rests the bound on: no retry disturbs the link for 2k. */
 void oracle_retrying(int s)
 {
     require(s < 0 || (uint64_t)s < gn_wiring_bound(rules.wiring, books.k),
@@ -217,6 +255,12 @@ void oracle_released(int thread)
     end_call(thread);
 }
 
+void oracle_reloaded(void)
+{
+    for (int i = 0; i < thread_count; i++)
+        threads[i].settings |= kernel_waiting(i);
+}
+
 void oracle_killed(int thread)
 {
     books.deaths++;
@@ -235,7 +279,7 @@ static void check_doors(const struct view *view)
     for (uint32_t s = 0; s < view->mapped; s++) {
         bool open = gn_splitter_open(view, s);
         bool hidden = s < view->capacity &&
-                      (view->header->hints[s / HINT_BLOCK / 32] >> s / HINT_BLOCK % 32 & 1) != 0;
+                      (view->header->hints[s / HINT_GROUP / 32] >> s / HINT_GROUP % 32 & 1) != 0;
 
         require(open || held(s), "name %u is lost behind a closed door", s);
         require(!open || !hidden, "name %u is lost behind a hint", s);
@@ -252,8 +296,8 @@ static void check_marks(const struct view *view)
     for (uint32_t i = 0; i < gn_view_window(view); i++) {
         const struct record *record = gn_view_record(view, i);
 
-        require(place_state(record->place) == PLACE_VACANT ||
-                    record->intent != gn_probe_mark(place_tenancy(record->place)),
+        require(state_phase(record->state) == PHASE_VACANT ||
+                    record->flags != gn_probe_mark(state_generation(record->state)),
                 "record %u is left marked as seeking", i);
     }
 }
@@ -270,7 +314,7 @@ void oracle_final(void)
 {
     /* A record of its own, outside the window: nobody else is left to scan for it. */
     struct record record = {0};
-    struct participant late = {kernel_map(THREADS_MAX), {&record, THREADS_MAX, 1}, 0};
+    struct handle late = {kernel_map(THREADS_MAX), {&record, THREADS_MAX, 1}, 0};
     const struct view *view = &late.segment.view;
     uint32_t lowest = 0;
 
@@ -289,11 +333,11 @@ void oracle_final(void)
     books.k++;
     while (held(lowest))
         lowest++;
-    require(gn_participant_acquire(&late) == (int)lowest || lowest >= view->capacity,
+    require(gn_handle_acquire(&late) == (int)lowest || lowest >= view->capacity,
             "the lowest free name, %u, was not the next one given", lowest);
     for (uint32_t s = 0; s < view->mapped; s++) {
         if (gn_splitter_open(view, s))
-            require(gn_participant_visit(&late, s) == STOP, "name %u cannot be had", s);
+            require(gn_handle_visit(&late, s) == STOP, "name %u cannot be had", s);
     }
 }
 

@@ -19,7 +19,7 @@ struct rules {
     uint32_t pinned;
     /* Unless 0: how long a wait may last, or a dead holder's name be away. */
     int64_t within_ms;
-    /* Unless 0: what the run may cost from the last bar on, for each capped call. */
+    /* Unless 0: what the run may cost from the last bar on, for each bounded call. */
     uint64_t system_calls;
     uint64_t steps;
 };
@@ -31,20 +31,23 @@ void oracle_track(void);
 /* Everybody is at the last bar. */
 void oracle_started(void);
 
-void oracle_acquiring(int thread, bool capped);
-/* With a result of 0, the thread holds as many picks as it wishes for. */
-void oracle_acquired(int thread, int result, const struct pick *picks);
+void oracle_acquiring(int thread, bool bounded);
+/* With a result of 0, the thread holds the picks of the want. */
+void oracle_acquired(int thread, int result, const struct want *want);
 void oracle_retrying(int s);
 void oracle_routed(enum outcome outcome);
 void oracle_releasing(int thread);
 void oracle_released(int thread);
+/* The second settings are in force, and whoever sleeps now must go by them. */
+void oracle_reloaded(void);
 void oracle_killed(int thread);
 /* Everybody has ended. Sweeps, and checks that every unheld name can be had. Alters the pool. */
 void oracle_final(void);
 
-/* The living holder of a name, or of a claim to a value; -1 if there is none. */
+/* The living holder of a name, or -1. */
 int oracle_holder(uint32_t name);
-int oracle_claimant(uint64_t value);
+/* How many more holders that accept `share` a value can take beside its living holders. */
+uint32_t oracle_room(int32_t value, uint32_t share);
 /* Whether a thread holds a name or is in a call. */
 bool oracle_in_play(int thread);
 int oracle_highest(void);

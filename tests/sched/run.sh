@@ -8,8 +8,8 @@
 needs cc
 sched=$top_srcdir/tests/sched
 
-# Short lines of waiters, so that a few threads reach their ends.
-export SCHED_DEFINES='-DLINE_BATCH=2 -DLINE_KINDS=1'
+# Short batches of waiters, and a front in small pools, so that a few threads reach their ends.
+export SCHED_DEFINES='-DITERATOR_BATCH=2 -DFRONT_WINDOW_MIN=6'
 build() {
     "$sched/build.sh" "$scratch/sched" || exit
 }

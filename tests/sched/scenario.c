@@ -4,6 +4,7 @@
 
 #include "kernel.h"
 #include "script.h"
+#include "settings.h"
 #include "waiting.h"
 
 enum { BARS_MAX = 3, LEAP_MS = 2000 };
@@ -23,6 +24,7 @@ void scenario_start(const struct scenario *new_scenario)
 {
     scenario = new_scenario;
     kernel_reset(scenario->rules.wiring, scenario->capacity, scenario->window, scenario->threads);
+    settings_reset(scenario);
     oracle_reset(scenario);
     script_reset(scenario);
     machine_start(scenario->threads, script_follow, scenario->store_buffers);
@@ -42,10 +44,12 @@ void scenario_track(void)
     struct uses uses = {
         .queue = scenario_uses(scenario, QUEUE_CALLS),
         .hints = scenario->rules.pinned != 0,
+        .reload = scenario_uses(scenario, "R"),
     };
 
     for (int i = 0; i < scenario->threads; i++)
-        uses.claims = uses.claims || wish_claims(&scenario->roles[i].wish);
+        uses.values = uses.values || spec_has_values(settings_spec(i, 0)) ||
+                      spec_checks(settings_spec(i, 0)) || uses.reload;
     kernel_track(uses);
     oracle_track();
     if (uses.queue)
@@ -60,7 +64,7 @@ bool scenario_runnable(int thread)
 void scenario_stop(int thread)
 {
     machine_kill(thread);
-    kernel_rouse(thread);
+    kernel_wake(thread);
     oracle_killed(thread);
 }
 

@@ -4,13 +4,14 @@
 
 #include "machine.h"
 #include "oracle.h"
-#include "wish.h"
+#include "spec.h"
 
-#define CAPPED_CALLS "tqid"
+#define BOUNDED_CALLS "tqid"
 #define QUEUE_CALLS "qid"
 
 struct role {
-    struct wish wish;
+    struct spec spec;
+    const struct getname_request *request;
     const char *calls;
 };
 
@@ -18,6 +19,7 @@ struct scenario {
     struct rules rules;
     int threads;
     struct role roles[THREADS_MAX];
+    struct spec settings[2]; /* of the pool, at first and after a reload */
     uint32_t capacity;
     uint32_t window;
     int rounds; /* of what follows the last bar, in a script that releases */
@@ -37,7 +39,7 @@ void scenario_start(const struct scenario *scenario);
 void scenario_track(void);
 bool scenario_runnable(int thread);
 void scenario_kill(int thread);
-/* As SIGSTOP does: the thread keeps its leases, and is not asleep on its futex. */
+/* As SIGSTOP does: the thread keeps its record locks, and is not asleep on its futex. */
 void scenario_stop(int thread);
 /* Lets time pass, whoever can run: up to the next timer, or with `leap` beyond all patience. */
 void scenario_tick(bool leap);

@@ -1,5 +1,4 @@
-/* Stands in for the body of lib/network/shared.h, so that each access is one step of the machine.
- */
+/* Replaces the body of lib/shm/atomics.h, so that each access is one step of the machine. */
 #ifndef GETNAME_TESTS_SCHEDULED_H
 #define GETNAME_TESTS_SCHEDULED_H
 

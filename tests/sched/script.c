@@ -4,32 +4,36 @@
 
 #include "kernel.h"
 #include "os/wait.h"
-#include "protocol/capped.h"
-#include "protocol/claim.h"
+#include "protocol/check.h"
 #include "protocol/sweep.h"
+#include "protocol/wait.h"
+#include "request/resolve.h"
+#include "settings.h"
+#include "shm/flags.h"
 #include "verdict.h"
+#include "waiting.h"
 
 enum { DEADLINE_MS = 150 };
 
 struct actor {
     int thread;
     bool holds;
-    bool granted; /* by its want, and not as a plain name */
-    struct participant p;
-    struct stacked_want stacked;
+    struct handle h;
+    struct want want;
+    struct record_ref extras[SPEC_COUNT_MAX - 1];
 };
 
 static const struct scenario *scenario;
 static int bars_left[THREADS_MAX];
 /* Not on the stacks, since another thread may cancel. */
 static struct wait waits[THREADS_MAX];
-static const struct participant *first;
+static const struct handle *first;
 
 /* The linker puts this between the library and its own function. */
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
-int __real_gn_probe_by_rank(struct segment *segment, const struct tenant *me);
+int __real_gn_probe_by_rank(struct segment *segment, const struct record_ref *me);
 
-int __wrap_gn_probe_by_rank(struct segment *segment, const struct tenant *me)
+int __wrap_gn_probe_by_rank(struct segment *segment, const struct record_ref *me)
 {
     int s = __real_gn_probe_by_rank(segment, me);
 
@@ -38,116 +42,164 @@ int __wrap_gn_probe_by_rank(struct segment *segment, const struct tenant *me)
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
-static void sweep(struct participant *p)
+static void sweep(struct handle *h)
 {
-    int swept = gn_sweep_all(&p->segment);
+    int swept = gn_sweep_all(&h->segment);
 
     require(swept >= 0, "a sweep failed");
     if (swept > 0)
-        gn_queue_advance(&p->segment);
+        gn_queue_advance(&h->segment);
 }
 
-/* Takes a record for each name that is wished. */
+static const struct spec *spec_of(const struct actor *a)
+{
+    return &scenario->roles[a->thread].spec;
+}
+
+/* Takes a record for each name of the spec. */
 static bool join(struct actor *a)
 {
-    for (uint32_t i = 0; i < a->stacked.want.count; i++) {
-        int error = gn_participant_join(&a->p, a->thread, a->thread + 1, 0);
+    for (uint32_t i = 0; i < spec_of(a)->count; i++) {
+        int error = gn_handle_join(&a->h, a->thread, a->thread + 1, 0);
 
         if (error == -EAGAIN) {
-            sweep(&a->p);
-            error = gn_participant_join(&a->p, a->thread, a->thread + 1, 0);
+            sweep(&a->h);
+            error = gn_handle_join(&a->h, a->thread, a->thread + 1, 0);
         }
         require(error == 0 || error == -EAGAIN, "joining failed with %d", error);
         if (error != 0)
             return false;
-        if (i + 1 < a->stacked.want.count)
-            a->stacked.spares[i] = a->p.me;
+        if (i + 1 < spec_of(a)->count)
+            a->extras[i] = a->h.me;
     }
     return true;
 }
 
 static void part(struct actor *a)
 {
-    for (uint32_t i = 0; i + 1 < a->stacked.want.count; i++)
-        gn_tenant_move(a->stacked.spares[i], 0, PLACE_VACANT);
-    gn_participant_part(&a->p);
+    for (uint32_t i = 0; i + 1 < spec_of(a)->count; i++)
+        gn_record_set_state(a->extras[i], 0, PHASE_VACANT);
+    gn_handle_vacate(&a->h);
     machine_trap();
     kernel_close(a->thread);
 }
 
-static int take_plain(struct actor *a, char call)
+static int resolve(struct actor *a)
 {
-    const struct want *want = &a->stacked.want;
-    int s;
+    static struct reason unread;
+    int error = gn_resolve(&a->want, scenario->roles[a->thread].request, &a->h.segment, &unread);
+
+    a->want.extras = a->extras;
+    a->want.slow_check = false;
+    if (spec_of(a)->base < 0)
+        a->want.stride = 0;
+    return error;
+}
+
+static bool takes_bare_name(const struct actor *a)
+{
+    return !gn_want_has_values(&a->want) && a->want.count == 1 && a->want.check == 0;
+}
+
+static int take_unbounded(struct actor *a, char call)
+{
+    struct want *want = &a->want;
+    int name;
 
     if (call == 'e') {
-        enum outcome outcome = gn_participant_visit(&a->p, 0);
+        enum outcome outcome = gn_handle_visit(&a->h, 0);
 
         oracle_routed(outcome);
-        s = outcome == STOP ? 0 : TURNED_AWAY;
+        name = outcome == STOP ? 0 : TURNED_AWAY;
     } else {
-        s = call == 'a' ? gn_participant_acquire(&a->p) : gn_participant_walk(&a->p);
+        name = call == 'a' ? gn_handle_acquire(&a->h) : gn_handle_walk(&a->h);
     }
-    if (s < 0)
-        return s;
-    a->stacked.picks[0] = (struct pick){(uint32_t)s, (uint32_t)s};
-    a->granted = gn_want_claims(want);
-    return !a->granted || gn_grant_adopt(&a->p, want, (uint32_t)s) ? 0 : TURNED_AWAY;
+    if (name < 0)
+        return name;
+    want->picks[0] = (struct pick){.index = (uint32_t)name, .name = (uint32_t)name};
+    want->flags = gn_summary_flags(want);
+    return takes_bare_name(a) || gn_take_adopt(&a->h, want, (uint32_t)name) ? 0 : TURNED_AWAY;
+}
+
+/* Returns whether the want is served. */
+static bool check(struct actor *a)
+{
+    const struct spec *spec = spec_of(a);
+    struct want *want = &a->want;
+
+    kernel_set_stopped(a->thread, spec->pause_ms >= 0);
+    if (spec->pause_ms > 0)
+        kernel_sleep(spec->pause_ms);
+    else
+        machine_trap();
+    for (uint32_t i = 0; i < want->picked; i++) {
+        if ((int32_t)want->picks[i].index == spec->busy)
+            gn_want_refuse(want, want->picks[i].index);
+    }
+    kernel_set_stopped(a->thread, false);
+    return gn_wait_confirm(&a->h, &waits[a->thread], want);
 }
 
 static int contend(struct actor *a, char call)
 {
-    const struct want *want = &a->stacked.want;
     struct wait *wait = &waits[a->thread];
     int64_t deadline = call == 'd' ? gn_clock_ms() + DEADLINE_MS : INT64_MAX;
-    int result = call != 't' ? gn_capped_wait(&a->p, wait, want, deadline) : -EINPROGRESS;
+    int result;
 
-    if (result == -EINPROGRESS)
-        result = gn_capped_try(&a->p, wait, want);
-    gn_capped_leave(&a->p, wait, result);
+    do {
+        result = gn_wait_contend(&a->h, wait, &a->want, call == 't' ? DEADLINE_NOW : deadline,
+                                 AT_DEADLINE_GIVE_UP);
+    } while (result == -ESTALE ? (result = resolve(a)) == 0
+                               : result == 0 && a->want.check != 0 && !check(a));
+    gn_wait_leave(&a->h, wait, result);
+    /* Nothing of a finished wait may keep equal states apart. */
+    wait->member.summary = (struct summary_state){0};
+    wait->last_turn = (struct turn){0};
+    wait->reserver = (struct blocker){0};
     return result;
 }
 
-static int take_wished(struct actor *a, char call)
+static int take_bounded(struct actor *a, char call)
 {
-    const struct want *want = &a->stacked.want;
-
-    memset(a->stacked.barred, 0, sizeof(a->stacked.barred));
     kernel_set_interruptible(a->thread, call == 'i');
-    a->granted = gn_want_claims(want) || want->count > 1;
 
-    int s = a->granted ? -EAGAIN : gn_capped_probe(&a->p, want->cap);
+    int name = takes_bare_name(a) ? gn_wait_probe(&a->h, a->want.max) : -EAGAIN;
 
-    if (s == -EAGAIN)
+    if (name == -EAGAIN)
         return contend(a, call);
-    a->stacked.picks[0] = (struct pick){(uint32_t)s, (uint32_t)s};
-    return s < 0 ? s : 0;
+    a->want.picks[0] = (struct pick){.index = (uint32_t)name, .name = (uint32_t)name};
+    return name < 0 ? name : 0;
 }
 
 static void take(struct actor *a, char call)
 {
-    bool capped = strchr(CAPPED_CALLS, call) != NULL;
+    bool bounded = strchr(BOUNDED_CALLS, call) != NULL;
 
-    oracle_acquiring(a->thread, capped);
+    gn_want_free(&a->want);
+    oracle_acquiring(a->thread, bounded);
 
-    int result = capped ? take_wished(a, call) : take_plain(a, call);
+    int result = resolve(a);
 
+    if (result == 0)
+        result = bounded ? take_bounded(a, call) : take_unbounded(a, call);
     a->holds = result == 0;
-    oracle_acquired(a->thread, result, a->stacked.picks);
-    if (!a->holds && gn_want_claims(&a->stacked.want))
-        gn_intent_write(&a->p.me, 0);
+    oracle_acquired(a->thread, result, &a->want);
+    if (!a->holds && !takes_bare_name(a))
+        gn_flags_write(&a->h.me, 0);
 }
 
 static void release(struct actor *a)
 {
     oracle_releasing(a->thread);
-    if (a->granted) {
-        gn_grant_release(&a->p, &a->stacked.want);
-        gn_intent_write(&a->p.me, 0);
+    if (takes_bare_name(a)) {
+        gn_handle_release(&a->h, a->want.picks[0].name);
     } else {
-        gn_participant_release(&a->p, a->stacked.picks[0].name);
+        gn_take_give_back(&a->h, &a->want);
+        gn_queue_advance_from(&a->h.segment, a->h.me.index);
+        gn_flags_write(&a->h.me, 0);
     }
     a->holds = false;
+    gn_want_free(&a->want);
     oracle_released(a->thread);
 }
 
@@ -169,14 +221,18 @@ static bool make_call(struct actor *a, char call)
         part(a);
         return true;
     case 's':
-        sweep(&a->p);
+        sweep(&a->h);
         return true;
     case 'r':
         if (a->holds)
             release(a);
         return true;
     case 'c':
-        gn_capped_cancel(first, &waits[0]);
+        gn_wait_cancel(first, &waits[0]);
+        return true;
+    case 'R':
+        waiting_reloading();
+        settings_reload(&a->h.segment);
         return true;
     case 'z':
         kernel_sleep(scenario->job_ms);
@@ -189,7 +245,7 @@ static bool make_call(struct actor *a, char call)
         strike_sleepers(call == 'K' ? scenario_kill : scenario_stop);
         return true;
     default:
-        require(strchr("awe" CAPPED_CALLS, call) != NULL, "no call is written '%c'", call);
+        require(strchr("awe" BOUNDED_CALLS, call) != NULL, "no call is written '%c'", call);
         if (!a->holds)
             take(a, call);
         return true;
@@ -203,12 +259,11 @@ void script_follow(int thread)
     int rounds = strchr(script, 'r') != NULL ? scenario->rounds : 1;
     struct actor a = {
         .thread = thread,
-        .p = {.segment = kernel_map(thread), .random = (uint32_t)thread * 0x9e3779b9},
+        .h = {.segment = kernel_map(thread), .random = (uint32_t)thread * 0x9e3779b9},
     };
 
-    wish_resolve(&scenario->roles[thread].wish, &a.p.segment.view, &a.stacked);
     if (thread == 0)
-        first = &a.p;
+        first = &a.h;
     bars_left[thread] = 0;
     for (const char *call = script; *call != '\0'; call++)
         bars_left[thread] += *call == '|';
@@ -226,7 +281,7 @@ void script_follow(int thread)
             break;
         }
     }
-    /* A last chance to be killed. Otherwise it keeps its lease, and any name, for good. */
+    /* A last chance to be killed. Otherwise it keeps its record lock, and any name, for good. */
     machine_trap();
 }
 
@@ -248,7 +303,7 @@ int script_bars_left(int thread)
 
 uint64_t script_ticket(int thread)
 {
-    return waits[thread].ticket;
+    return waits[thread].member.ticket;
 }
 
 bool script_cancelled(int thread)

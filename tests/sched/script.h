@@ -1,18 +1,19 @@
 /*
- * What the participants do. Each follows a script, a letter for each call:
+ * What the threads do. Each follows a script, with a letter for each call:
  *
- *   j  join, sweeping if no record is vacant     p  part, and drop the lease
- *   a  acquire with no cap                       w  only walk
- *   e  enter splitter 0, and no other            r  release
- *   t  try for what is wished (wish.h)           q  queue for it
- *   i  queue, until a signal comes               d  queue, for 150 ms at most
- *   c  cancel the wait of the first thread       s  sweep every record
- *   z  sleep for the length of a job             k  die
- *   K  kill all who sleep in the queue           F  stop them for good
+ *   j  lock a record, sweeping if none is vacant    p  vacate it, and drop the lock
+ *   a  acquire with no max                          w  only walk
+ *   e  enter splitter 0, and no other               r  release
+ *   t  try for the thread's spec (spec.h)           q  wait for it in the queue
+ *   i  wait, until a signal comes                   d  wait, for 150 ms at most
+ *   c  cancel the wait of the first thread          s  sweep every record
+ *   z  sleep for the length of a job                k  die
+ *   K  kill all who sleep in the queue              F  stop them for good
+ *   R  change the pool's settings from those of --pool to those of --reload
  *   |  all before this runs alone, first; with several bars, everybody goes to each in turn
  *
- * One that holds names skips calls that would take more. The calls are those of
- * lib/protocol, made in the order in which lib/getname.c and lib/take.c make them.
+ * A thread that holds names skips calls that would take more. The calls are those of
+ * lib/request and lib/protocol, made in the order in which lib/acquire.c makes them.
  */
 #ifndef GETNAME_TESTS_SCRIPT_H
 #define GETNAME_TESTS_SCRIPT_H

@@ -5,21 +5,23 @@
 
 #include "kernel.h"
 #include "os/wait.h"
-#include "protocol/line.h"
+#include "protocol/iterator.h"
 #include "script.h"
+#include "settings.h"
 #include "verdict.h"
 
 enum {
     RIVALS_MAX = 256,    /* among more threads, "full" goes unjudged */
-    MS_PER_DEATH = 2100, /* the longest doze, and a patrol */
+    MS_PER_DEATH = 2100, /* the longest sleep, and a periodic sweep */
     RUN_MAX_MS = 600000,
 };
 
 struct call {
-    uint64_t capped;
+    uint32_t bounded;
+    uint32_t waited_before_reload;
     int64_t since;                  /* with `within_ms` */
     uint8_t rivals[RIVALS_MAX / 8]; /* who else has been in play */
-    uint64_t sleepers;              /* with `fair`: who was asleep in line before it */
+    uint64_t sleepers;              /* with `fair`: who was asleep in the queue before it */
 };
 
 static const struct scenario *scenario;
@@ -33,16 +35,16 @@ static struct {
 /* Not part of the state. */
 static struct {
     const struct record *record;
-    uint64_t place;
+    uint64_t state;
     int64_t since;
 } corpses[THREADS_MAX];
 static int corpse_count;
-static uint64_t capped_calls;
+static uint64_t bounded_calls;
 static struct cost at_start;
 
-static const struct wish *wish_of(int thread)
+static const struct spec *spec_of(int thread)
 {
-    return &scenario->roles[thread].wish;
+    return settings_spec(thread, settings_in_force());
 }
 
 static struct cost spent(void)
@@ -70,7 +72,7 @@ void waiting_track(void)
 
 void waiting_started(void)
 {
-    capped_calls = 0;
+    bounded_calls = 0;
     at_start = spent();
 }
 
@@ -79,77 +81,100 @@ static void add_rival(int thread, int rival)
     calls[thread].rivals[rival / 8] |= (uint8_t)(1U << rival % 8);
 }
 
-void waiting_acquiring(int thread, bool capped)
+void waiting_acquiring(int thread, bool bounded)
 {
-    calls[thread].capped = capped;
+    calls[thread].bounded = bounded;
     if (scenario->rules.within_ms != 0)
         calls[thread].since = gn_clock_ms();
     for (int i = 0; scenario->threads <= RIVALS_MAX && i < scenario->threads; i++) {
-        if (i != thread && calls[i].capped)
+        if (i != thread && calls[i].bounded)
             add_rival(i, thread);
-        if (i != thread && capped && oracle_in_play(i))
+        if (i != thread && bounded && oracle_in_play(i))
             add_rival(thread, i);
-        if (capped && scenario->rules.fair && kernel_waiting(i))
+        if (bounded && scenario->rules.fair && kernel_waiting(i))
             calls[thread].sleepers |= UINT64_C(1) << i;
     }
 }
 
-/* Whether one of a wish's set is in no living holder's hands. */
-static bool is_free(const struct wish *wish, uint32_t index)
+/* Whether the living holders leave room for an entry of a spec's set. */
+static bool is_free(const struct spec *spec, uint32_t index)
 {
-    int holder = oracle_holder(index);
+    int holder = oracle_holder(spec->item_count != 0 ? spec->names[index] : index);
+    int32_t value = spec_value(spec, index);
+    uint32_t earlier_repeats = 0;
 
-    if ((int32_t)index == wish->busy ||
-        (wish_claims(wish) && oracle_claimant(wish_value(wish, index)) >= 0))
+    for (uint32_t i = 0; i < index && i < spec->item_count; i++)
+        earlier_repeats += spec_value(spec, i) == value;
+    if ((int32_t)index == spec->busy ||
+        (spec_has_values(spec) && oracle_room(value, spec_accepts(spec, value)) <= earlier_repeats))
         return false;
-    return holder < 0 || (wish->item_count != 0 && wish_displaces(wish_of(holder)));
+    return holder < 0 || (spec->item_count != 0 && spec_displaces(spec_of(holder)));
 }
 
-static bool can_be_served(const struct wish *wish)
+static bool can_be_served(const struct spec *spec)
 {
     uint32_t free_of_set = 0;
     uint32_t free_names = 0;
 
-    for (uint32_t i = 0; i < wish_size(wish) && i < scenario->capacity; i++)
-        free_of_set += is_free(wish, i);
-    for (uint32_t s = 0; s < wish->max && s < scenario->capacity && free_names < wish->count; s++)
+    for (uint32_t i = 0; i < spec_size(spec) && i < scenario->capacity; i++)
+        free_of_set += is_free(spec, i);
+    for (uint32_t s = 0; s < spec->max && s < scenario->capacity && free_names < spec->count; s++)
         free_names += oracle_holder(s) < 0;
-    return free_of_set >= wish->count && free_names >= wish->count;
+    return free_of_set >= spec->count && free_names >= spec->count;
 }
 
-/* Whether a name that one takes may be one that the other lacks. */
-static bool compete(const struct wish *a, const struct wish *b)
+static bool have_common_value(const struct spec *a, const struct spec *b)
 {
-    bool shared = a->item_count == 0 || b->item_count == 0;
+    for (uint32_t i = 0; spec_has_values(a) && i < spec_size(a); i++) {
+        if (spec_accepts(b, spec_value(a, i)) != 0)
+            return true;
+    }
+    return false;
+}
 
-    for (uint32_t i = 0; i < a->item_count; i++)
-        shared = shared || wish_lists(b, a->items[i]);
-    return shared;
+/* Whether a spec needs particular names, and cannot take any spare name instead. */
+static bool needs_names(const struct spec *spec)
+{
+    return spec->item_count == 0 || spec->max != INT32_MAX;
+}
+
+/* Whether what one spec takes may be what the other lacks. */
+static bool compete(const struct spec *a, const struct spec *b)
+{
+    return needs_names(a) || needs_names(b) || have_common_value(a, b);
 }
 
 static void check_full(int thread)
 {
-    const struct wish *wish = wish_of(thread);
-    uint32_t blocked = wish->busy >= 0;
+    const struct spec *spec = spec_of(thread);
+    uint32_t blocked = spec->busy >= 0;
 
-    /* One who counts otherwise may block one of the set by its name, and one by its value. */
     for (int i = 0; i < scenario->threads; i++) {
+        const struct spec *rival = spec_of(i);
+
         if ((calls[thread].rivals[i / 8] >> i % 8 & 1) == 0)
             continue;
-        /* A waiter that may refuse names is dealt them all, until it has looked. */
+        /* A waiter may close its whole set. It keeps all while its summary is being rewritten. */
         if (strpbrk(scenario->roles[i].calls, QUEUE_CALLS) != NULL &&
-            (wish_of(i)->base >= 0 || wish_of(i)->busy >= 0))
+            (spec_checks(rival) || (!spec_alike(spec, rival) && have_common_value(spec, rival))))
             return;
-        blocked += wish_of(i)->count * (wish_alike(wish, wish_of(i)) ? 1 : 2);
+        /* While a waiter takes several names, it holds some and still reserves its whole count. */
+        if (strpbrk(scenario->roles[i].calls, QUEUE_CALLS) != NULL)
+            blocked += rival->count - 1;
+        /* A rival with another set may block one entry by its name, and each repeat of another. */
+        if (spec_alike(spec, rival))
+            blocked += rival->count;
+        else
+            blocked += rival->count * (1 + spec_most_repeats(spec));
     }
-    require(blocked + wish->count > wish_size(wish), "false full: rivals for only %u", blocked);
+    require(blocked + spec->count > spec_size(spec), "false full: rivals for only %u", blocked);
 }
 
 static void check_order(int thread)
 {
     for (int i = 0; i < scenario->threads; i++) {
-        require((calls[thread].sleepers >> i & 1) == 0 || !compete(wish_of(thread), wish_of(i)) ||
-                    can_be_served(wish_of(i)),
+        require((calls[thread].sleepers >> i & 1) == 0 || !compete(spec_of(thread), spec_of(i)) ||
+                    can_be_served(spec_of(i)),
                 "%d jumped the queue", thread);
     }
 }
@@ -164,16 +189,35 @@ static void end_call(int thread)
 
 void waiting_acquired(int thread, int result)
 {
-    if (!calls[thread].capped)
+    if (!calls[thread].bounded)
         return;
-    capped_calls++;
-    require(result == 0 || result == -EAGAIN || result == -EINTR || result == -ECANCELED,
-            "error %d", result);
-    if (result == -EAGAIN && scenario->threads <= RIVALS_MAX)
+    bounded_calls++;
+    /* A reload may leave too little of a spec. It must fail no request that can still be served. */
+    if (result == -ENXIO || result == -ERANGE) {
+        const struct spec *after = settings_spec(thread, 1);
+        bool waited = calls[thread].waited_before_reload;
+
+        require(spec_size(after) < after->count ||
+                    (!waited && result == -ENXIO &&
+                     after->item_count < scenario->roles[thread].spec.item_count),
+                "%d has failed, though it could be served", thread);
+    } else {
+        require(result == 0 || result == -EAGAIN || result == -ETIMEDOUT || result == -EINTR ||
+                    result == -ECANCELED,
+                "error %d", result);
+    }
+    if ((result == -EAGAIN || result == -ETIMEDOUT) && scenario->threads <= RIVALS_MAX &&
+        !scenario_uses(scenario, "R"))
         check_full(thread);
     if (result == 0 && scenario->rules.fair && gn_clock_ms() < QUEUE_PATIENCE_MS)
         check_order(thread);
     end_call(thread);
+}
+
+void waiting_reloading(void)
+{
+    for (int i = 0; i < scenario->threads; i++)
+        calls[i].waited_before_reload = kernel_waiting(i);
 }
 
 void waiting_killed(int thread)
@@ -184,38 +228,61 @@ void waiting_killed(int thread)
     for (uint32_t i = 0; scenario->rules.within_ms != 0 && i < view.header->window; i++) {
         const struct record *record = gn_view_record(&view, i);
 
-        if (record->pid == thread + 1 && place_state(record->place) == PLACE_HOLDING) {
+        if (record->pid == thread + 1 && state_phase(record->state) == PHASE_HOLDING) {
             corpses[corpse_count].record = record;
-            corpses[corpse_count].place = record->place;
+            corpses[corpse_count].state = record->state;
             corpses[corpse_count++].since = gn_clock_ms();
         }
     }
     end_call(thread);
 }
 
-/* Names stand idle for an earlier waiter who needs several, or for one that it holds back. */
+/* A check runs only on a value that is held, so a number's name must be free first. */
+static bool can_refuse(const struct spec *spec, uint32_t index)
+{
+    return (int32_t)index == spec->busy && oracle_holder(index) < 0;
+}
+
+/* Whether a waiter that cannot be served may be keeping something that is free. */
+static bool keeps_something(const struct spec *spec)
+{
+    bool room = false;
+
+    for (uint32_t i = 0; spec_has_values(spec) && i < spec_size(spec); i++)
+        room = room || (oracle_room(spec_value(spec, i), UINT32_MAX) != 0 && !can_refuse(spec, i));
+    return room || spec->count > 1;
+}
+
+/* Whether the rule of the queue may keep what is free from this waiter. */
 static bool held_back(int thread)
 {
-    bool several = false;
-    bool shared = false;
-
     for (int i = 0; i < scenario->threads; i++) {
-        const struct wish *wish = wish_of(i);
+        const struct spec *spec = spec_of(i);
 
-        if (kernel_waiting(i) && script_ticket(i) < script_ticket(thread)) {
-            several = several || wish->count > 1;
-            shared = shared || wish->item_count == 0 || wish->busy >= 0 ||
-                     (wish->count > 1 && compete(wish, wish_of(thread)));
-        }
+        if (kernel_waiting(i) && script_ticket(i) < script_ticket(thread) &&
+            keeps_something(spec) &&
+            (spec->count > 1 ? compete(spec, spec_of(thread))
+                             : have_common_value(spec, spec_of(thread))))
+            return true;
     }
-    return several && shared;
+    return false;
+}
+
+/* A thread that is stopped in its check holds names that the oracle has not heard of. */
+static bool somebody_is_paused(void)
+{
+    for (int i = 0; i < scenario->threads; i++) {
+        if (calls[i].bounded && spec_of(i)->pause_ms > 0 && !kernel_waiting(i))
+            return true;
+    }
+    return false;
 }
 
 void waiting_stalled(int64_t ms)
 {
-    for (int i = 0; i < scenario->threads; i++) {
+    for (int i = 0; i < scenario->threads && !somebody_is_paused(); i++) {
         if (kernel_waiting(i) &&
-            (script_cancelled(i) || (can_be_served(wish_of(i)) && !held_back(i)))) {
+            (script_cancelled(i) || (can_be_served(spec_of(i)) && !held_back(i)))) {
             /* Only a death or a stop excuses a waiter's having to rely on a timer. */
             books.owed_ms += ms;
             require(books.owed_ms <= MS_PER_DEATH * books.deaths, "lost wake-up of %d", i);
@@ -232,10 +299,11 @@ void waiting_time_passed(void)
     if (scenario->rules.within_ms == 0)
         return;
     for (int i = 0; i < scenario->threads; i++)
-        require(!calls[i].capped || calls[i].since >= long_ago, "%d is stranded", i);
+        require(!calls[i].bounded || spec_of(i)->pause_ms > 0 || calls[i].since >= long_ago,
+                "%d is stranded", i);
     for (int i = 0; i < corpse_count; i++) {
-        require(corpses[i].record->place != corpses[i].place || corpses[i].since >= long_ago,
-                "name %u has not come back", place_splitter(corpses[i].place));
+        require(corpses[i].record->state != corpses[i].state || corpses[i].since >= long_ago,
+                "name %u has not come back", state_splitter(corpses[i].state));
     }
 }
 
@@ -243,11 +311,11 @@ struct cost waiting_cost(void)
 {
     struct cost cost = spent();
 
-    if (capped_calls == 0)
+    if (bounded_calls == 0)
         return (struct cost){0};
     return (struct cost){
-        (cost.system_calls - at_start.system_calls + capped_calls - 1) / capped_calls,
-        (cost.steps - at_start.steps + capped_calls - 1) / capped_calls,
+        (cost.system_calls - at_start.system_calls + bounded_calls - 1) / bounded_calls,
+        (cost.steps - at_start.steps + bounded_calls - 1) / bounded_calls,
     };
 }
 

@@ -73,11 +73,11 @@ pid_t crowd_add(struct crowd *crowd, void (*life)(int member))
     return pid;
 }
 
-void crowd_grow(struct crowd *crowd, int size, int (*take)(void), bool at_once)
+void crowd_grow(struct crowd *crowd, int size, int (*take)(void), enum arrival arrival)
 {
     make_room(crowd, size);
     while (crowd->size < size)
-        admit(crowd, at_once ? size - crowd->size : 1, take);
+        admit(crowd, arrival == ALL_AT_ONCE ? size - crowd->size : 1, take);
 }
 
 int crowd_highest(const struct crowd *crowd)

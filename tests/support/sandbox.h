@@ -1,4 +1,4 @@
-/* A scope of one's own, for the tests and benchmarks that are written in C. */
+/* A private scope, for the tests and benchmarks that are written in C. */
 #ifndef GETNAME_TESTS_SANDBOX_H
 #define GETNAME_TESTS_SANDBOX_H
 
@@ -6,9 +6,9 @@
 
 #include "pool/address.h"
 
-/* Sets GETNAME_SCOPE to a scope that nobody else has. Called again, it goes one level deeper. */
+/* Sets GETNAME_SCOPE to a scope that nobody else has. Each later call adds a suffix to it. */
 void sandbox_enter(void);
-/* Deletes every pool of that scope, and of those below it. */
+/* Deletes every pool of that scope, and of the scopes that were made from it. */
 void sandbox_clear(void);
 struct address sandbox_address(const char *pool);
 /* Valid until the next call. */

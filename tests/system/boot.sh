@@ -1,6 +1,7 @@
 # shellcheck shell=sh
 # What the tests under real systemd share. Each gets a tarball from `make dist` as its argument.
 # $include may list more packages for the root, with commas.
+# To save time, $GETNAME_TEST_ROOT may name a root that debootstrap has made with those packages.
 # shellcheck source=tests/tap.sh
 . "${top_srcdir:?}/tests/tap.sh"
 
@@ -12,19 +13,24 @@ root=$scratch/root
 # The source, unpacked in $scratch/source, and a fresh Debian in $root.
 mkdir "$scratch/source"
 tar -xzf "$1" -C "$scratch/source" --strip-components=1
-# shellcheck source=/dev/null
-debootstrap --variant=minbase --include="systemd,dbus,libuv1${include:+,$include}" \
-    "$(. /etc/os-release && echo "$VERSION_CODENAME")" "$root" >"$scratch/log" || cat "$scratch/log"
+if [ -n "${GETNAME_TEST_ROOT-}" ]; then
+    cp -a "$GETNAME_TEST_ROOT" "$root"
+else
+    # shellcheck source=/dev/null
+    debootstrap --variant=minbase --include="systemd,dbus,libuv1${include:+,$include}" \
+        "$(. /etc/os-release && echo "$VERSION_CODENAME")" "$root" >"$scratch/log" || cat "$scratch/log"
+fi
 
-# boot SCRIPT: runs one of tests/system in the booted root, and passes its TAP on.
+# boot SCRIPT: boots the root, runs one of tests/system there, powers off, and passes the TAP on.
 boot() {
-    cp -r "$top_srcdir/tests" "$root/opt/tests"
+    rm -f "$root/result" "$root/passed"
+    cp -r "$top_srcdir/tests" "$root/opt"
     cat >"$root/etc/systemd/system/test.service" <<END
 [Unit]
 Wants=multi-user.target
 After=multi-user.target
-SuccessAction=poweroff-force
-FailureAction=poweroff-force
+SuccessAction=poweroff
+FailureAction=poweroff
 
 [Service]
 Type=oneshot

@@ -18,6 +18,13 @@ as() {
     setpriv --reuid "$who" --regid "$who" --init-groups "$@"
 }
 
+# with_gpus USER COMMAND...: runs it where the stand-in for nvidia-smi shows four idle GPUs.
+with_gpus() {
+    who=$1
+    shift
+    as "$who" env PATH="$top_srcdir/tests/e2e:$PATH" "$@"
+}
+
 # next_is NAME USER [OPTION...]: that user's next name from a system pool.
 next_is() {
     expected=$1 who=$2
@@ -27,6 +34,10 @@ next_is() {
 
 holders_are() {
     [ "$(getname --system list | sed '1d; s/ .*//' | xargs)" = "$*" ]
+}
+
+hosts_are() {
+    [ "$(getname-cluster --system list | sed 1d | wc -l)" = "$1" ]
 }
 
 served() {

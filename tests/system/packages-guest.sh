@@ -23,6 +23,12 @@ python_gets() {
     [ "$(as user python3 -c 'import getname; print(getname.acquire(system=True).name)')" = "$1" ]
 }
 
+users_get_different_gpus() {
+    useradd other && [ "$(with_gpus user getname --gpu --pid $$)" = 0 ] &&
+        [ "$(with_gpus other getname --gpu -- printenv CUDA_VISIBLE_DEVICES 2>&1)" = 1 ] &&
+        with_gpus other getname --gpu status | grep -q '^0 .* held .* user '
+}
+
 idles() {
     systemctl -q is-enabled getname-cluster.service && systemctl -q is-active getname-cluster.timer &&
         ! systemctl -q is-enabled getname-cluster-leave && systemctl start getname-cluster
@@ -33,14 +39,75 @@ recipe() {
     awk -v n="$1" '/^```/ { on = /sh$/ && ++seen == n; next } on' /opt/cluster.md
 }
 
-hosts_are() {
-    [ "$(getname-cluster --system list | sed 1d | wc -l)" = "$1" ]
+# Beside Debian's own etcd service, whose ports the recipe must leave alone.
+follows_the_recipe() {
+    systemctl start etcd &&
+        systemd-run -q -u trial -p WorkingDirectory=/opt -E ETCD="$ETCD" sh -c "$(recipe 1)" &&
+        sh -ec "$(recipe 2)" && next_is 0 user -p ids
 }
 
-follows_the_recipe() {
-    systemd-run -q -u trial -p WorkingDirectory=/opt -E ETCD="$ETCD" \
-        -E ETCD_LISTEN_PEER_URLS=http://127.0.0.1:23800 sh -c "$(recipe 1)" &&
-        sh -ec "$(recipe 2)" && next_is 0 user -p ids
+gives_none() {
+    as user getname --system -p ids -n -- true 2>/dev/null
+    [ $? = 69 ]
+}
+
+# check_fails STATUS
+check_fails() {
+    ! systemctl start getname-cluster-renew 2>/dev/null &&
+        [ "$(property getname-cluster-renew ExecMainStatus)" = "$1" ]
+}
+
+# starts_over OLD-NAME: the remedy of cluster.md, with no restart of getnamed.
+starts_over() {
+    getname-cluster --system leave 2>/dev/null && hosts_are 1 &&
+        getname-cluster --system forget "$1" 2>/dev/null &&
+        systemctl start getname-cluster && next_is 0 user -p ids
+}
+
+is_renamed() {
+    old=$(hostname) daemon=$(property getnamed MainPID)
+    hostname renamed && eventually gives_none && check_fails 65 && starts_over "$old" &&
+        [ "$(property getnamed MainPID)" = "$daemon" ]
+}
+
+# product_uuid DIGIT: imitates the firmware's file, which only root may read.
+product_uuid() {
+    [ -e /sys/class/imitated ] || mount -t tmpfs -o mode=755 tmpfs /sys/class || return
+    mkdir -p /sys/class/imitated /sys/class/dmi/id &&
+        printf '%032d\n' "$1" | install -m 0400 /dev/stdin /sys/class/dmi/id/product_uuid
+}
+
+is_cloned() {
+    product_uuid 1 && rm /var/lib/getname/ids.machine && systemctl start getname-cluster-renew &&
+        product_uuid 2 && check_fails 65 && gives_none && starts_over renamed
+}
+
+reads_its_name_from_a_file() {
+    getname-cluster --system leave && echo i-1 >/var/lib/instance-id &&
+        echo 'host-file = /var/lib/instance-id' >>/etc/getname/getnamed.conf &&
+        systemctl reload getnamed && systemctl start getname-cluster && next_is 0 user -p ids &&
+        getname-cluster --system list | grep -q ' i-1$'
+}
+
+retries_a_join() {
+    getname-cluster --system leave && systemctl kill -s STOP trial &&
+        ! getname-cluster --system -w 0.2 join 2>/dev/null && systemctl kill -s CONT trial &&
+        systemctl start getname-cluster-renew && next_is 0 user -p ids
+}
+
+moves_to_the_etcd_service() {
+    getname-cluster --system leave && sed -i 's/:23790$/:2379/' /etc/getname/getnamed.conf &&
+        systemctl start getname-cluster-leave getname-cluster && hosts_are 1
+}
+
+is_removed() {
+    next_is 0 user -p ids && dpkg --remove getname-cluster >/dev/null 2>&1 && gives_none &&
+        systemctl stop getnamed && rm /dev/shm/getname.system.ids && systemctl start getnamed &&
+        gives_none
+}
+
+is_reinstalled() {
+    dpkg -i /new/getname-cluster_*.deb >/dev/null && next_is 0 user -p ids && hosts_are 1
 }
 
 # The claim was made by root, and is now the units' to keep.
@@ -55,13 +122,24 @@ leaves() {
 }
 
 boots_without_etcd() {
-    systemctl stop trial getnamed && rm /dev/shm/getname.system.ids &&
+    systemctl stop etcd getnamed && rm /dev/shm/getname.system.ids &&
         ! systemctl start getname-cluster getnamed && systemctl start getnamed && next_is 0 user -p ids
 }
 
-purges() {
-    dpkg --purge getname getname-cluster python3-getname libgetname-dev libgetname1 >/dev/null &&
-        ! systemctl -q is-active getnamed getname-cluster.timer && [ ! -e /var/lib/getname ]
+# For reboot-guest.sh. The worker is slow to stop, so that etcd would be gone before the leave
+# if nothing ordered the two.
+prepares_to_power_off() {
+    cat >/etc/systemd/system/worker.service <<END
+[Unit]
+After=getnamed.service
+[Service]
+ExecStart=getname --system -p ids -- sleep infinity
+ExecStop=sleep 2
+[Install]
+WantedBy=multi-user.target
+END
+    systemctl start etcd getname-cluster-leave && systemctl -q enable --now worker &&
+        eventually next_is 1 user -p ids && grep ^line= /var/lib/getname/ids.claim >/lineage
 }
 
 export ETCD=http://127.0.0.1:23790
@@ -76,6 +154,7 @@ if [ "$first" = /1.0 ]; then
 else
     check 'an upgrade from 1.0 # SKIP skipped: there is no git history to build it from' true
 fi
+check 'two users get different GPUs with no configuration' users_get_different_gpus
 check 'Python gets the next' python_gets 2
 check 'with no cluster pool, the cluster units are idle' idles
 check 'the recipe for a cluster pool works' follows_the_recipe
@@ -85,6 +164,13 @@ claim=$(grep ^line= /var/lib/getname/ids.claim)
 check 'an upgrade keeps the names' keeps_names dpkg -i /new/*.deb
 check 'and the block' grep -qx "$claim" /var/lib/getname/ids.claim
 check 'stopping that unit leaves, and the timer does not join again' leaves
+check 'a join that fails after a leave is tried again' retries_a_join
+check 'from its sandbox, getnamed sees that the host was renamed' is_renamed
+check 'from their sandbox, the units see that the machine is another' is_cloned
+check 'the units read the name of the host from a file' reads_its_name_from_a_file
+check 'the pool moves to the etcd service of this host' moves_to_the_etcd_service
+check 'removing getname-cluster shuts the pool, also after a reboot' is_removed
+check 'installing it again brings the block back' is_reinstalled
 check 'getnamed starts, and serves the block, with etcd down' boots_without_etcd
-check 'the packages purge' purges
+check 'a worker holds a name until the host powers off' prepares_to_power_off
 finish

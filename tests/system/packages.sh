@@ -16,8 +16,8 @@ package() {
     mv "$scratch"/*.deb "$scratch"/*.changes "$root/$1"
 }
 
-# The recipe starts an etcd of its own.
-systemctl -q --root="$root" mask etcd.service
+# Debian's etcd service listens on localhost, and debootstrap writes no hosts file.
+echo '127.0.0.1 localhost' >>"$root/etc/hosts"
 cp "$scratch/source/docs/cluster.md" "$root/opt"
 package old
 sed -i '1s/)/+1)/' "$scratch/source/debian/changelog"
@@ -34,3 +34,4 @@ if git -C "$top_srcdir" archive --prefix=source/ -o "$scratch/1.0.tar" ecd86fa79
     package 1.0
 fi
 boot packages-guest.sh
+boot reboot-guest.sh

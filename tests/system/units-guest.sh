@@ -9,6 +9,11 @@ starts() {
         [ "$(stat -c %U /dev/shm/getname.system.default)" = getname ] && next_is 0 outsider
 }
 
+users_get_different_gpus() {
+    [ "$(with_gpus member getname --gpu --pid $$)" = 0 ] &&
+        [ "$(with_gpus outsider getname --gpu -- printenv CUDA_VISIBLE_DEVICES 2>&1)" = 1 ]
+}
+
 is_sandboxed() {
     systemd-analyze security --threshold=20 getnamed | tail -n 1 | grep -o 'getnamed.service: [0-9.]*' &&
         systemd-analyze security --threshold=20 getnamed >/dev/null
@@ -25,7 +30,7 @@ workers_get_ids() {
 }
 
 # Reads splitter 0's door itself, since a client would do its own sweeping.
-# tests/unit/network/layout.c pins where it lies: just after the header.
+# tests/unit/shm/layout.c pins where it lies: just after the header.
 door_0_open() {
     [ "$(od -An -tx8 -j 4260864 -N 8 /dev/shm/getname.system.default | xargs)" = 0000000000000000 ]
 }
@@ -82,6 +87,7 @@ useradd -m -G gpu member
 useradd outsider
 mkdir -p "${config%/*}"
 check 'the service starts under its own account, and a user gets a name' starts
+check 'two users get different GPUs with no configuration file' users_get_different_gpus
 check 'the sandbox rates 2.0 or better:' is_sandboxed
 check 'example workers get their IDs' workers_get_ids
 check 'from its sandbox, the daemon reclaims a name' reclaims

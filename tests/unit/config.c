@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "config.h"
+#include "common/config.h"
 #include "unit.h"
 
 #define BYTES(text) text, sizeof(text) - 1
@@ -36,8 +36,8 @@ START_TEST(a_file_reads_the_same_however_it_was_saved)
         skip("iconv has no UTF-16 here");
     ck_assert_msg(good, "%s", error.cause);
     ck_assert_uint_eq(config.count, 1);
-    ck_assert_uint_eq(config_find(&config, "gpu")->settings.blueprint.ceiling, 4);
-    ck_assert_int_eq(config_find(&config, "gpu")->settings.blueprint.wiring, WIRING_PAPER);
+    ck_assert_uint_eq(config_find(&config, "gpu")->settings.ceiling, 4);
+    ck_assert_int_eq(config_find(&config, "gpu")->settings.wiring, WIRING_PAPER);
     config_free(&config);
 }
 END_TEST
@@ -54,10 +54,10 @@ START_TEST(long_comments_long_names_and_empty_sections_work)
     ck_assert_uint_eq(config.count, 2);
     ck_assert_uint_eq(strlen(config.pools[0].address.pool), 64);
     ck_assert_uint_eq(config.pools[0].settings.mode, 0600);
-    ck_assert_uint_eq(config.pools[0].settings.blueprint.capacity, 16384);
+    ck_assert_uint_eq(config.pools[0].settings.capacity, 16384);
     ck_assert_uint_eq(config.pools[1].settings.mode, 0660);
     ck_assert_uint_eq(config.pools[1].settings.group, 12);
-    ck_assert_uint_eq(config.pools[1].settings.blueprint.ceiling, 0);
+    ck_assert_uint_eq(config.pools[1].settings.ceiling, 0);
     config_free(&config);
 }
 END_TEST
@@ -73,13 +73,16 @@ START_TEST(values_set_the_ceiling_and_may_be_many)
                         7);
 
     ck_assert_msg(config_parse(&config, &scope, text, (size_t)size, &error), "%s", error.cause);
-    ck_assert_uint_eq(config.pools[0].settings.blueprint.ceiling, 4);
-    ck_assert_uint_eq(config.pools[0].catalog->max, 0);
-    ck_assert_uint_eq(config.pools[1].settings.blueprint.ceiling, 2);
-    ck_assert_uint_eq(config.pools[2].settings.blueprint.ceiling, 2);
-    ck_assert_uint_eq(config.pools[2].catalog->max, 9);
-    ck_assert_str_eq(config.pools[2].catalog->values, "x#1, [::1]:80;");
-    ck_assert_uint_eq(strlen(config.pools[3].catalog->values), 6523);
+    ck_assert_uint_eq(config.pools[0].settings.ceiling, 4);
+    ck_assert_uint_eq(config.pools[0].settings.pool_values.max, 0);
+    ck_assert_uint_eq(config.pools[1].settings.ceiling, 2);
+    ck_assert_uint_eq(config.pools[2].settings.ceiling, 2);
+    ck_assert_uint_eq(config.pools[2].settings.pool_values.max, 9);
+    ck_assert_str_eq(config.pools[2].settings.pool_values.values, "x#1, [::1]:80;");
+    ck_assert_uint_eq(strlen(config.pools[3].settings.pool_values.values), 6523);
+    config_free(&config);
+    ck_assert(config_parse(&config, &scope, BYTES("[a]\nvalues = cuda:0..1\n"), &error));
+    ck_assert_str_eq(config.pools[0].settings.pool_values.values, "cuda:0,cuda:1");
     config_free(&config);
     size = snprintf(text, sizeof(text), "[d]\nvalues = %06524d\n", 7);
     ck_assert(!config_parse(&config, &scope, text, (size_t)size, &error));
@@ -141,12 +144,12 @@ static const struct {
     {BYTES("[a]\nmax = 9\ncapacity = 8\n[b]\n"), 2, "above the capacity"},
     {BYTES("[a]\ncapacity = 65536\nwiring = grid\n"), 2, "at most 16384"},
     {BYTES("[abc]\n\0max = 1\n"), 0, "not a text file"},
-    {BYTES("[a]\nvalues =\n"), 2, "no item empty"},
-    {BYTES("[a]\nvalues = 0,\n1\n"), 2, "on one line"},
+    {BYTES("[a]\nvalues =\n"), 2, "empty item"},
+    {BYTES("[a]\nvalues = 0,\n1\n"), 2, "empty item"},
     {BYTES("[a]\nvalues = 0;1;2\n"), 2, "would cut 'values' short"},
-    {BYTES("[a]\nvalues = [0, 1]\n"), 2, "no brackets"},
-    {BYTES("[a]\nvalues = \"0\", \"1\"\n"), 2, "no quotes"},
-    {BYTES("[a]\nvalues = \xe2\x80\x9cx,y\xe2\x80\x9d\n"), 2, "no quotes"},
+    {BYTES("[a]\nvalues = [0, 1]\n"), 2, "brackets"},
+    {BYTES("[a]\nvalues = \"0\", \"1\"\n"), 2, "quotes"},
+    {BYTES("[a]\nvalues = \xe2\x80\x9cx,y\xe2\x80\x9d\n"), 2, "quotes"},
     {BYTES("[a]\nvalues = caf\xe9\n"), 2, "UTF-8"},
     {BYTES("[a]\nvalues = 0..8\ncapacity = 8\n"), 2, "number of values is above the capacity"},
     {BYTES("[a]\nhost = h\n"), 2, "'host' needs 'etcd'"},
@@ -165,6 +168,8 @@ static const struct {
     {BYTES(CLUSTER "password-file = /p\n"), 5, "needs 'user'"},
     {BYTES(CLUSTER "key = /k\n"), 5, "needs 'cert'"},
     {BYTES(CLUSTER "ca = /c\n"), 2, "make it https://"},
+    {BYTES(CLUSTER "host-file = id\n"), 5, "absolute path"},
+    {BYTES(CLUSTER "host = a\nhost-file = /id\n"), 6, "does not go with 'host'"},
     {BYTES(CLUSTER "host = a\tb\n"), 5, "UTF-8 text"},
 };
 

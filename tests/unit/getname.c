@@ -25,7 +25,7 @@ END_TEST
 
 START_TEST(a_link_is_committed_only_for_a_name_in_it)
 {
-    const struct view *view = &unit_open(0)->participant.segment.view;
+    const struct view *view = &unit_open(0)->core.segment.view;
     uint32_t links = view->header->committed;
 
     for (uint32_t name = 0; name < view->mapped; name++)

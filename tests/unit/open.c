@@ -6,8 +6,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "admin/remove.h"
 #include "crowd.h"
-#include "remove.h"
 #include "unit.h"
 
 static int open_error(const char *pool, unsigned flags)
@@ -37,7 +37,8 @@ END_TEST
 
 START_TEST(a_small_pool_is_small_whatever_its_capacity)
 {
-    unit_create((struct blueprint){gn_wiring_capacity((enum wiring)_i), 0, (enum wiring)_i});
+    unit_create((struct pool_settings){.capacity = gn_wiring_capacity((enum wiring)_i),
+                                       .wiring = (uint32_t)_i});
     for (int name = 0; name < 64; name++)
         unit_hold(name);
     ck_assert_int_lt(unit_pool_memory(), 256LL * 1024);
@@ -46,7 +47,7 @@ END_TEST
 
 START_TEST(capacity_counts_only_the_living)
 {
-    unit_create((struct blueprint){.capacity = 3});
+    unit_create((struct pool_settings){.capacity = 3});
     unit_hold(0);
     unit_open(0);
 
@@ -75,7 +76,7 @@ static void expect_distinct_names(int count)
 {
     struct crowd crowd = {0};
 
-    crowd_grow(&crowd, count, take_any, true);
+    crowd_grow(&crowd, count, take_any, ALL_AT_ONCE);
     ck_assert_uint_lt((unsigned)crowd_highest(&crowd),
                       gn_wiring_bound(WIRING_TIGHT, 2 * (uint32_t)count));
     qsort(crowd.results, (size_t)count, sizeof(int), ascending);
@@ -123,6 +124,34 @@ START_TEST(a_reused_descriptor_is_not_taken_for_the_pool)
 }
 END_TEST
 
+START_TEST(closing_leaves_reused_descriptors_open)
+{
+    struct getname *g = unit_hold(0);
+    int file = dup2(open("/dev/zero", O_RDWR), g->pool.fd);
+    int directory = dup2(open("/", O_RDONLY), g->pool.dir_fd);
+
+    getname_close(g);
+    ck_assert_int_eq(close(file), 0);
+    ck_assert_int_eq(close(directory), 0);
+    unit_hold(0);
+}
+END_TEST
+
+START_TEST(a_child_can_close_the_descriptors_and_leave_the_name_held)
+{
+    struct getname *g = unit_hold(0);
+    struct pool pool = g->pool;
+    pid_t child = fork();
+
+    if (child == 0) {
+        getname_close_inherited(g);
+        _exit(close(pool.fd) == 0 || close(pool.dir_fd) == 0);
+    }
+    ck_assert_int_eq(unit_reap(child), 0);
+    unit_hold(1);
+}
+END_TEST
+
 START_TEST(the_pool_is_never_standard_input)
 {
     close(STDIN_FILENO);
@@ -161,7 +190,7 @@ START_TEST(a_successor_that_slips_in_gives_no_name_either)
 
     int fd = open(sandbox_path(NULL), O_CREAT | O_EXCL | O_RDWR, 0600);
 
-    ck_assert_int_eq(gn_format_write(fd, &(struct blueprint){.capacity = 8}), 0);
+    ck_assert_int_eq(gn_format_write(fd, &(struct pool_settings){.capacity = 8}), 0);
     ck_assert_int_eq(open_error(NULL, 0), -EIDRM);
     getname_close(g);
     unit_hold(0);
@@ -171,19 +200,26 @@ END_TEST
 START_TEST(remove_never_takes_a_pool_from_under_a_user)
 {
     struct address address = sandbox_address(NULL);
+    _Atomic int *removals = sandbox_share(sizeof(*removals));
     pid_t remover = sandbox_fork();
 
     if (remover == 0) {
         for (;;)
-            gn_remove(&address);
+            *removals += gn_remove(&address) == 0;
     }
-    for (int round = 0; round < 200; round++) {
+    /* Only an open that succeeds counts, and every fourth must be followed by a removal. */
+    for (int opens = 0; opens < 200;) {
         struct getname *g;
+        int before = *removals;
         int error = getname_open(&g, NULL, 0);
 
-        ck_assert(error == 0 || error == -EBUSY);
-        ck_assert(error < 0 || gn_pool_linked(&g->pool));
+        if (error == -EBUSY)
+            continue;
+        ck_assert_int_eq(error, 0);
+        ck_assert(gn_pool_linked(&g->pool));
         getname_close(g);
+        for (opens++; opens % 4 == 0 && *removals == before;)
+            usleep(100);
     }
     sandbox_kill(remover);
 }
@@ -198,6 +234,8 @@ void add_open_tests(TCase *tests)
     tcase_add_test(tests, ten_thousand_hold_names_at_once);
     tcase_add_test(tests, closing_every_descriptor_keeps_the_name);
     tcase_add_test(tests, a_reused_descriptor_is_not_taken_for_the_pool);
+    tcase_add_test(tests, closing_leaves_reused_descriptors_open);
+    tcase_add_test(tests, a_child_can_close_the_descriptors_and_leave_the_name_held);
     tcase_add_test(tests, the_pool_is_never_standard_input);
     tcase_add_test(tests, a_file_size_limit_is_an_error_and_no_signal);
     tcase_add_test(tests, a_segment_removed_in_use_has_no_successor_until_it_is_left);

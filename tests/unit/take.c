@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "os/wait.h"
-#include "pool/catalog.h"
+#include "pool/values.h"
 #include "unit.h"
 
 /* One request for the whole test, since a handle keeps a copy. */
@@ -91,10 +91,13 @@ END_TEST
 
 START_TEST(a_repeated_item_is_held_that_many_times)
 {
-    given(ask("a", 0, 1), "a");
-    given(ask("a,a", 0, 1), "a");
-    refused(ask("a,a", 0, 1), -EAGAIN, "full");
-    given(ask("a,a,a,b", 0, 2), "a,b");
+    struct getname *strict = given(ask("a,a", 0, 1), "a");
+
+    given(ask("a,a,a", 0, 1), "a");
+    refused(ask("a,a,a", 0, 1), -EAGAIN, "full");
+    refused(ask("a", 0, 1), -EAGAIN, "full");
+    ck_assert_int_eq(getname_release(strict), 0);
+    given(ask("a,a,a,b", 0, 3), "a,a,b");
 }
 END_TEST
 
@@ -131,16 +134,16 @@ START_TEST(a_count_is_all_or_none_and_is_not_starved)
     ck_assert_int_eq(getname_release(small), 0);
     ck_assert_int_eq(getname_take(small, ask(list, 3, 1), 0), -EAGAIN);
     ck_assert_int_eq(getname_wait(large, ask(list, 3, 3), 0), -EINPROGRESS);
-    ck_assert(gn_splitter_open(&failed->participant.segment.view, 0));
+    ck_assert(gn_splitter_open(&failed->core.segment.view, 0));
     ck_assert_int_eq(getname_release(other), 0);
     served(large, "0,1,2");
     ck_assert_int_eq(getname_release(large), 0);
-    ck_assert(!gn_queue_busy(&large->participant.segment.view));
+    ck_assert(!gn_queue_busy(&large->core.segment.view));
     given(ask(list, 3, 3), "0,1,2");
 }
 END_TEST
 
-START_TEST(a_waiter_has_no_claim_on_another_list_s_item)
+START_TEST(a_waiter_reserves_no_item_of_another_list)
 {
     struct getname *holder = given(ask("a", 0, 1), "a");
     struct getname *first = waits(ask("a", 0, 1));
@@ -149,7 +152,7 @@ START_TEST(a_waiter_has_no_claim_on_another_list_s_item)
     ck_assert_int_eq(getname_position(second), 2);
     ck_assert_int_eq(getname_release(holder), 0);
     given(ask("c,a", 0, 1), "c");
-    refused(ask("b", 0, 1), -EAGAIN, "full");
+    refused(ask("b", 0, 1), -EAGAIN, "reserved for an earlier waiter, PID");
     ck_assert_int_eq(getname_wait(second, ask(NULL, 0, 1), 0), -EINPROGRESS);
     served(first, "a");
     ck_assert_int_eq(getname_release(second), 0);
@@ -163,7 +166,7 @@ START_TEST(what_can_never_be_given_is_an_error_at_once)
 
     ck_assert_int_eq(getname_request_set_key(request, "key"), 0);
     refused(request, -EINVAL, "a key needs a cap");
-    refused(ask(NULL, 0, GETNAME_ALL), -EINVAL, "needs a cap");
+    refused(ask(NULL, 0, GETNAME_ALL), -EINVAL, "give a max");
     refused(ask("a,b", 0, 3), -ERANGE, "never be more than 2");
     refused(scale(0, INT64_MAX / 2 + 1, 3), -EOVERFLOW, "overflows");
     request = scale(65530, 10, 0);
@@ -192,11 +195,11 @@ END_TEST
 
 static void configure(struct getname *g, const char *values)
 {
-    struct catalog catalog = {0};
+    struct pool_values pool_values = {0};
 
-    snprintf(catalog.values, sizeof(catalog.values), "%s", values);
-    ck_assert_int_eq(gn_catalog_write(&g->participant.segment, &catalog), 0);
-    gn_queue_advance(&g->participant.segment);
+    snprintf(pool_values.values, sizeof(pool_values.values), "%s", values);
+    ck_assert_int_eq(gn_pool_values_write(&g->core.segment, &pool_values), 0);
+    gn_queue_wake_all(&g->core.segment);
 }
 
 START_TEST(the_pool_s_own_values_may_change_under_holders_and_waiters)
@@ -205,7 +208,7 @@ START_TEST(the_pool_s_own_values_may_change_under_holders_and_waiters)
 
     configure(daemon, "a,b,a");
     ck_assert_int_eq(getname_name(given(ask("b", 0, 1), "b"), 0), 1);
-    given(ask("a", 0, GETNAME_ALL), "a,a");
+    given(ask("a,a", 0, GETNAME_ALL), "a,a");
     refused(ask("a,z", 0, 1), -ENXIO, "'z' is not among the pool's values, which are a,b,a");
 
     struct getname *withdrawn = waits(ask("a", 0, 1));
@@ -222,7 +225,7 @@ START_TEST(a_bare_name_keeps_its_item_when_the_pool_s_values_move)
     struct getname *daemon = unit_open(0);
 
     configure(daemon, "0,1,2");
-    daemon->participant.segment.view.header->ceiling = 3;
+    daemon->core.segment.view.header->ceiling = 3;
     unit_hold(0);
     unit_hold(1);
     configure(daemon, "1,2,3");
@@ -283,7 +286,7 @@ static struct getname_request *ports(int base, int max, int count)
     return request;
 }
 
-/* The lowest open door is of no use to the waiter, which nobody else can know. */
+/* The lowest free name is of no use to the waiter, so the waiter must reserve the next. */
 START_TEST(a_newcomer_does_not_pass_a_waiter_for_ports)
 {
     struct getname *holder = unit_open(0);
@@ -301,23 +304,23 @@ START_TEST(a_newcomer_does_not_pass_a_waiter_for_ports)
 }
 END_TEST
 
-START_TEST(a_waiter_that_has_declined_a_port_is_called_by_one_who_tries)
+START_TEST(a_try_wakes_the_waiter_whose_refusal_of_a_port_it_inherits)
 {
     int port;
     int listener = listen_on_loopback(&port);
     struct getname *waiter = waits(ports(port, 1, 1));
 
-    while (waiter->participant.me.record->called != 0)
+    while (waiter->core.me.record->woken_at != 0)
         ck_assert_int_eq(getname_wait(waiter, ask(NULL, 0, 1), 0), -EINPROGRESS);
     close(listener);
-    refused(ports(port, 1, 1), -EAGAIN, "full");
-    ck_assert_uint_ne(waiter->participant.me.record->called, 0);
+    refused(ports(port, 1, 1), -EAGAIN, "is in use");
+    ck_assert_uint_ne(waiter->core.me.record->woken_at, 0);
 }
 END_TEST
 
 START_TEST(under_a_ceiling_a_waiter_for_an_item_is_due_a_name)
 {
-    unit_create((struct blueprint){.capacity = 16, .ceiling = 1});
+    unit_create((struct pool_settings){.capacity = 16, .ceiling = 1});
 
     struct getname *holder = given(ask("x", 0, 1), "x");
     struct getname *waiter = waits(ask("y", 0, 1));
@@ -334,20 +337,20 @@ START_TEST(many_who_wait_for_more_hide_nobody_behind_them)
     char list[16];
 
     given(ask("busy", 0, 1), "busy");
-    for (int i = 0; i <= LINE_BATCH; i++) {
+    for (int i = 0; i <= ITERATOR_BATCH; i++) {
         snprintf(list, sizeof(list), "busy,f%d", i);
         waits(ask(list, 0, 2));
     }
 
-    _Atomic uint32_t *called = &waits(ask("z", 0, 1))->participant.me.record->called;
-    const struct view *view = &holder->participant.segment.view;
+    _Atomic uint32_t *woken_at = &waits(ask("z", 0, 1))->core.me.record->woken_at;
+    const struct view *view = &holder->core.segment.view;
 
-    /* As if the others had all just been called, and so were no sleepers to look past. */
+    /* As if the others had all just been woken, and so were no sleepers to look past. */
     for (uint32_t i = 0; i < view->header->window; i++)
-        gn_view_record(view, i)->called = gn_moment();
-    *called = 0;
+        gn_view_record(view, i)->woken_at = gn_moment();
+    *woken_at = 0;
     ck_assert_int_eq(getname_release(holder), 0);
-    ck_assert_uint_ne(*called, 0);
+    ck_assert_uint_ne(*woken_at, 0);
 }
 END_TEST
 
@@ -387,7 +390,7 @@ START_TEST(another_thread_cancels_a_wait)
                                  : getname_take(g, ask("a", 0, 1), -1),
                          -ECANCELED);
         pthread_join(thread, NULL);
-        ck_assert(!gn_queue_busy(&g->participant.segment.view));
+        ck_assert(!gn_queue_busy(&g->core.segment.view));
     }
     getname_release(holder);
     ck_assert_int_eq(getname_acquire_below(g, 1, -1), 0);
@@ -415,7 +418,7 @@ START_TEST(a_listing_has_values_of_any_length)
 
     for (size_t i = 0; i + 1 < sizeof(item); i++)
         item[i] = (char)('a' + i % 23);
-    /* Where the annex is out of reach the item is held all the same, and only shown cut. */
+    /* With no room for a long value, the item is held all the same, and only shown cut. */
     ck_assert(_i == 0 || setrlimit(RLIMIT_FSIZE, &small) == 0);
     ck_assert_int_eq(getname_take(unit_open(0), ask(item, 0, 1), 0), 1);
     given(ask("b,c", 0, 1), "b");
@@ -447,14 +450,14 @@ void add_take_tests(TCase *tests)
     tcase_add_test(tests, another_scale_passes_over_a_held_value);
     tcase_add_loop_test(tests, another_scale_passes_over_a_held_value, 3, 4);
     tcase_add_loop_test(tests, a_count_is_all_or_none_and_is_not_starved, 0, 2);
-    tcase_add_test(tests, a_waiter_has_no_claim_on_another_list_s_item);
+    tcase_add_test(tests, a_waiter_reserves_no_item_of_another_list);
     tcase_add_test(tests, what_can_never_be_given_is_an_error_at_once);
     tcase_add_test(tests, the_hash_of_a_key_stays);
     tcase_add_test(tests, the_pool_s_own_values_may_change_under_holders_and_waiters);
     tcase_add_test(tests, a_bare_name_keeps_its_item_when_the_pool_s_values_move);
     tcase_add_test(tests, a_port_is_passed_over_until_its_listener_has_gone);
     tcase_add_test(tests, a_newcomer_does_not_pass_a_waiter_for_ports);
-    tcase_add_test(tests, a_waiter_that_has_declined_a_port_is_called_by_one_who_tries);
+    tcase_add_test(tests, a_try_wakes_the_waiter_whose_refusal_of_a_port_it_inherits);
     tcase_add_test(tests, under_a_ceiling_a_waiter_for_an_item_is_due_a_name);
     tcase_add_test(tests, many_who_wait_for_more_hide_nobody_behind_them);
     tcase_add_test(tests, a_command_s_names_end_with_it_though_the_handle_lives);

@@ -26,13 +26,13 @@ struct getname *unit_hold(int name)
     return g;
 }
 
-void unit_create(struct blueprint blueprint)
+void unit_create(struct pool_settings settings)
 {
     struct address address = sandbox_address(NULL);
-    struct pool_settings settings = gn_create_defaults(&address.scope);
     struct pool pool;
 
-    settings.blueprint = blueprint;
+    settings.mode = 0600;
+    settings.group = GROUP_UNCHANGED;
     ck_assert_int_eq(gn_pool_open(&pool, &address, O_RDWR, &settings), 0);
     gn_pool_close(&pool);
 }

@@ -1,60 +1,12 @@
-/*
- * getname._core: getname.h for Python, call for call. The policy is in the package.
- *
- * Calls on one handle must not overlap. The GIL sees to that, except in take(),
- * which lets go of it and holds `waiting` instead. It unlocks that before it
- * asks for the GIL again, so close() can cancel the wait, sit it out with the
- * GIL in hand, and know that the name is gone when it returns.
- *
- * Opening a handle, and the first call for a request, briefly have a lease in a
- * descriptor. A child forked just then would keep the name alive, so both keep
- * the GIL; the first call must therefore have a timeout of 0.
- */
-#define Py_LIMITED_API 0x03090000
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
+/* getname._core: the library's calls, for the package. _core.pyi describes each function. */
+#include "common.h"
 
 #include <errno.h>
-#include <pthread.h>
-#include <stdbool.h>
-#include <unistd.h>
 
-#include "getname.h"
+#include "handle.h"
+#include "slot.h"
 
-#define REQUEST "getname.request"
-
-struct handle {
-    PyObject base;
-    struct getname *g; /* NULL once closed */
-    pthread_mutex_t waiting;
-    pid_t opener;
-};
-
-/* Raises the subclass of OSError that goes with the error. */
-static PyObject *fail_with(int error, const char *text)
-{
-    PyObject *arguments = Py_BuildValue("iN", -error, PyUnicode_DecodeFSDefault(text));
-
-    if (arguments != NULL)
-        PyErr_SetObject(PyExc_OSError, arguments);
-    Py_XDECREF(arguments);
-    return NULL;
-}
-
-static PyObject *fail(int error)
-{
-    return fail_with(error, getname_strerror(error));
-}
-
-/* Takes over the reference to `item`, which is NULL if making it has failed. */
-static void append_or_clear(PyObject **list, PyObject *item)
-{
-    if (item == NULL || PyList_Append(*list, item) < 0)
-        Py_CLEAR(*list);
-    Py_XDECREF(item);
-}
-
-/* `values` is None, bytes to be parsed, or a list of bytes to be taken as they stand. */
+/* `values` is None, bytes to parse as on the command line, or a list of items as bytes. */
 static int set_values(struct getname_request *request, PyObject *values)
 {
     int error = 0;
@@ -72,7 +24,16 @@ static int set_values(struct getname_request *request, PyObject *values)
 
 static void free_request(PyObject *capsule)
 {
-    getname_request_free(PyCapsule_GetPointer(capsule, REQUEST));
+    getname_request_free(PyCapsule_GetPointer(capsule, REQUEST_CAPSULE));
+}
+
+/* A converter for "O&", from bytes or None to a string or NULL. */
+static int optional_bytes(PyObject *object, void *out)
+{
+    const char **text = out;
+
+    *text = object != Py_None ? PyBytes_AsString(object) : NULL;
+    return object == Py_None || *text != NULL;
 }
 
 static PyObject *new_request(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -80,15 +41,16 @@ static PyObject *new_request(PyObject *Py_UNUSED(module), PyObject *arguments)
     struct getname_request *request = NULL;
     PyObject *values;
     const char *key;
-    Py_ssize_t key_size;
+    const char *check;
     long long base;
     long long stride;
     int max;
     int count;
     int port;
+    int share;
 
-    if (!PyArg_ParseTuple(arguments, "iiOLLpz#", &max, &count, &values, &base, &stride, &port, &key,
-                          &key_size))
+    if (!PyArg_ParseTuple(arguments, "iiOLLpiO&O&", &max, &count, &values, &base, &stride, &port,
+                          &share, optional_bytes, &key, optional_bytes, &check))
         return NULL;
 
     int error = getname_request_new(&request);
@@ -104,13 +66,31 @@ static PyObject *new_request(PyObject *Py_UNUSED(module), PyObject *arguments)
     if (error == 0)
         error = getname_request_set_port(request, port);
     if (error == 0)
+        error = getname_request_set_share(request, share);
+    if (error == 0)
         error = getname_request_set_key(request, key);
+    if (error == 0)
+        error = getname_request_set_check(request, check);
 
-    PyObject *capsule = error == 0 ? PyCapsule_New(request, REQUEST, free_request) : fail(error);
+    PyObject *capsule =
+        error == 0 ? PyCapsule_New(request, REQUEST_CAPSULE, free_request) : raise_error(error);
 
     if (capsule == NULL)
         getname_request_free(request);
     return capsule;
+}
+
+static PyObject *explain_values(PyObject *Py_UNUSED(module), PyObject *list)
+{
+    const char *text = PyBytes_AsString(list);
+    char message[GETNAME_MESSAGE_SIZE] = "";
+
+    if (text == NULL)
+        return NULL;
+
+    int verdict = getname_explain_values(text, message, sizeof(message));
+
+    return Py_BuildValue("Ny", PyBool_FromLong(verdict >= 0), message);
 }
 
 static PyObject *list_entries(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -120,7 +100,7 @@ static PyObject *list_entries(PyObject *Py_UNUSED(module), PyObject *arguments)
     const char *pool;
     int system;
 
-    if (!PyArg_ParseTuple(arguments, "zp", &pool, &system))
+    if (!PyArg_ParseTuple(arguments, "sp", &pool, &system))
         return NULL;
 
     PyThreadState *thread = PyEval_SaveThread();
@@ -128,7 +108,7 @@ static PyObject *list_entries(PyObject *Py_UNUSED(module), PyObject *arguments)
 
     PyEval_RestoreThread(thread);
     if (error < 0)
-        return fail(error);
+        return raise_error(error);
 
     PyObject *entries = PyList_New(0);
 
@@ -143,148 +123,28 @@ static PyObject *list_entries(PyObject *Py_UNUSED(module), PyObject *arguments)
     return entries;
 }
 
-static PyObject *handle_new(PyTypeObject *type, PyObject *arguments, PyObject *Py_UNUSED(keywords))
+static PyObject *list_slots(PyObject *Py_UNUSED(module), PyObject *type)
 {
-    const char *pool;
-    const char *label;
-    int system;
-
-    if (!PyArg_ParseTuple(arguments, "zpy", &pool, &system, &label))
-        return NULL;
-
-    struct handle *self = (struct handle *)PyType_GenericAlloc(type, 0);
-
-    if (self == NULL)
-        return NULL;
-    pthread_mutex_init(&self->waiting, NULL);
-    self->opener = getpid();
-
-    int error = getname_open(&self->g, pool, system ? GETNAME_SYSTEM : 0);
-
-    if (error < 0) {
-        Py_DECREF(&self->base);
-        return fail(error);
-    }
-    getname_set_label(self->g, label);
-    return &self->base;
+    return handle_list_slots(type);
 }
-
-/* What is held stays held, even while the interpreter shuts down. */
-static void handle_dealloc(struct handle *self)
-{
-    PyTypeObject *type = Py_TYPE(&self->base);
-
-    if (self->g != NULL && getname_count(self->g) <= 0)
-        getname_close(self->g);
-    PyObject_Free(self);
-    Py_DECREF((PyObject *)type);
-}
-
-/*
- * ([(name, value), ...], whether the values are items). Making a list or a tuple
- * can run finalisers, and so let another thread close the handle: no pointer into
- * it is kept across that.
- */
-static PyObject *describe(const struct handle *self)
-{
-    PyObject *held = PyList_New(0);
-
-    for (int i = 0; held != NULL && i < getname_count(self->g); i++) {
-        PyObject *value = PyBytes_FromString(getname_value(self->g, i));
-
-        append_or_clear(&held, Py_BuildValue("iN", getname_name(self->g, i), value));
-    }
-    return Py_BuildValue("NN", held, PyBool_FromLong(getname_has_items(self->g)));
-}
-
-static PyObject *handle_take(struct handle *self, PyObject *arguments)
-{
-    struct getname *g = self->g;
-    PyObject *capsule;
-    long long timeout_ms;
-    int stay;
-
-    if (!PyArg_ParseTuple(arguments, "OLp", &capsule, &timeout_ms, &stay))
-        return NULL;
-
-    const struct getname_request *request = PyCapsule_GetPointer(capsule, REQUEST);
-
-    if (request == NULL)
-        return NULL;
-    if (g == NULL)
-        return fail(-ECANCELED);
-    if (pthread_mutex_trylock(&self->waiting) != 0)
-        return fail(-EALREADY);
-
-    PyThreadState *thread = timeout_ms != 0 ? PyEval_SaveThread() : NULL;
-    int result = (stay ? getname_wait : getname_take)(g, request, timeout_ms);
-
-    pthread_mutex_unlock(&self->waiting);
-    if (thread != NULL)
-        PyEval_RestoreThread(thread);
-    if (self->g == NULL)
-        return fail(-ECANCELED);
-    if (result == -EINPROGRESS || result == -EINTR)
-        return PyErr_CheckSignals() < 0 ? NULL : Py_BuildValue("");
-    return result < 0 ? fail_with(result, getname_explain(g)) : describe(self);
-}
-
-static PyObject *handle_release(struct handle *self, PyObject *Py_UNUSED(arguments))
-{
-    return PyBool_FromLong(self->g != NULL && getname_release(self->g) == 0);
-}
-
-static PyObject *handle_close(struct handle *self, PyObject *Py_UNUSED(arguments))
-{
-    struct getname *g = self->g;
-
-    self->g = NULL;
-    if (pthread_mutex_trylock(&self->waiting) != 0) {
-        /* A fork has left the waiter behind in mid-call, where not even freeing is safe. */
-        if (self->opener != getpid())
-            return Py_BuildValue("");
-        getname_cancel(g);
-        pthread_mutex_lock(&self->waiting);
-    }
-    pthread_mutex_unlock(&self->waiting);
-    getname_close(g);
-    return Py_BuildValue("");
-}
-
-/* _core.pyi has the signatures and the documentation. */
-static PyMethodDef handle_methods[] = {
-    {"take", (PyCFunction)handle_take, METH_VARARGS, NULL},
-    {"release", (PyCFunction)handle_release, METH_NOARGS, NULL},
-    {"close", (PyCFunction)handle_close, METH_NOARGS, NULL},
-    {0},
-};
-
-static PyType_Slot handle_slots[] = {
-    {Py_tp_new, handle_new},
-    {Py_tp_dealloc, handle_dealloc},
-    {Py_tp_methods, handle_methods},
-    {0},
-};
-
-static PyType_Spec handle_spec = {
-    .name = "getname._core.Handle",
-    .basicsize = sizeof(struct handle),
-    .flags = Py_TPFLAGS_DEFAULT,
-    .slots = handle_slots,
-};
 
 static int fill_module(PyObject *module)
 {
-    PyObject *type = PyType_FromSpec(&handle_spec);
-    int error = type != NULL ? PyObject_SetAttrString(module, "Handle", type) : -1;
+    int error = handle_watch_forks();
+    PyObject *type = error == 0 ? slot_make_type() : raise_error(error);
+    bool ok = type != NULL && PyObject_SetAttrString(module, "SlotBase", type) == 0 &&
+              PyModule_AddIntConstant(module, "ALL", GETNAME_ALL) == 0 &&
+              PyModule_AddStringConstant(module, "VERSION", PACKAGE_VERSION) == 0;
 
     Py_XDECREF(type);
-    return error < 0 ? error : PyModule_AddIntConstant(module, "ALL", GETNAME_ALL);
+    return ok ? 0 : -1;
 }
 
 static PyMethodDef functions[] = {
     {"request", new_request, METH_VARARGS, NULL},
+    {"explain_values", explain_values, METH_O, NULL},
     {"entries", list_entries, METH_VARARGS, NULL},
+    {"slots", list_slots, METH_O, NULL},
     {0},
 };
 

@@ -1,8 +1,12 @@
 """acquire_async."""
 import asyncio
+import inspect
+import pickle
 import random
 import signal
 import threading
+import warnings
+from unittest import mock
 
 import getname
 from common import Case, descriptors, held, queued
@@ -30,6 +34,81 @@ class Async(Case):
             async with await task as slot:
                 self.assertEqual(slot.names, (0, 1))
         self.assertEqual(held(), [])
+
+    @run
+    async def test_async_with(self):
+        async def job(acquire):
+            async with acquire() as slot:
+                await asyncio.sleep(0)
+                return slot, held()
+
+        with getname.Pool(max=1) as pool, warnings.catch_warnings():
+            warnings.simplefilter("error")
+            ways = [pool.acquire_async, lambda: getname.acquire_async(max=1)] * 2
+            for slot, names in await asyncio.gather(*map(job, ways)):
+                self.assertEqual((slot.name, slot.held, names), (0, False, [0]))
+
+    @run
+    async def test_async_with_a_blocking_call_works_but_warns(self):
+        with self.assertWarnsRegex(RuntimeWarning, "acquire_async") as caught:
+            async with getname.acquire():
+                self.assertEqual(held(), [0])
+        self.assertEqual((caught.filename, held()), (__file__, []))
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            with self.assertRaises(RuntimeWarning):
+                await getname.acquire().__aenter__()
+            async with getname.acquire(timeout=0), await asyncio.to_thread(getname.acquire):
+                self.assertEqual(held(), [0, 1])
+
+    @run
+    async def test_a_wait_that_blocks_the_loop_warns_before_it_can_deadlock(self):
+        self.take(max=1)
+        with self.assertWarnsRegex(RuntimeWarning, "acquire_async") as caught:
+            with self.assertRaises(TimeoutError):
+                getname.acquire(max=1, timeout=0.3)
+        self.assertEqual((caught.filename, len(caught.warnings)), (__file__, 1))
+
+    @run
+    async def test_a_check_runs_on_the_loop_and_may_be_a_coroutine(self):
+        async def slow(value):
+            await asyncio.sleep(0)
+            return value == 2
+
+        def plain(value):
+            return asyncio.get_running_loop() and value == 2
+
+        for check in (slow, plain):
+            slot, task = self.take(max=3, count=3), await enqueue(max=3, check=check)
+            slot.release()
+            with await task as slot:
+                self.assertEqual((slot.value, held()), (2, [2]))
+
+    @run
+    async def test_other_tasks_run_between_checks(self):
+        seen = []
+        task = await enqueue(max=3, check=seen.append)
+        task.cancel()
+        await asyncio.wait([task])
+        self.assertEqual((seen, held(), queued()), ([0], [], []))
+
+    @run
+    async def test_cancelling_during_a_check_gives_the_name_back(self):
+        task = await enqueue(check=lambda _: asyncio.Event().wait())
+        self.assertRaises(TimeoutError, self.take, max=1)
+        task.cancel()
+        await asyncio.wait([task])
+        self.take(max=1)
+
+    @run
+    async def test_a_pool_object_works_after_a_cancelled_wait(self):
+        with getname.Pool(max=1) as pool:
+            for _ in range(20):
+                slot = self.take(max=1)
+                with self.assertRaises(asyncio.TimeoutError):
+                    await asyncio.wait_for(pool.acquire_async(), 0.001)
+                slot.release()
+                (await pool.acquire_async()).release()
 
     @run
     async def test_errors_are_those_of_acquire(self):
@@ -76,6 +155,29 @@ class Async(Case):
                 task.result().release()
             self.assertEqual((held(), queued()), ([], []))
 
+    @run
+    async def test_no_thread_outlives_a_call(self):
+        """Python aborts if a subinterpreter ends while it has a thread."""
+        before = set(threading.enumerate())
+        for cancel in (False, True) * 20:
+            slot, task = self.take(max=1), await enqueue()
+            if cancel:
+                task.cancel()
+            else:
+                slot.release()
+            await asyncio.wait([task])
+            self.assertLessEqual(set(threading.enumerate()), before)
+            (slot if cancel else task.result()).release()
+
+    def test_tools_see_a_coroutine_function(self):
+        function = getname.acquire_async
+        self.assertTrue(inspect.iscoroutinefunction(function))
+        self.assertIs(pickle.loads(pickle.dumps(function)), function)
+        self.assertEqual(*(inspect.signature(f).parameters for f in (function, getname.acquire)))
+        for options in ({}, {"autospec": True}):
+            with mock.patch("getname.acquire_async", return_value=7, **options):
+                self.assertEqual(asyncio.run(getname.acquire_async(max=1)), 7)
+
     def test_a_closed_loop_keeps_no_name(self):
         slot, loop = self.take(max=1), asyncio.new_event_loop()
         loop.set_exception_handler(lambda *_: None)  # it would tell of the pending task
@@ -118,7 +220,8 @@ class Async(Case):
                 slot.release()
                 await asyncio.wait(tasks)
                 assert served == [number for number in range(500) if number % 7], served
-                assert not getname._async._Line.lines and not getname._async._Line.all_placed
+                local = getname._tasks._LocalQueue
+                assert not local.queues and not local.all_admitted
                 del loop.run_in_executor
 
             asyncio.run(main())
@@ -130,3 +233,29 @@ class Async(Case):
 
     def test_500_wait_under_the_usual_limit_and_leave_descriptors_for_others(self):
         self.crowd_of_500(1024, in_queue=256)
+
+    def test_tasks_that_check_with_the_same_method_leave_descriptors_for_others(self):
+        self.assertEqual(self.succeeds(self.python("""
+            import asyncio, resource
+            resource.setrlimit(resource.RLIMIT_NOFILE, (128, 128))
+
+            class Rack:
+                def __init__(self, working):
+                    self.working = working
+
+                def works(self, device):
+                    return device == self.working
+
+                async def job(self):
+                    async with getname.acquire_async(max=2, check=self.works):
+                        pass
+
+            async def main():
+                rack, slot = Rack(0), getname.acquire(max=1)
+                tasks = [asyncio.create_task(rack.job()) for _ in range(100)]
+                await asyncio.create_task(Rack(1).job())  # another object has other answers
+                slot.release()
+                await asyncio.gather(*tasks)
+
+            asyncio.run(main())
+        """)), "")

@@ -7,7 +7,7 @@ built=$top_builddir/client/python/built
 
 exec 9<"$0" && flock 9 # tests may run side by side
 if [ -d "$built/site" ] && [ -z "$(find "$top_srcdir/lib" "$package/src" "$package/setup.py" \
-    "$package/pyproject.toml" -type f -newer "$built/site")" ]; then
+    "$package/pyproject.toml" "$top_srcdir/configure.ac" -type f -newer "$built/site")" ]; then
     exit 0
 fi
 

@@ -32,7 +32,7 @@ class Case(harness.Case):
     def needs_modules(self, *modules):
         for module in modules:
             if importlib.util.find_spec(module) is None:
-                self.skipTest(f"{sys.executable} has no {module}")
+                self.lacks(f"{sys.executable} has no {module}")
 
     def take(self, *pool, **keywords):
         slot = getname.acquire(*pool, **{"timeout": 0, **keywords})

@@ -7,7 +7,7 @@ import sys
 
 import getname
 from common import Case
-from harness import HANG, await_exit, until
+from harness import HANG, SHM, await_exit, until
 
 # A request lasts until its body comes. Meanwhile it keeps the worker from being timed out.
 APP = """
@@ -86,7 +86,7 @@ class Gunicorn(Case):
         (successor,) = self.booted(1)
         self.assertEqual(ids()[successor], free)
 
-    def test_under_a_cap_a_new_worker_outwaits_the_timeout(self):
+    def test_under_a_max_a_new_worker_outwaits_the_timeout(self):
         self.serve("hook(max=1)", "--timeout", "1")
         self.booted(1)
         slow, _ = self.begin_request()
@@ -107,6 +107,19 @@ class Gunicorn(Case):
             (waiter,) = getname.waiters("gunicorn")
             self.master.send_signal(number)
             await_exit(waiter.pid)
+
+    def test_with_user_the_id_comes_from_that_users_pool(self):
+        self.needs_to_run("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "true")
+        self.private_shm()
+        self.admit_other_users()
+        del self.env["GETNAME_SCOPE"]
+        self.serve("post_fork", "-w", "2", "--user", "65534", "--group", "65534", "--initgroups")
+        workers = self.booted(2)
+        self.assertEqual([(path.name, path.stat().st_uid) for path in SHM.iterdir()],
+                         [("getname.u65534.gunicorn", 65534)])
+        holders = self.listing("-p", "gunicorn", user=65534)["holders"]
+        self.assertEqual({(holder["pid"], holder["uid"]) for holder in holders},
+                         {(pid, 65534) for pid in workers})
 
     def test_bad_keywords_are_refused_with_the_configuration(self):
         from getname.gunicorn import hook

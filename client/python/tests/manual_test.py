@@ -18,11 +18,25 @@ class Manual(Case):
         return self.succeeds(self.start(sys.executable, "example.py"))
 
     def test_no_example_is_left_out(self):
-        self.assertEqual(MANUAL.count("```python"), 7)
+        self.assertEqual(MANUAL.count("```python"), 11)
 
     def test_a_gpu(self):
         self.hold(2, "-p", "gpu", "--values", "2,3")
         self.assertEqual(self.example("Python"), "training on GPU 3")
+
+    def test_share_and_check(self):
+        for disk in ("ssd0", "ssd1"):
+            (self.dir / disk).mkdir()
+        (self.dir / "ssd1/mounted").touch()
+        self.assertEqual(self.example("Sharing and checking values"), "writing to ssd1")
+
+    def test_a_loop(self):
+        self.assertEqual(self.example("Acquiring in a loop").splitlines()[-1], "job 999 on GPU 0")
+
+    def test_a_notebook_cell(self):
+        self.write("example.py", EXAMPLES["Finding a dropped slot"] * 3)
+        self.assertEqual(self.succeeds(self.start(sys.executable, "example.py")).splitlines(),
+                         ["on GPU 0"] * 3)
 
     def test_listings(self):
         self.take("gpu", values="2,3", label="train")
@@ -38,6 +52,12 @@ class Manual(Case):
         self.take("gpu", values="0,1", count=2)
         self.assertRegex(self.example("A GPU for each worker of a process pool"),
                          r"\A(seed \d on GPU [23]\n?){6}\Z")
+
+    def test_gpus_shared_with_the_command(self):
+        (self.dir / "nvidia-smi").symlink_to(SOURCE / "tests/e2e/nvidia-smi")
+        self.env["PATH"] = f"{self.dir}:{self.env['PATH']}"
+        self.hold(0, "--gpu")
+        self.assertRegex(self.example("GPUs shared with `getname --gpu`"), "^training on GPU-1")
 
     def test_a_port_for_each_checkout(self):
         self.assertEqual(len({self.example("The same port for a checkout") for _ in range(2)}), 1)

@@ -1,9 +1,9 @@
-"""Signals, fork, exit and death."""
+"""Signals, fork, subinterpreters, exit and death."""
 import os
 import signal
 
 from common import Case, held, queued
-from harness import state, until
+from harness import HANG, state, until
 
 
 class Signals(Case):
@@ -62,6 +62,58 @@ class Signals(Case):
                 print("timed out")
         """)), "timed out")
 
+    def test_a_handler_that_raises_at_any_point_leaks_nothing(self):
+        """The profiler raises at the nth call or return, which is where handlers can run."""
+        self.succeeds(self.python("""
+            import itertools
+
+            class Interrupt(BaseException):
+                pass
+
+            def interrupt(frame, event, argument):
+                # No handler runs just before a call into C. The last return is the caller's risk.
+                if event == "c_call" or "getname" not in frame.f_code.co_filename:
+                    return
+                if event == "return" and frame.f_back.f_code is cycle.__code__:
+                    return
+                if next(events) == when:
+                    raise Interrupt
+
+            def cycle(acquire):
+                with acquire():
+                    pass
+
+            pool = getname.Pool(max=1, check=bool, base=1)
+            for acquire in (getname.acquire, pool.acquire):
+                for when in itertools.count():
+                    events = itertools.count()
+                    try:
+                        sys.setprofile(interrupt)
+                        cycle(acquire)
+                        sys.setprofile(None)
+                        break
+                    except Interrupt:
+                        assert not getname.holders() and not getname.waiters(), when
+                assert when > 10, when
+        """))
+
+    def test_under_a_stream_of_raising_handlers_no_name_is_out_of_reach(self):
+        self.succeeds(self.python("""
+            import random
+            dice = random.Random(1)
+            signal.signal(signal.SIGALRM, signal.default_int_handler)
+            for _ in range(2000):
+                try:
+                    signal.setitimer(signal.ITIMER_REAL, dice.uniform(1e-6, 2e-4))
+                    while True:
+                        with getname.acquire(max=1, timeout=0):
+                            pass
+                except KeyboardInterrupt:
+                    for slot in getname.held_slots():
+                        slot.release()
+                    assert not getname.holders()
+        """))
+
 
 class Lifetime(Case):
     def test_a_waiter_finds_a_killed_holder(self):
@@ -85,20 +137,82 @@ class Lifetime(Case):
 
     def test_a_child_cannot_release_and_takes_its_own(self):
         self.assertEqual(self.succeeds(self.python("""
-            import threading
             before = os.listdir("/proc/self/fd")
+            pool = getname.Pool()
             with getname.acquire() as slot:
-                for _ in range(100):
-                    getname.acquire().release()  # which leaves a spare handle and a timer
+                pool.acquire().release()
                 if os.fork() == 0:
                     slot.release()
                     clean = os.listdir("/proc/self/fd") == before
-                    print(slot.name, slot.held, clean, getname.acquire().name)
+                    print(slot.name, slot.held, getname.held_slots(), clean, pool.acquire().name)
                     sys.exit()
-                threads = threading.active_count()
                 os.wait()
-                print([holder.name for holder in getname.holders()], slot.held, threads)
-        """)), "0 False True 1\n[0] True 1")
+                print([holder.name for holder in getname.holders()], slot.held)
+        """)), "0 False [] True 1\n[0] True")
+
+    def test_a_child_forked_beside_a_waiter_does_not_keep_the_pool(self):
+        slot = self.take(max=1)
+        parent = self.python("""
+            import threading, time
+            threading.Thread(target=lambda: getname.acquire(max=1)).start()
+            while not getname.waiters():
+                time.sleep(0.002)
+            if os.fork() == 0:
+                print("forked")
+                input()
+        """)
+        self.assertEqual(parent.line(), "forked")
+        self.addCleanup(os.killpg, parent.pid, signal.SIGKILL)
+        slot.release()
+        parent.wait(HANG)
+        self.output("getname", "remove", "-p", "default")
+
+    def test_descriptors_that_the_program_has_reused_are_left_alone(self):
+        self.succeeds(self.python("""
+            slot, pool = getname.acquire(), getname.Pool()
+            pool.acquire().release()
+            os.closerange(3, 100)
+            files = [os.open(path, os.O_RDONLY) for path in ("/", os.devnull) * 4]
+            if os.fork() == 0:
+                sys.exit(not all(map(os.fstat, files)))
+            assert os.wait()[1] == 0
+            assert [holder.name for holder in getname.holders()] == [0]
+            slot.release()
+            pool.close()
+            assert all(map(os.fstat, files)) and getname.acquire(max=1, timeout=0)
+        """))
+
+    def test_other_threads_run_while_a_pool_is_being_removed(self):
+        """With so long a switch interval, the thread runs only if the GIL is given up."""
+        self.assertEqual(self.succeeds(self.python(f"""
+            import _thread
+            sys.setswitchinterval(1000)
+            slot = getname.acquire()
+            os.unlink("{self.segment()}")
+            getname._attempt.REMOVAL_RETRIES = 10**6
+            _thread.start_new_thread(slot.release, ())
+            print(getname.acquire(timeout=0))
+        """)), "0")
+
+    def test_a_pool_that_was_deleted_under_its_holder_is_refused(self):
+        self.take()
+        self.segment().unlink()
+        self.assertRaisesRegex(OSError, "removed while in use", self.take)
+
+    def test_subinterpreters(self):
+        self.needs_modules("_testcapi")
+        self.assertEqual(self.succeeds(self.python("""
+            import _testcapi
+            getname.acquire()
+            for _ in range(2):
+                _testcapi.run_in_subinterp('''if True:
+                    import getname
+                    for _ in range(100):
+                        getname.acquire().release()
+                    print(getname.acquire(), len(getname.held_slots()))
+                ''')
+            print(len(getname.holders()), len(getname.held_slots()))
+        """)), "1 1\n2 1\n3 1")
 
     def test_a_child_keeps_no_name_of_a_parent_whose_threads_were_waiting(self):
         parent = self.python("""
@@ -123,11 +237,19 @@ class Lifetime(Case):
         parent = self.python("""
             import threading
             sys.setswitchinterval(1e-5)
-            taker = threading.Thread(target=lambda: [getname.acquire(count=200) for _ in range(5)])
+            forked = threading.Event()
+
+            def take():
+                for _ in range(5):
+                    getname.acquire(count=200)
+                    forked.wait()  # or the thread could end before the first fork
+
+            taker = threading.Thread(target=take)
             taker.start()
             for _ in range(100):
                 if taker.is_alive() and os.fork() == 0:
                     signal.pause()
+                forked.set()
             taker.join()
             print(len(getname.holders()))
             input()

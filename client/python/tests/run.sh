@@ -8,8 +8,9 @@ tests=$top_srcdir/client/python/tests
 # setuptools refuses to be imported after pip.
 if ! "$python" -c 'import setuptools, pip, wheel, sysconfig
 open(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null; then
-    echo "1..0 # SKIP skipped: $python lacks pip, setuptools, wheel or its headers"
-    exit 0
+    # shellcheck source=tests/tap.sh
+    . "$top_srcdir/tests/tap.sh"
+    skip_all "$python lacks pip, setuptools, wheel or its headers"
 fi
 "$tests/build.sh" >&2
 [ $# -gt 0 ] || set -- quick_test.py

@@ -16,7 +16,7 @@ struct position {
 static uint8_t wires[ADVERSARY_SPLITTERS][DOWN + 1];
 static void *memo;
 
-/* Reads the wiring off the library's own routes. */
+/* Fills in `wires` by following the library's own routes. */
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the stage
 static uint8_t trace(const struct stage *stage, struct route route)
 {
@@ -57,7 +57,7 @@ static int best_from(struct position position)
     if (known != NULL)
         return (*known)->most;
     position.most = 0;
-    /* At most one stops, and neither wire takes all; so one that is alone stops. */
+    /* At most one entrant stops, and neither wire takes them all, so a lone entrant stops. */
     for (int right = 0; right < entrants; right++) {
         for (int down = entrants - right - 1; down <= entrants - right && down < entrants; down++) {
             struct position next = position;

@@ -45,10 +45,10 @@ START_TEST(a_link_stops_everybody)
 {
     for (int n = 1; n <= 9; n++) {
         struct stage table[9];
-        struct link_plan plan = gn_wiring_link((enum wiring)_i, (uint32_t)n, table);
+        struct link_size link = gn_wiring_link((enum wiring)_i, (uint32_t)n, table);
         int left = n;
 
-        for (uint32_t i = 0; i < plan.stages; i++) {
+        for (uint32_t i = 0; i < link.stages; i++) {
             int most[ADVERSARY_ENTRANTS + 1];
             int entrants = left;
 

@@ -3,7 +3,7 @@
 
 static struct {
     struct record records[FIRST_TIER];
-    struct card cards[FIRST_TIER];
+    struct record_info info[FIRST_TIER];
     struct header header;
 } pool = {.header.window = 3};
 static struct splitter splitter;
@@ -16,7 +16,7 @@ START_TEST(one_alone_stops_and_later_ones_go_right)
 {
     ck_assert_int_eq(gn_splitter_enter(first, &left_open), STOP);
     ck_assert_int_eq(gn_splitter_enter(second, &left_open), RIGHT);
-    ck_assert_uint_eq(pool.records[1].place, 0);
+    ck_assert_uint_eq(pool.records[1].state, 0);
     gn_splitter_release(first, &left_open);
     ck_assert_int_eq(gn_splitter_enter(second, &left_open), STOP);
 }
@@ -39,10 +39,10 @@ START_TEST(tidy_opens_only_a_door_that_nobody_is_behind)
 {
     ck_assert_int_eq(gn_splitter_enter(first, &left_open), STOP);
     /* Neither the closer nor the last to enter, so only the scan can find it. */
-    pool.records[2].place = place_make(1, 0, PLACE_INSIDE);
+    pool.records[2].state = state_make(1, 0, PHASE_INSIDE);
     gn_splitter_leave(first, &left_open);
     ck_assert(!left_open && !gn_splitter_open(&view, 0));
-    pool.records[2].place = place_make(1, 0, PLACE_AWAY);
+    pool.records[2].state = state_make(1, 0, PHASE_AWAY);
     ck_assert(gn_splitter_tidy(&view, 0) && gn_splitter_open(&view, 0));
 }
 END_TEST

@@ -36,10 +36,10 @@ START_TEST(every_link_promises_to_stop_everybody)
     static struct stage table[STAGES_MAX];
 
     for (uint32_t n = 1; n <= 2 * CAPACITY_MAX; n = n < 2048 ? n + 1 : 2 * n) {
-        struct link_plan plan = gn_wiring_link((enum wiring)_i, n, table);
+        struct link_size link = gn_wiring_link((enum wiring)_i, n, table);
         uint32_t left = n;
 
-        for (uint32_t i = 0; i < plan.stages; i++)
+        for (uint32_t i = 0; i < link.stages; i++)
             left -= gn_stage_stops(table[i], left);
         ck_assert_uint_eq(left, 0);
     }

@@ -11,12 +11,14 @@
 #include "os/start.h"
 #include "unit.h"
 
-static struct process identity(pid_t pid, bool by_start)
+enum identify_by { BY_INODE, BY_START_TIME };
+
+static struct process identity(pid_t pid, enum identify_by by)
 {
     struct process process;
 
     ck_assert_int_eq(gn_process_identify(pid, &process), 0);
-    if (by_start) {
+    if (by == BY_START_TIME) {
         struct start start = gn_start_read(pid);
 
         process = (struct process){pid, process.pid_ns, 0, start.ticks, start.clock};
@@ -33,7 +35,7 @@ static enum process_verdict judge(const struct process *process)
     return verdict;
 }
 
-START_TEST(the_stopped_live_and_zombies_do_not)
+START_TEST(a_stopped_process_is_alive_and_a_zombie_is_dead)
 {
     pid_t pid = unit_sleeper();
     struct process process = identity(pid, _i);
@@ -77,7 +79,7 @@ START_TEST(a_process_outlives_its_main_thread)
 }
 END_TEST
 
-START_TEST(another_process_with_the_same_pid_is_not_the_one)
+START_TEST(another_process_with_the_same_pid_is_told_apart)
 {
     struct process process = identity(unit_sleeper(), _i);
 
@@ -89,10 +91,10 @@ START_TEST(another_process_with_the_same_pid_is_not_the_one)
 }
 END_TEST
 
-/* Release 1.0 records which namespace it was in, but not that one's offset. */
+/* Release 1.0 records which time namespace it was in, but not that namespace's offset. */
 START_TEST(start_times_by_an_unknown_clock_prove_nothing)
 {
-    struct process process = identity(unit_sleeper(), true);
+    struct process process = identity(unit_sleeper(), BY_START_TIME);
 
     process.start += 1000;
     process.time_ns = 4026532999;
@@ -111,7 +113,7 @@ END_TEST
 
 START_TEST(the_host_s_own_process_is_not_taken_for_a_container_s)
 {
-    struct process process = identity(unit_sleeper(), true);
+    struct process process = identity(unit_sleeper(), BY_START_TIME);
 
     if (process.pid_ns != INITIAL_PID_NS || !gn_procfs_complete())
         skip("not every process is in sight");
@@ -124,9 +126,9 @@ END_TEST
 
 void add_process_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, the_stopped_live_and_zombies_do_not, 0, 2);
+    tcase_add_loop_test(tests, a_stopped_process_is_alive_and_a_zombie_is_dead, 0, 2);
     tcase_add_loop_test(tests, a_process_outlives_its_main_thread, 0, 2);
-    tcase_add_loop_test(tests, another_process_with_the_same_pid_is_not_the_one, 0, 2);
+    tcase_add_loop_test(tests, another_process_with_the_same_pid_is_told_apart, 0, 2);
     tcase_add_test(tests, start_times_by_an_unknown_clock_prove_nothing);
     tcase_add_loop_test(tests, a_process_of_an_unknown_namespace_is_never_taken_for_dead, 0, 2);
     tcase_add_test(tests, the_host_s_own_process_is_not_taken_for_a_container_s);

@@ -32,7 +32,7 @@ static const struct {
     {PREFACE(format.links), 1000, -EUCLEAN},
     {PREFACE(format.stages), UINT32_MAX, -EUCLEAN},
     {PREFACE(format.link_stages[2]), 0, -EUCLEAN},
-    {HEADER(seal), 1, -EUCLEAN},
+    {HEADER(state), 1, -EUCLEAN},
     {HEADER(ceiling), UINT32_MAX, -EUCLEAN},
     {HEADER(window), 0, -EUCLEAN},
     {HEADER(window), UINT32_MAX, -EUCLEAN},
@@ -78,9 +78,9 @@ START_TEST(a_holder_whose_record_was_wiped_leaves_the_door_alone)
 {
     struct getname *g = unit_hold(0);
 
-    g->participant.me.record->place = 0;
+    g->core.me.record->state = 0;
     ck_assert_int_eq(getname_release(g), -EUCLEAN);
-    ck_assert(!gn_splitter_open(&g->participant.segment.view, 0));
+    ck_assert(!gn_splitter_open(&g->core.segment.view, 0));
 }
 END_TEST
 
@@ -109,14 +109,14 @@ END_TEST
 
 START_TEST(running_off_the_chain_is_a_clean_error)
 {
-    unit_create((struct blueprint){.capacity = 2});
+    unit_create((struct pool_settings){.capacity = 2});
 
     struct getname *g = unit_open(0);
-    const struct view *view = &g->participant.segment.view;
+    const struct view *view = &g->core.segment.view;
 
     memset(view->splitters, 0xff, (size_t)splitters_size(view->mapped));
     ck_assert_int_eq(getname_acquire(g), -EAGAIN);
-    /* Nobody is behind those doors, which a call with a cap finds out. */
+    /* Nobody is inside those splitters. A call with a max sweeps, and so reopens them. */
     ck_assert_int_eq(getname_acquire_below(g, 1, 0), 0);
 }
 END_TEST

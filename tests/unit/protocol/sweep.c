@@ -49,20 +49,20 @@ START_TEST(a_holder_is_killed_at_every_instruction)
     int steps = 0;
 
     /* A full block comes first, so that the victim sets a hint too. */
-    for (int name = 0; name < HINT_BLOCK; name++)
+    for (int name = 0; name < HINT_GROUP; name++)
         unit_hold(name);
 
     struct getname *watcher = unit_open(0);
 
     for (bool killed = true; killed; steps++) {
-        watcher->participant.segment.view.header->hints[0] = 0;
+        watcher->core.segment.view.header->hints[0] = 0;
 
         pid_t pid = sandbox_fork();
 
         if (pid == 0)
             take_and_release();
         killed = kill_after(pid, true, steps);
-        getname_close(unit_hold(HINT_BLOCK));
+        getname_close(unit_hold(HINT_GROUP));
     }
     ck_assert_int_gt(steps, 50);
 }

@@ -1,125 +1,141 @@
-"""Waiting under asyncio.
-
-Each waiter sleeps in a thread of its own, so it wakes the moment that it is called and borrows
-nothing from the loop's executor. The coroutine alone turns the names into a held slot, in the
-step in which it returns. If it is cancelled at any earlier point it closes the handle, which
-gives back whatever the thread may have just taken.
-"""
+"""`acquire_async`, and the object that it returns."""
 from __future__ import annotations
 
-import asyncio
-import collections
-import contextlib
-import math
-import os
-import resource
-import threading
-from collections.abc import Hashable, Iterator
+import functools
+from collections.abc import Callable, Coroutine, Generator, Iterable
+from typing import Any, Generic, Literal, Optional, overload
 
-from ._attempt import RETRY, Attempt
-from ._slot import Slot
-
-THREADS_MAX = 1024
-ABANDONED_AFTER = 5.0  # seconds between a thread's looks at whether its loop has been closed
+from ._attempt import Attempt, KeptHandle
+from ._request import Check, Count, Item, Request, Text, Values
+from ._slot import Slot, Value, empty_slot
 
 
-def _wake(future: asyncio.Future[None]) -> None:
-    if not future.done() and not future.get_loop().is_closed():
-        future.set_result(None)
+class Acquiring(Coroutine[Any, Any, Slot[Value]], Generic[Value]):
+    """A coroutine that returns a slot, and that also works in `async with`."""
+
+    def __init__(self, coroutine: Coroutine[Any, Any, Slot[Value]]) -> None:
+        self._coroutine = coroutine
+
+    def send(self, value: Any) -> Any:
+        return self._coroutine.send(value)
+
+    def throw(self, *exception: Any) -> Any:
+        return self._coroutine.throw(*exception)
+
+    def close(self) -> None:
+        self._coroutine.close()
+
+    def __await__(self) -> Generator[Any, None, Slot[Value]]:
+        return self._coroutine.__await__()
+
+    def __getattr__(self, name: str) -> Any:
+        """Provides `cr_frame` and the like, which asyncio, anyio and debuggers read."""
+        if name.startswith("cr_") or name in ("__name__", "__qualname__"):
+            return getattr(self._coroutine, name)
+        raise AttributeError(f"acquire_async() must be awaited before {name!r} can be read")
+
+    async def __aenter__(self) -> Slot[Value]:
+        self._slot: Slot[Value] = await self._coroutine
+        return self._slot
+
+    async def __aexit__(self, *exception: object) -> None:
+        self._slot.release()
 
 
-class _Line:
-    """The tasks of one loop that want the same names.
+class _AcquiringFunction(functools.partial):  # type: ignore[type-arg]
+    """Wraps a coroutine function, so that it returns an Acquiring.
 
-    A place in a pool's queue costs two descriptors, and waiters may use half of the process's.
-    Beyond that, tasks wait here for a place, in order. The first of a line always has one, so
-    nobody waits here for a name that is free.
+    `inspect` and `unittest.mock` look inside a partial, so they still see a coroutine function.
     """
 
-    lines: dict[Hashable, _Line] = {}
-    all_placed: set[asyncio.Future[None]] = set()
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Acquiring[Any]:
+        return Acquiring(self.func(*arguments, **keywords))
 
-    def __init__(self) -> None:
-        self.placed: set[asyncio.Future[None]] = set()
-        self.outside: collections.OrderedDict[asyncio.Future[None], None]
-        self.outside = collections.OrderedDict()
-
-    def admit(self) -> None:
-        places = min(resource.getrlimit(resource.RLIMIT_NOFILE)[0] // 4, THREADS_MAX)
-        while self.outside and (not self.placed or len(self.all_placed) < places):
-            turn, _ = self.outside.popitem(last=False)
-            self.placed.add(turn)
-            self.all_placed.add(turn)
-            _wake(turn)
-
-    @classmethod
-    @contextlib.contextmanager
-    def stand(cls, kind: Hashable) -> Iterator[asyncio.Future[None]]:
-        """Yields a future that is done when the caller may go to the pool."""
-        loop = asyncio.get_running_loop()
-        line = cls.lines.setdefault((loop, kind), cls())
-        turn = loop.create_future()
-        try:
-            line.outside[turn] = None
-            line.admit()
-            yield turn
-        finally:
-            line.outside.pop(turn, None)
-            line.placed.discard(turn)
-            cls.all_placed.discard(turn)
-            line.admit()
-            if not line.placed:
-                cls.lines.pop((loop, kind), None)
+    def __reduce__(self) -> Any:
+        return self.func.__qualname__  # pickled by name, as a function is
 
 
-os.register_at_fork(after_in_child=_Line.all_placed.clear)
+def _usable_in_async_with(function: Callable[..., Any]) -> Callable[..., Acquiring[Any]]:
+    copied = (*functools.WRAPPER_ASSIGNMENTS, "__code__", "__defaults__", "__kwdefaults__")
+    return functools.update_wrapper(_AcquiringFunction(function), function, copied)
 
 
-async def _wait_for_turn(turn: asyncio.Future[None], attempt: Attempt) -> None:
-    """Also ends when the time is up, so that the pool itself says why there is no name."""
-    if turn.done() or attempt.left() == math.inf:
-        return await turn
-    timer = turn.get_loop().call_later(attempt.left(), _wake, turn)
-    try:
-        await turn
-    finally:
-        timer.cancel()
+async def serve(request: Request, timeout: float | None, kept: KeptHandle | None) -> Slot[Any]:
+    from . import _tasks  # only now, since asyncio takes longer to import than this package
+
+    return await _tasks.acquire(Attempt(empty_slot(), request, timeout, kept))
 
 
-async def _wait_in_thread(attempt: Attempt) -> Slot | None:
-    loop = asyncio.get_running_loop()
-    finished = loop.create_future()
-    outcome: Slot | Exception | None = None
-
-    def wait() -> None:
-        nonlocal outcome
-        try:
-            while outcome is None and attempt.queued and not loop.is_closed():
-                outcome = attempt.advance(ABANDONED_AFTER)
-        except Exception as error:
-            outcome = error
-        try:
-            loop.call_soon_threadsafe(_wake, finished)
-        except RuntimeError:  # the loop was closed with the task still pending
-            attempt.abandon()
-
-    threading.Thread(target=wait, name="getname-wait", daemon=True).start()
-    await finished
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
+# The overloads are those of `acquire`.
+@overload
+def acquire_async(
+    pool: Optional[str] = ..., *, port: Literal[True], max: Optional[int] = ..., count: Count = ...,
+    values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
+    key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
+    timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+) -> Acquiring[int]: ...
 
 
-async def acquire(attempt: Attempt) -> Slot:
-    with attempt:
-        with _Line.stand(attempt.request.kind()) as turn:
-            await _wait_for_turn(turn, attempt)
-            # The first look is on the loop, so that tasks queue in the order of their calls.
-            slot = attempt.advance(0)
-            while slot is None:
-                if attempt.queued:
-                    slot = await _wait_in_thread(attempt)
-                else:
-                    await asyncio.sleep(RETRY)
-                    slot = attempt.advance(0)
-        return attempt.keep(slot)
+@overload
+def acquire_async(
+    pool: Optional[str] = ..., *, base: int, max: Optional[int] = ..., count: Count = ...,
+    values: Optional[Values] = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
+    port: bool = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
+    timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+) -> Acquiring[int]: ...
+
+
+@overload
+def acquire_async(
+    pool: Optional[str] = ..., *, values: str, port: Literal[False] = ..., max: Optional[int] = ...,
+    count: Count = ..., base: None = ..., stride: Optional[int] = ...,
+    key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
+    timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+) -> Acquiring[str]: ...
+
+
+@overload
+def acquire_async(
+    pool: Optional[str] = ..., *, values: Iterable[Item], port: Literal[False] = ...,
+    max: Optional[int] = ..., count: Count = ..., base: None = ...,
+    stride: Optional[int] = ..., key: Optional[Text] = ..., share: Optional[int] = ...,
+    check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
+    system: bool = ...,
+) -> Acquiring[Item]: ...
+
+
+@overload
+def acquire_async(
+    pool: Optional[str] = ..., *, max: Optional[int] = ..., count: Count = ...,
+    values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
+    key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
+    check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
+    system: bool = ...,
+) -> Acquiring[Any]: ...
+
+
+@_usable_in_async_with
+async def acquire_async(
+    pool: Optional[str] = None,
+    *,
+    max: Optional[int] = None,
+    count: Count = 1,
+    values: Optional[Values] = None,
+    base: Optional[int] = None,
+    stride: Optional[int] = None,
+    key: Optional[Text] = None,
+    port: bool = False,
+    share: Optional[int] = None,
+    check: Optional[Check] = None,
+    timeout: Optional[float] = None,
+    label: Optional[str] = None,
+    system: bool = False,
+) -> Slot[Any]:
+    """`acquire` for asyncio, with the same arguments and errors. Use `async with`, or await it.
+
+    `check` is called on the loop, and may be a coroutine function. Cancelling leaves the queue,
+    and gives back a name that has arrived at that instant. The loop's executor is not used.
+    """
+    request = Request(
+        pool, max, count, values, base, stride, key, port, share, check, label, system)
+    return await serve(request, timeout, None)

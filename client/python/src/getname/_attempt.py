@@ -1,78 +1,162 @@
-"""One request on its way to being a slot."""
+"""The steps from a request to a held slot: open a handle, take names, wait, check.
+
+A signal handler may raise at any step. So each public function makes an empty slot, and
+releases it in an `except` clause of its own, around everything up to its `return`. A context
+manager would not do, because the handler could raise inside `__exit__`. See also slot.h.
+"""
 from __future__ import annotations
 
+import errno
 import math
 import time
+import warnings
+from collections.abc import Awaitable
+from threading import get_ident
+from typing import Any
 
-from . import _handles, _slot
-from ._core import Handle
+from . import _core, _runtime
 from ._request import Request, seconds, usual_error
-from ._slot import Slot
+from ._slot import BLOCKS_THE_LOOP, Slot
 
-# A signal ends a wait at once. This bounds the delay for one that came just before the wait
-# began, or went to another thread.
+# All times are in seconds.
+# A wait returns to Python this often. A signal normally ends the wait at once, so this only
+# bounds the delay for a signal that came just before the wait began, or went to another thread.
 INSTALMENT = 0.2
-# A pool at its capacity has no room even in its queue, so there is nothing to do but look again.
-RETRY = 0.05
+# Greenlets poll, at this interval for each place that they are from the front of the queue.
+POLL = 0.002
+# A pool at its capacity has no room even in its queue, so the caller can only try again.
+CAPACITY_PAUSE = 0.05
+# Opening fails while the pool is being removed or replaced, which is normally over in a moment.
+REMOVAL_PAUSE = 0.005
+REMOVAL_RETRIES = 20
+
+
+class KeptHandle:
+    """The handle that a Pool keeps open between slots, if it has one."""
+
+    handle: _core.Handle | None = None
+
+
+def _attach(slot: Slot[Any], request: Request, kept: KeptHandle | None) -> None:
+    """Gives the slot a handle: the kept handle if that is idle, or else a new handle."""
+    slot._pool = request.pool
+    if kept is None or not slot._use(kept.handle):
+        slot._open(request.encoded_pool, request.system, request.label)
+        if kept is not None:
+            kept.handle = slot._handle
 
 
 class Attempt:
-    """A context manager. Whatever exception leaves it, nothing stays held or queued."""
+    """One request on its way to being served."""
 
-    def __init__(self, request: Request, timeout: float | None) -> None:
+    queued = False  # the slot has a place in the pool's queue
+    pause = 0.0  # if it has not, how long to sleep before the next `take`
+    _retries = 0
+
+    def __init__(
+        self, slot: Slot[Any], request: Request, timeout: float | None, kept: KeptHandle | None
+    ) -> None:
+        self.slot = slot
         self.request = request
-        self.queued = False
-        self._deadline = time.monotonic() + seconds(timeout)
-        self._handle: Handle | None = None
+        self._deadline = None if timeout is None else time.monotonic() + seconds(timeout)
+        self._only_tries = timeout == 0
+        self._kept = kept
 
-    def __enter__(self) -> Attempt:
-        return self
+    def time_left(self) -> float:
+        return math.inf if self._deadline is None else max(self._deadline - time.monotonic(), 0)
 
-    def __exit__(self, kind: object, *details: object) -> None:
-        if kind is not None:
-            self.abandon()
+    def take(self, patience: float) -> bool:
+        """Returns True if the slot now has names, or False if it should be called again.
 
-    def abandon(self) -> None:
-        """Safe while another thread is in `advance`, which then fails."""
-        if self._handle is not None:
-            _handles.close(self._handle)
-
-    def left(self) -> float:
-        return max(self._deadline - time.monotonic(), 0)
-
-    def advance(self, patience: float) -> Slot | None:
-        """Returns the names, or None if it should be called again.
-
-        Once `queued`, it waits for up to so many seconds. Until then it never sleeps.
+        If the slot is `queued`, this waits for up to `patience` seconds. Otherwise it never sleeps.
         """
-        left = self.left()
+        request, slot = self.request, self.slot
+        left = self.time_left()
         timeout_ms = math.ceil(min(left, patience) * 1000) if self.queued else 0
         try:
-            if self._handle is None:
-                self._handle = _handles.get(self.request)
-            taken = self._handle.take(self.request.core, timeout_ms, left > 0)
+            if slot._handle is None and not self.queued:
+                _attach(slot, request, self._kept)
+            taken = slot._take(request.core, request.items, timeout_ms, left > 0)
         except OSError as error:
-            if left == 0 or not isinstance(error, BlockingIOError):
-                raise usual_error(error, self.request.pool) from None
-            self.abandon()  # the pool is at its capacity, and our record may be what another needs
-            self._handle, self.queued = None, False
-            return None
-        if taken is None:
-            self.queued = True
-            return None
-        pairs, are_items = taken
-        names, values = zip(*pairs)
-        return Slot(names, tuple([self.request.value(value, are_items) for value in values]))
+            self._prepare_retry(error, left)
+            return False
+        self.queued, self.pause = not taken, 0
+        return taken
 
-    def keep(self, slot: Slot) -> Slot:
-        """Makes the names the slot's. It must be the last step inside the `with`."""
-        assert self._handle is not None
-        _slot.held[slot] = self._handle
-        return slot
+    def _prepare_retry(self, error: OSError, left: float) -> None:
+        """Raises unless the error is likely to pass."""
+        being_removed = self.slot._handle is None and error.errno in (errno.EBUSY, errno.EIDRM)
+        if being_removed and self._retries < REMOVAL_RETRIES:
+            self._retries += 1
+            self.pause = REMOVAL_PAUSE
+        elif error.errno == errno.EAGAIN and left > 0:
+            # Close the handle, because its record may be what another caller is waiting for.
+            if self._kept is not None:
+                self._kept.handle = None
+            self.slot.release()
+            self.pause = CAPACITY_PAUSE
+        else:
+            raise usual_error(error, self.request.pool) from None
+        self.queued = False
 
-    def step(self) -> Slot | None:
-        """One instalment of a blocking wait."""
-        slot = self.advance(INSTALMENT)
-        if slot is None and not self.queued:
-            time.sleep(RETRY)
-        return slot and self.keep(slot)
+    def wait(self, patience: float) -> bool:
+        """Does what `take` does for a queued slot, but lets other greenlets run meanwhile."""
+        sleep = _runtime.cooperative_sleep()
+        if sleep is None:
+            return self.take(patience)
+        sleep(min(POLL * self.slot._position(), INSTALMENT, self.time_left()))
+        return self.take(0)
+
+    def step(self) -> bool:
+        """Does one round of a blocking wait, and returns whether the slot is held."""
+        if self.pause:
+            (_runtime.cooperative_sleep() or time.sleep)(self.pause)
+        if self.wait(INSTALMENT) if self.queued else self.take(0):
+            self.slot._served = self.request.check is None or self._check()
+        return self.slot._served
+
+    def _check(self) -> bool:
+        check, verdicts = self.request.check, []
+        assert check is not None
+        for value in self.slot.values:
+            verdict = check(value)
+            if isinstance(verdict, Awaitable):  # which would count as true
+                raise TypeError("check returned an awaitable, which needs acquire_async()")
+            verdicts.append(bool(verdict))
+        if self.confirm(verdicts):
+            return True
+        sleep = _runtime.cooperative_sleep()
+        if sleep is not None:
+            sleep(0)  # the next value may be free at once, so let other greenlets run first
+        return False
+
+    def confirm(self, verdicts: list[bool]) -> bool:
+        """Reports the check of each value, and returns whether the slot keeps its names."""
+        # A timeout of 0 tries each free value once. Any other also limits the time for checks.
+        stay = self._only_tries or self.time_left() > 0
+        try:
+            return self.slot._confirm(verdicts, stay)
+        except OSError as error:
+            raise usual_error(error, self.request.pool) from None
+
+
+def block(
+    slot: Slot[Any], request: Request, timeout: float | None, kept: KeptHandle | None
+) -> None:
+    """Returns once the empty slot is held. It must be called directly by a public function."""
+    if timeout is None or seconds(timeout) > 0:
+        slot._blocked_thread = get_ident()
+        if request.check is None:
+            # Most calls are served at the first try, and are much quicker without an Attempt.
+            try:
+                _attach(slot, request, kept)
+                slot._served = slot._take(request.core, request.items, 0, True)
+            except OSError:
+                slot.release()  # the Attempt will meet the error again, and knows what to do
+            if slot._served:
+                return
+    attempt, warned = Attempt(slot, request, timeout, kept), False
+    while not attempt.step():
+        if attempt.queued and not warned and _runtime.in_event_loop():
+            warnings.warn(BLOCKS_THE_LOOP, RuntimeWarning, stacklevel=3)
+            warned = True

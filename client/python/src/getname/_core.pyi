@@ -1,32 +1,72 @@
-"""getname.h, call for call. Every error is an OSError with the library's explanation."""
+"""The C extension. An error of the library is an OSError with the library's explanation."""
+from typing import Any, NewType, TypeVar
+
+_S = TypeVar("_S", bound=SlotBase)
+Handle = NewType("Handle", object)
+Request = NewType("Request", object)
 
 ALL: int
-
-class Request: ...
+VERSION: str
 
 def request(
     max: int, count: int, values: bytes | list[bytes] | None, base: int, stride: int, port: bool,
-    key: bytes | None, /
+    share: int, key: bytes | None, check_identity: bytes | None, /
 ) -> Request:
-    """A `max` of 0 is no cap, and a `stride` of 0 is no scale."""
+    """0 leaves `max`, `stride` or `share` unset."""
 
-def entries(
-    pool: str | None, system: bool, /
-) -> list[tuple[int, bytes, int, int, int, int, bytes]]:
+def explain_values(values: bytes, /) -> tuple[bool, bytes]:
+    """Whether the list is accepted, and the reason for refusing or doubting it, if any."""
+
+def entries(pool: str, system: bool, /) -> list[tuple[int, bytes, int, int, int, int, bytes]]:
     """The name, value, count, PID, UID, time in milliseconds and label of each entry."""
 
-class Handle:
-    def __new__(cls, pool: str | None, system: bool, label: bytes, /) -> Handle: ...
-    def take(
-        self, request: Request, timeout_ms: int, stay: bool, /
-    ) -> tuple[list[tuple[int, bytes]], bool] | None:
-        """Returns each name with its value, and whether the values are items.
+def slots(kind: type[_S], /) -> list[_S]:
+    """The slots of exactly this class that have an open handle, oldest handle first."""
 
-        With `stay`, returns None and keeps its place when the time is up or a signal comes.
+class SlotBase:
+    _names: tuple[int, ...]
+    _values: tuple[Any, ...]
+    _blocked_thread: int | None  # the thread that called acquire(), if the call could block
+    _served: bool  # the names are the caller's; until then `held` is False
+
+    def __new__(cls, *arguments: object, **keywords: object) -> Any: ...
+    @classmethod
+    def _empty(cls: type[_S]) -> _S:
+        """Makes a slot without calling `__init__`."""
+
+    @property
+    def _handle(self) -> Handle | None: ...
+    def _open(self, pool: bytes, system: bool, label: bytes, /) -> bool:
+        """Opens a handle for the slot, without ever sleeping."""
+
+    def _use(self, handle: Handle | None, /) -> bool:
+        """Gives the slot an existing handle. False if it is None, closed, or in use."""
+
+    def _take(
+        self, request: Request, items: dict[bytes, object] | None, timeout_ms: int, stay: bool, /
+    ) -> bool:
+        """Takes names, stores them in `_names` and `_values`, and returns True.
+
+        `items` has the object to store for the text of an item. None stores integers.
+        With `stay`, it keeps its place in the queue and returns False when the time is up or
+        a signal comes. The first call for a request must have a timeout of 0: see handle.h.
         """
 
-    def release(self) -> bool:
-        """Returns whether the handle is fit to take again."""
+    def _confirm(self, verdicts: list[bool], stay: bool, /) -> bool:
+        """Reports the check of each value, and returns True if the slot keeps its names.
 
-    def close(self) -> None:
-        """Gives everything back, ending another thread's wait first. May be repeated."""
+        Otherwise it returns False with `stay`, and raises TimeoutError without.
+        """
+
+    def _position(self) -> int:
+        """The slot's place in the queue, counting from 1, or 0."""
+
+    @property
+    def held(self) -> bool:
+        """False after `release`, in a forked child, and in a copy."""
+
+    def release(self) -> None:
+        """Gives all the names back. Does nothing unless `held`. Any thread may call it."""
+
+    def __enter__(self: _S) -> _S: ...
+    def __exit__(self, *exception: object) -> None: ...

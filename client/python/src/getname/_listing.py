@@ -5,14 +5,15 @@ import dataclasses
 import datetime
 import os
 from collections.abc import Iterator
+from typing import Optional
 
 from . import _core
-from ._request import check_pool, usual_error
+from ._request import choose_pool, usual_error
 
 
 @dataclasses.dataclass(frozen=True)
 class _Entry:
-    pid: int | None
+    pid: Optional[int]
     uid: int
     since: datetime.datetime
     label: str
@@ -28,7 +29,7 @@ class Holder(_Entry):
         pid: The holder, or None if it has no known PID in this namespace.
         uid: Its user.
         since: When it got the name, in UTC.
-        label: What it calls itself. Like `value`, this is anybody's text.
+        label: What it calls itself. Like `value`, it may contain any characters.
     """
 
     name: int
@@ -49,13 +50,13 @@ class Waiter(_Entry):
 
 
 def _entries(pool: str | None, system: bool) -> Iterator[Holder | Waiter]:
-    check_pool(pool, system)
+    pool = choose_pool(pool, system)
     try:
         entries = _core.entries(pool, system)
     except FileNotFoundError as error:
         if system:
             raise usual_error(error, pool) from None
-        return  # a user's pool comes into being on first use, and until then it is just empty
+        return  # a user's pool is made on first use, and until then it counts as empty
     except OSError as error:
         raise usual_error(error, pool) from None
     for name, value, count, pid, uid, since_ms, label in entries:
@@ -67,11 +68,11 @@ def _entries(pool: str | None, system: bool) -> Iterator[Holder | Waiter]:
             yield Waiter(*who, os.fsdecode(value), count)
 
 
-def holders(pool: str | None = None, *, system: bool = False) -> list[Holder]:
+def holders(pool: Optional[str] = None, *, system: bool = False) -> list[Holder]:
     """Returns a pool's living holders, one for each name, in the order of the names."""
     return [entry for entry in _entries(pool, system) if isinstance(entry, Holder)]
 
 
-def waiters(pool: str | None = None, *, system: bool = False) -> list[Waiter]:
-    """Returns a pool's living waiters, in turn."""
+def waiters(pool: Optional[str] = None, *, system: bool = False) -> list[Waiter]:
+    """Returns a pool's living waiters, in the order of the queue."""
     return [entry for entry in _entries(pool, system) if isinstance(entry, Waiter)]

@@ -1,26 +1,36 @@
-"""Keywords, checked one by one and spelt as the library's request.
+"""Checks the keywords of `acquire`, and turns them into the library's request.
 
-Whether they go together is for the library to say, since that depends on the pool.
+Each keyword is checked alone. The library decides whether they go together, since that depends
+on the pool.
 """
 from __future__ import annotations
 
 import errno
+import functools
 import itertools
-import math
 import operator
 import os
-from collections.abc import Iterable
-from typing import Any, Literal, Union
+import sys
+import types
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, TypeVar, Union
 
 from . import _core
 
-Text = Union[str, "os.PathLike[str]"]
+Text = Union[str, os.PathLike[str]]
 Values = Union[str, Iterable[Union[int, Text]]]
+Item = TypeVar("Item", bound=Union[int, Text])
 Count = Union[int, Literal["all"]]
+Check = Callable[[Any], object]
 
 INT_MAX = 2**31 - 1
 INT64_MAX = 2**63 - 1
-ITEMS_MAX = 65536  # no more can be held at once, and the library drops the rest
+# The library keeps 65,536 items. One more tells it that the list was longer.
+ITEMS_MAX = 65537
+SHARE_MAX = 65535
+# With the PID, this tells our functions from those of a process in another PID namespace.
+PROCESS_TOKEN = os.urandom(8).hex()
 
 
 def wrong_type(keyword: str, wanted: str, given: object) -> TypeError:
@@ -41,7 +51,7 @@ def integer(keyword: str, given: Any, least: int, most: int, wanted: str = "an i
 
 
 def text(keyword: str, given: object, wanted: str = "a string") -> bytes:
-    """Encodes as for a command line, so that `getname` means the same by the same text."""
+    """Encodes as for a command line, so that the `getname` command sees the same bytes."""
     if not isinstance(given, (str, os.PathLike)):
         raise wrong_type(keyword, wanted, given)
     encoded = os.fsencode(given)
@@ -50,9 +60,7 @@ def text(keyword: str, given: object, wanted: str = "a string") -> bytes:
     return encoded
 
 
-def seconds(timeout: float | None) -> float:
-    if timeout is None:
-        return math.inf
+def seconds(timeout: float) -> float:
     if isinstance(timeout, bool) or not hasattr(timeout, "__float__"):
         raise wrong_type("timeout", "a number of seconds or None", timeout)
     if not timeout >= 0:
@@ -60,25 +68,64 @@ def seconds(timeout: float | None) -> float:
     return float(timeout)
 
 
-def check_pool(pool: object, system: object) -> None:
-    if pool is not None and not isinstance(pool, str):
-        raise wrong_type("pool", "a string", pool)
-    if pool is not None and not pool.isprintable():  # nor could the library be asked about it
-        raise ValueError(f"pool must be printable, not {pool!r}")
+def choose_pool(pool: object, system: object) -> str:
+    """Returns the name of the pool. With None, it chooses as the `getname` command does."""
     if not isinstance(system, bool):
         raise wrong_type("system", "True or False", system)
+    if pool is None:
+        pool = os.environ.get("GETNAME_POOL") or "default"
+    if not isinstance(pool, str):
+        raise wrong_type("pool", "a string", pool)
+    if not pool.isprintable():  # the library checks the other rules
+        raise ValueError(f"{describe_pool(pool)} must be printable")
+    return pool
 
 
-def usual_error(error: OSError, pool: str | None) -> Exception:
-    """What a Python programmer would expect in place of one of the library's errors."""
-    message = f"pool {'default' if pool is None else pool!r}: {error.strerror}"
+def describe_pool(pool: str) -> str:
+    source = " ($GETNAME_POOL)" if pool and pool == os.environ.get("GETNAME_POOL") else ""
+    return f"pool {pool!r}{source}"
+
+
+def usual_error(error: OSError, pool: str) -> Exception:
+    """Returns the exception that a Python programmer would expect for an error of the library."""
+    message = f"{describe_pool(pool)}: {error.strerror}"
     if error.errno in (errno.EINVAL, errno.ERANGE, errno.ENXIO, errno.EOVERFLOW):
         return ValueError(message)
     return OSError(errno.ETIMEDOUT if error.errno == errno.EAGAIN else error.errno, message)
 
 
+@functools.lru_cache(maxsize=1)
+def script_label(path: str) -> bytes:
+    """Returns the name of the script or module, which says more in a listing than "python"."""
+    directory, name = os.path.split(path)
+    if name == "__main__.py":
+        name = os.path.basename(directory)
+    return os.fsencode("python" if name in ("", "-", "-c", "-m") else name)
+
+
+def written_list(values: str) -> bytes:
+    """Encodes a list in the command line's syntax. Raises or warns as the command would."""
+    encoded = text("values", values)
+    accepted, reason = _core.explain_values(encoded)
+    message = "values " + reason.decode(errors="replace")
+    if not accepted:
+        raise ValueError(message)
+    if reason:
+        warnings.warn(message, stacklevel=5)  # the caller of acquire() or Pool()
+    return encoded
+
+
+def check_identity(check: object) -> bytes:
+    """Returns a text that is equal only for the same function or bound method in one process."""
+    if not callable(check):
+        raise wrong_type("check", "a function from a value to True or False", check)
+    # Python makes a new object each time that `instance.method` is evaluated.
+    parts = (check.__self__, check.__func__) if isinstance(check, types.MethodType) else (check,)
+    return f"python {PROCESS_TOKEN} {os.getpid()} {[id(part) for part in parts]}".encode()
+
+
 class Request:
-    """What is wanted, and of which pool. It never changes, so threads may share it."""
+    """What is wanted, and from which pool. It never changes, so threads may share it."""
 
     def __init__(
         self,
@@ -90,60 +137,74 @@ class Request:
         stride: int | None = None,
         key: Text | None = None,
         port: bool = False,
+        share: int | None = None,
+        check: Check | None = None,
         label: str | None = None,
         system: bool = False,
     ) -> None:
-        check_pool(pool, system)
+        self.pool = choose_pool(pool, system)
+        self.encoded_pool = self.pool.encode()
         if not isinstance(port, bool):
             raise wrong_type("port", "True or False (the first port is `base`)", port)
-        self.pool = pool
         self.system = system
-        self.label = None if label is None else text("label", label)
-        self._port = port
-        self._given: dict[bytes, object] = {}
+        self.check = check
+        if label is None:
+            self.label = script_label(sys.argv[0] if sys.argv else "")
+        else:
+            self.label = text("label", label)
+        # The caller's object for the text of each item. None for ports, which are integers.
+        self.items: dict[bytes, object] | None = None if port else {}
         counts = 'an integer or "all"'
         self._parts = (
             0 if max is None else integer("max", max, 1, INT_MAX),
             _core.ALL if count == "all" else integer("count", count, 1, INT_MAX, counts),
-            None if values is None else self._items(values),
+            None if values is None else self._encode(values),
             0 if base is None else integer("base", base, 0, INT64_MAX),
             int(base is not None) if stride is None else integer("stride", stride, 1, INT64_MAX),
             port,
+            0 if share is None else integer("share", share, 1, SHARE_MAX),
         )
         preferred = None if key is None else text("key", key)
         if preferred == b"":
             raise ValueError("key must not be empty")
+        self._check_identity = None if check is None else check_identity(check)
         try:
-            self.core = _core.request(*self._parts, preferred)
+            self.core = _core.request(*self._parts, preferred, self._check_identity)
         except OSError as error:
             if error.errno != errno.EINVAL:
                 raise
             raise ValueError(f"values must have no empty item: {values!r}") from None
 
-    def _items(self, values: Any) -> bytes | list[bytes]:
+    def _encode(self, values: Any) -> bytes | list[bytes]:
         if isinstance(values, str):
-            return text("values", values)
+            return written_list(values)
         if isinstance(values, (bytes, bytearray)) or not isinstance(values, Iterable):
             raise wrong_type("values", 'a list, or a string such as "0,1"', values)
         if isinstance(values, (set, frozenset)):
-            values = sorted(values, key=str)  # or a key would prefer another item in each process
+            values = sorted(values, key=str)  # the order of a set differs between processes
         items = []
         for item in itertools.islice(values, ITEMS_MAX):
             if is_integer(item):
                 items.append(b"%d" % operator.index(item))
             else:
                 items.append(text("each of values", item, "a string, an integer or a path"))
-            self._given[items[-1]] = item
+            if self.items is not None:
+                self.items[items[-1]] = item
         if not items:
             raise ValueError("values must not be empty")
         return items
 
     def kind(self) -> str:
-        """Equal for requests that the same names would satisfy."""
-        return repr((self.pool, self.system, self._parts))
+        """Returns a text that is equal for requests that the same names would satisfy."""
+        return repr((self.pool, self.system, self._parts, self._check_identity))
 
-    def value(self, held: bytes, is_item: bool) -> object:
-        """A value of the library's, in the type that this caller expects."""
-        if self._port or not is_item:
-            return int(held)
-        return self._given[held] if held in self._given else os.fsdecode(held)
+
+@functools.lru_cache(maxsize=32, typed=True)
+def remembered(script: str, *arguments: Any) -> Request | None:
+    """Returns `Request(*arguments)`, reusing an earlier result; or None if that would be unsafe.
+
+    `script` is sys.argv[0], which the default label comes from. The caller must name the pool,
+    since the default pool depends on the environment. An unhashable argument raises TypeError.
+    """
+    immutable = all(given is None or type(given) in (str, int, bool) for given in arguments)
+    return Request(*arguments) if immutable else None

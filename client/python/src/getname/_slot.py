@@ -1,19 +1,26 @@
-"""Names in hand."""
+"""The object that holds names. Its base class, in slot.c, owns the handle."""
 from __future__ import annotations
 
-import os
-from typing import Any
+import sys
+import threading
+import warnings
+from collections.abc import Callable
+from typing import Any, Generic, Optional, TypeVar
 
-from . import _handles
-from ._core import Handle
+from . import _core
 
-# A slot does not refer to its handle. So dropping a slot releases nothing, a copy of one has no
-# power, and of two calls to release() only one finds anything to do.
-held: dict[Slot, Handle] = {}
-os.register_at_fork(after_in_child=held.clear)
+if sys.version_info >= (3, 13):
+    Value = TypeVar("Value", covariant=True, default=Any)
+else:
+    Value = TypeVar("Value", covariant=True)
+
+BLOCKS_THE_LOOP = (
+    "acquire() blocks the event loop while it waits, and deadlocks if the holder is a task of "
+    "that loop; use acquire_async()"
+)
 
 
-class Slot:
+class Slot(_core.SlotBase, Generic[Value]):
     """What `acquire` returns: one name or several, each with its value.
 
     They are held until `release`, the end of a `with` block, or the end of the process.
@@ -22,11 +29,20 @@ class Slot:
     """
 
     __module__ = "getname"
-    __slots__ = ("_names", "_values", "__weakref__")
+    __slots__ = ("_pool", "__weakref__")
 
-    def __init__(self, names: tuple[int, ...], values: tuple[Any, ...]) -> None:
+    def __init__(
+        self, names: tuple[int, ...], values: tuple[Value, ...], pool: str = "default"
+    ) -> None:
+        """Makes a slot that holds nothing, as a copy does. Only `acquire` makes held slots."""
         self._names = names
         self._values = values
+        self._pool = pool
+
+    @property
+    def pool(self) -> str:
+        """The name of the pool."""
+        return self._pool
 
     @property
     def name(self) -> int:
@@ -34,13 +50,13 @@ class Slot:
         return self._names[0]
 
     @property
-    def value(self) -> Any:
-        """What the name stands for; with a count, the first of them.
+    def value(self) -> Value:
+        """What the name stands for; with a count, the first value.
 
         An `int` for a number or a port. An item is the object that was in `values`, or a `str`
         if it came from a string or from the pool's configuration.
         """
-        return self._values[0]
+        return self.values[0]
 
     @property
     def names(self) -> tuple[int, ...]:
@@ -48,38 +64,45 @@ class Slot:
         return self._names
 
     @property
-    def values(self) -> tuple[Any, ...]:
+    def values(self) -> tuple[Value, ...]:
         """The value of each of `names`."""
         return self._values
 
-    @property
-    def held(self) -> bool:
-        """False after `release`, in a forked child, and in a copy."""
-        return self in held
-
-    def release(self) -> None:
-        """Gives all the names back. Does nothing unless `held`. Any thread may call it."""
-        handle = held.pop(self, None)
-        if handle is not None:
-            _handles.recycle(handle)
-
-    def __enter__(self) -> Slot:
-        if self not in held:
-            raise RuntimeError(f"{self!r} cannot be used again; acquire another")
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.release()
-
-    async def __aenter__(self) -> Slot:
-        return self.__enter__()
+    async def __aenter__(self) -> Slot[Value]:
+        self.__enter__()
+        try:
+            if self._blocked_thread == threading.get_ident():
+                warnings.warn(BLOCKS_THE_LOOP, RuntimeWarning, stacklevel=2)
+            return self
+        except BaseException:  # a filter can make the warning an error
+            self.release()
+            raise
 
     async def __aexit__(self, *exception: object) -> None:
         self.release()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._names, self._values, self._pool)
 
     def __str__(self) -> str:
         return ",".join(map(str, self._values))
 
     def __repr__(self) -> str:
         state = "held" if self.held else "not held"
-        return f"<getname.Slot names={self._names} values={self._values}, {state}>"
+        return (f"<getname.Slot pool={self._pool!r} names={self._names} values={self._values}, "
+                f"{state}>")
+
+
+# Makes a slot for `acquire` to fill in.
+empty_slot: Callable[[], Slot[Any]] = Slot._empty
+
+
+def held_slots(pool: Optional[str] = None) -> list[Slot[Any]]:
+    """Returns the slots that this process holds in the named pool, or else in any pool.
+
+    It finds slots that the program has dropped, so that they can be used or released.
+    """
+    if pool is not None and not isinstance(pool, str):
+        raise TypeError(f"pool must be a string, not {pool!r}")
+    slots: list[Slot[Any]] = _core.slots(Slot)
+    return [slot for slot in slots if slot.held and pool in (None, slot.pool)]

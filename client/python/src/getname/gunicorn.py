@@ -8,19 +8,21 @@ or, in gunicorn.conf.py:
     post_fork = getname.gunicorn.hook("web", env="WORKER_ID")
 
 On a reload Gunicorn starts the new workers before it stops the old, which may take as long as
-their requests do. So by default IDs have no cap: a worker takes the lowest free one at once.
+their requests do. So by default IDs have no `max`: a worker takes the lowest free ID at once.
 """
 from __future__ import annotations
 
+import contextlib
 import os
+import pwd
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ._attempt import Attempt
 from ._request import Request
-from ._slot import Slot
+from ._slot import empty_slot
 
 __all__ = ["hook", "post_fork"]
 
@@ -32,7 +34,7 @@ def hook(
 
     The value is put in the variable `env`, and the Slot in `worker.getname_slot`. The keywords
     are those of `getname.acquire`, except `timeout`. Under `max` or `values` a new worker may
-    have to wait for an old one to exit. It then serves nothing, but is not timed out.
+    have to wait for an old worker to exit. It then serves nothing, but is not timed out.
     """
     if not isinstance(env, str) or not env.isidentifier():
         raise ValueError(f"env must be the name of a variable, not {env!r}")
@@ -41,26 +43,56 @@ def hook(
     request = Request(pool, **keywords)
 
     def post_fork(server: Any, worker: Any) -> None:
-        with Attempt(request, None) as attempt:
-            slot = attempt.step() or _wait(attempt, worker)
-        worker.getname_slot = slot
+        attempt = Attempt(empty_slot(), request, None, None)
+        try:
+            with _as_user_of(worker):
+                if not attempt.step():
+                    _wait(attempt, worker)
+        except BaseException:
+            attempt.slot.release()
+            raise
+        worker.getname_slot = slot = attempt.slot
         os.environ[env] = str(slot)
         worker.log.info("Worker %s has %s=%s", worker.pid, env, slot)
 
     return post_fork
 
 
-def _wait(attempt: Attempt, worker: Any) -> Slot:
-    """Does a worker's duties meanwhile: it shows that it lives, and stops when it should."""
+@contextlib.contextmanager
+def _as_user_of(worker: Any) -> Iterator[None]:
+    """Takes on the user and groups that the worker will have, since the user decides the pool.
+
+    Gunicorn applies --user only after `post_fork`. It needs root to do so, as may the rest of the
+    program's hook, so this changes only the effective IDs, and changes them back.
+    """
+    uid, gid = worker.cfg.uid, worker.cfg.gid
+    with contextlib.ExitStack() as undo:
+        if os.geteuid() == 0 and uid != 0:
+            groups = []
+            if worker.cfg.initgroups:
+                with contextlib.suppress(KeyError):  # a UID need not have an account
+                    groups = os.getgrouplist(pwd.getpwuid(uid).pw_name, gid)
+            with contextlib.suppress(PermissionError):  # a user namespace may forbid it
+                before = os.getgroups()
+                os.setgroups(groups)
+                undo.callback(os.setgroups, before)
+            undo.callback(os.setegid, os.getegid())
+            os.setegid(gid)
+            undo.callback(os.seteuid, 0)
+            os.seteuid(uid)
+        yield
+
+
+def _wait(attempt: Attempt, worker: Any) -> None:
+    """Waits for a name. Meanwhile it sends the worker's heartbeat, and exits when told to."""
     worker.log.warning("Worker %s is waiting for a name in %r", worker.pid, attempt.request.pool)
-    # Until the worker sets its own handlers it has the master's, which only take note.
+    # Until the worker sets its own handlers it has the master's, which would not end the wait.
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT):
         signal.signal(number, lambda *_: sys.exit(0))
-    while (slot := attempt.step()) is None:
+    while not attempt.step():
         worker.notify()
         if os.getppid() != worker.ppid:
             sys.exit(0)
-    return slot
 
 
 post_fork = hook()

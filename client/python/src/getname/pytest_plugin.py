@@ -1,6 +1,6 @@
 """Fixtures that are unique across all of a user's pytest runs and xdist workers on this host.
 
-pytest loads this by itself. It touches no pool until a test asks for one of them.
+pytest loads this by itself. It touches no pool until a test asks for a fixture.
 """
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import errno
 import itertools
 import socket
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import pytest
 
@@ -16,7 +17,6 @@ from . import Slot, acquire
 
 PORT_POOL = "pytest-ports"
 PORTS = 4096
-TRIES = 100
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -36,7 +36,10 @@ def _number(config: pytest.Config, option: str) -> int | None:
 
 
 def _binds_plainly(port: int) -> bool:
-    """A closed connection lingers for a minute, and stops a server that lacks SO_REUSEADDR."""
+    """Returns whether a server without SO_REUSEADDR can bind the port.
+
+    It cannot for a minute after a connection on the port was closed, though nothing listens.
+    """
     with socket.socket() as probe:
         try:
             probe.bind(("", port))
@@ -47,27 +50,21 @@ def _binds_plainly(port: int) -> bool:
     return True
 
 
-def _take_port(config: pytest.Config, user: str) -> Slot:
-    for attempt in range(TRIES):
-        slot = acquire(
-            PORT_POOL,
-            base=_number(config, "getname_port_base"),
-            max=PORTS,
-            port=True,
-            key=f"{user} {attempt}",  # spreads the tests out, so that few meet a lingering one
-            timeout=_number(config, "getname_timeout"),
-            label=user,
-        )
-        with contextlib.ExitStack() as unless_kept:
-            unless_kept.enter_context(slot)
-            if _binds_plainly(slot.value):
-                unless_kept.pop_all()
-                return slot
-    raise OSError(errno.EADDRINUSE, f"{TRIES} ports in a row still have closing connections")
+def _take_port(config: pytest.Config, user: str) -> Slot[int]:
+    return acquire(
+        PORT_POOL,
+        base=_number(config, "getname_port_base"),
+        max=PORTS,
+        port=True,
+        key=user,  # spreads the tests over the ports, so that few meet a closing connection
+        check=_binds_plainly,
+        timeout=_number(config, "getname_timeout"),
+        label=user,
+    )
 
 
 @pytest.fixture(scope="session")
-def getname_slot(pytestconfig: pytest.Config) -> Iterator[Slot]:
+def getname_slot(pytestconfig: pytest.Config) -> Iterator[Slot[Any]]:
     """A getname.Slot that this process holds for the session: worker_id, but across runs."""
     with acquire(
         str(pytestconfig.getini("getname_pool")),
@@ -81,7 +78,7 @@ def getname_slot(pytestconfig: pytest.Config) -> Iterator[Slot]:
 
 @pytest.fixture
 def getname_port(request: pytest.FixtureRequest) -> Iterator[int]:
-    """A free TCP port, which no other test in any run gets until this one has ended."""
+    """A free TCP port, which no other test in any run gets until this test has ended."""
     with _take_port(request.config, request.node.nodeid) as slot:
         yield slot.value
 
@@ -93,6 +90,6 @@ def getname_port_factory(pytestconfig: pytest.Config) -> Iterator[Callable[[], i
     with contextlib.ExitStack() as slots:
         def take() -> int:
             user = f"pytest in {pytestconfig.rootpath}, port {next(numbers)}"
-            return int(slots.enter_context(_take_port(pytestconfig, user)).value)
+            return slots.enter_context(_take_port(pytestconfig, user)).value
 
         yield take

@@ -1,0 +1,121 @@
+#include "acquire/acquire.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sysexits.h>
+
+#include "acquire/wait.h"
+#include "gpu/pool.h"
+#include "internal.h"
+#include "options/hint.h"
+#include "os/wait.h"
+#include "output/alias.h"
+#include "output/report.h"
+
+enum { NOTABLE_WAIT_MS = 100 }; /* --verbose does not give the length of a shorter wait */
+
+static struct getname_request *make_request(const struct options *options)
+{
+    const struct request *asked = &options->request;
+    struct getname_request *request;
+    bool failed = getname_request_new(&request) < 0 ||
+                  getname_request_set_max(request, (int)options->request.max) < 0 ||
+                  getname_request_set_count(request, options->request.count) < 0 ||
+                  getname_request_set_share(request, options->request.share) < 0 ||
+                  getname_request_set_key(request, options->request.key) < 0 ||
+                  getname_request_set_port(request, options->request.port) < 0;
+
+    if (asked->base != 0 || asked->stride != 1)
+        failed = failed || getname_request_set_scale(request, asked->base, asked->stride) < 0;
+    for (uint32_t i = 0; i < asked->items.count; i++)
+        failed = failed || getname_request_add_value(request, asked->items.text[i]) < 0;
+    /* The options have been validated, so the only possible failure is a lack of memory. */
+    return must_have(failed ? NULL : request);
+}
+
+/* Opens by address, since with --gpu the scope need not be the one that $GETNAME_SCOPE names. */
+static struct getname *open_pool(const struct options *options)
+{
+    const struct address *address = &options->address;
+    struct pool_settings settings = gn_create_defaults(&address->scope);
+    struct getname *handle = NULL;
+
+    if (options->wiring != WIRING_TIGHT)
+        settings.wiring = options->wiring;
+
+    int error = gn_api_open(&handle, address, &settings, options->walk ? GETNAME_WALK : 0);
+
+    if (error == -EAGAIN) {
+        fail(options->conflict_status,
+             "pool '%s' is full: it has as many holders and waiters as its capacity admits; "
+             "raise 'capacity' in getnamed.conf",
+             address->pool);
+    }
+    if (error < 0)
+        exit(report_pool_error(address, error));
+    return handle;
+}
+
+static struct taken join_names(struct getname *handle)
+{
+    struct strbuf values;
+    struct strbuf names;
+
+    strbuf_begin(&values);
+    strbuf_begin(&names);
+    for (int i = 0; i < getname_count(handle); i++) {
+        fprintf(values.out, "%s%s", i == 0 ? "" : ",", getname_value(handle, i));
+        fprintf(names.out, "%s%d", i == 0 ? "" : ",", getname_name(handle, i));
+    }
+    return (struct taken){
+        .handle = handle, .value = strbuf_end(&values), .index = strbuf_end(&names)};
+}
+
+static void report_taken(const struct options *options, const struct taken *taken, int64_t wait_ms)
+{
+    const char *pool = options->address.pool;
+
+    if (wait_ms < NOTABLE_WAIT_MS)
+        report("took %s in pool '%s'", taken->value, pool);
+    else
+        report("took %s in pool '%s' after %.1f s", taken->value, pool, (double)wait_ms / 1000);
+}
+
+struct taken take_name(const struct options *options, const char *label,
+                       const struct process *owner)
+{
+    hint_at_similar_pool(&options->address);
+    if (options->request.items.count != 0)
+        hint_at_system_pool(&options->address);
+
+    struct getname *handle = open_pool(options);
+    struct getname_request *request = make_request(options);
+
+    getname_set_label(handle, options->label != NULL ? options->label : label);
+
+    int64_t start = gn_clock_ms();
+    int status = EX_OK;
+    bool served = wait_for_names(options, handle, request, owner, &status);
+
+    getname_request_free(request);
+    if (!served) {
+        getname_close(handle);
+        exit(status);
+    }
+    if (options->gpu.given)
+        gpu_pool_confirm(&options->address);
+
+    struct taken taken = join_names(handle);
+
+    alias_replace(&taken.value);
+    if (options->verbose)
+        report_taken(options, &taken, gn_clock_ms() - start);
+    return taken;
+}
+
+void take_close(struct taken *taken)
+{
+    getname_close(taken->handle);
+    free(taken->value);
+    free(taken->index);
+}

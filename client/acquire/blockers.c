@@ -1,0 +1,119 @@
+#include "acquire/blockers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "output/report.h"
+#include "output/show.h"
+
+enum { VALUES_NAMED = 4 };
+
+struct description {
+    char *clauses;  /* each starts with "; " */
+    bool pool_full; /* holders, or listeners on ports, are the only blockers */
+};
+
+static void print_process(FILE *out, const struct getname_entry *entry)
+{
+    if (getname_entry_pid(entry) != 0)
+        fprintf(out, "PID %d", getname_entry_pid(entry));
+    else
+        fputs("a process of another namespace", out);
+    fprintf(out, " (%s)", show_brief(getname_entry_label(entry)).text);
+}
+
+static uint32_t count_holders(const struct getname_entry *holders, uint32_t count,
+                              const char *value)
+{
+    uint32_t found = 0;
+
+    for (uint32_t i = 0; i < count; i++)
+        found += strcmp(holders[i].value, value) == 0;
+    return found;
+}
+
+/* Of a shared item, names the first holder and counts the others. */
+static void print_holders(FILE *out, const struct getname_entry *holders, uint32_t count)
+{
+    uint32_t left = count;
+
+    for (uint32_t i = 0, named = 0; left != 0 && named < VALUES_NAMED; i++) {
+        const char *value = holders[i].value;
+
+        if (count_holders(holders, i, value) != 0)
+            continue;
+
+        uint32_t others = count_holders(holders, count, value) - 1;
+
+        fprintf(out, named++ == 0 ? "; %s is held by " : ", %s by ", show_brief(value).text);
+        print_process(out, &holders[i]);
+        if (others != 0)
+            fprintf(out, " and %u other%s", others, others == 1 ? "" : "s");
+        left -= 1 + others;
+    }
+    if (left != 0)
+        fprintf(out, ", and %u more", left);
+}
+
+static void print_waiters(FILE *out, const struct getname_entry *waiters, uint32_t count)
+{
+    if (count == 0)
+        return;
+    fputs("; ", out);
+    print_process(out, &waiters[0]);
+    fprintf(out, " is ahead in the queue, and waits for %s", show_brief(waiters[0].value).text);
+    if (count > 1)
+        fprintf(out, "; %u more %s ahead", count - 1, count == 2 ? "waiter is" : "waiters are");
+}
+
+/* The caller frees the clauses. */
+static struct description describe(struct getname *handle, struct checker *checker)
+{
+    struct getname_list *list = NULL;
+    struct strbuf text;
+    bool only_holders = true;
+
+    strbuf_begin(&text);
+    if (getname_busy_port(handle) != 0)
+        fprintf(text.out, "; port %d is in use outside the pool", getname_busy_port(handle));
+    /* If this fails, the message goes without the holders and waiters. */
+    if (getname_list_blockers(&list, handle) == 0) {
+        print_holders(text.out, list->entries, list->holders);
+        print_waiters(text.out, list->entries + list->holders, list->waiters);
+        only_holders = list->waiters == 0;
+        getname_list_close(list);
+    }
+
+    long length_without_checks = ftell(text.out);
+
+    check_print_refused(text.out, checker, handle);
+    only_holders = only_holders && ftell(text.out) == length_without_checks;
+    return (struct description){strbuf_end(&text), only_holders};
+}
+
+void blockers_report_wait(const struct options *options, struct getname *handle,
+                          struct checker *checker)
+{
+    struct description blockers = describe(handle, checker);
+
+    report("waiting for %s in pool '%s'; number %d in the queue%s",
+           show_brief(getname_wanted(handle)).text, options->address.pool, getname_position(handle),
+           blockers.clauses);
+    free(blockers.clauses);
+}
+
+void blockers_report_refusal(const struct options *options, struct getname *handle,
+                             struct checker *checker)
+{
+    struct description blockers = describe(handle, checker);
+    struct brief wanted = show_brief(getname_wanted(handle));
+    const char *pool = options->address.pool;
+    const char *full = blockers.pool_full ? " is full" : "";
+
+    if (options->timeout_ms == 0)
+        report("pool '%s'%s: cannot have %s now%s", pool, full, wanted.text, blockers.clauses);
+    else
+        report("pool '%s'%s: timed out waiting for %s%s", pool, full, wanted.text,
+               blockers.clauses);
+    free(blockers.clauses);
+}

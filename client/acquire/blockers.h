@@ -1,0 +1,20 @@
+/*
+ * Messages about a request that has not been served. They name its blockers: the holders of
+ * what it asks for, the earlier waiters that it must leave values to, and the values that
+ * somebody outside the pool is using.
+ */
+#ifndef GETNAME_CLIENT_ACQUIRE_BLOCKERS_H
+#define GETNAME_CLIENT_ACQUIRE_BLOCKERS_H
+
+#include "acquire/check.h"
+#include "getname.h"
+#include "options/options.h"
+
+/* Reports on a handle that is still in the queue. */
+void blockers_report_wait(const struct options *options, struct getname *handle,
+                          struct checker *checker);
+/* Reports on a request that has timed out, or that was not allowed to wait. */
+void blockers_report_refusal(const struct options *options, struct getname *handle,
+                             struct checker *checker);
+
+#endif

@@ -1,0 +1,259 @@
+#include "acquire/inherit.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sysexits.h>
+#include <unistd.h>
+
+#include "admin/snapshot.h"
+#include "output/alias.h"
+#include "output/report.h"
+#include "owner/ancestor.h"
+#include "pool/pool.h"
+
+/* A name that an ancestor holds and that fits the options. */
+struct candidate {
+    const struct getname_entry *entry;
+    int position; /* of its value in the caller's list or numbering */
+    int mentions; /* how many of the caller's variables contain its value */
+    int distance; /* of its holder: 0 for the process at which the search starts */
+};
+
+struct inheritance {
+    struct candidate *candidates;
+    uint32_t count;
+    uint32_t wanted;
+    bool held;                           /* some ancestor holds a name in the pool */
+    const struct getname_entry *nearest; /* the nearest ancestor's name, even if it does not fit */
+};
+
+static uint32_t lesser_max(uint32_t a, uint32_t b)
+{
+    return a != 0 && (b == 0 || a < b) ? a : b;
+}
+
+/* How many names the options ask for. 0 for --count all where nothing bounds the names. */
+static uint32_t number_wanted(const struct options *options, const struct getname_list *list)
+{
+    if (options->request.count != GETNAME_ALL)
+        return (uint32_t)options->request.count;
+    return lesser_max(lesser_max(options->request.max, options->request.items.count),
+                      list->ceiling);
+}
+
+/* The position of a held value among the values that the options ask for, or -1. */
+static int position_of(const struct options *options, const struct getname_list *list,
+                       const struct getname_entry *entry)
+{
+    const struct request *request = &options->request;
+    int position = entry->name - (int)list->block.first;
+
+    if (request_has_values(request)) {
+        int named = request_name_of(request, entry->value, 0);
+
+        /* The holder of a bare name holds no value, unless the pool's values give it one. */
+        if (!entry->valued && list->values == NULL)
+            return -1;
+        if (request->items.count != 0)
+            position = named;
+        else if (named != entry->name)
+            return -1;
+    }
+    return options->request.max == 0 || position < (int)options->request.max ? position : -1;
+}
+
+/* Whether an environment variable has `value` among its comma-separated items. */
+static bool variable_contains(const char *variable, const char *value)
+{
+    for (const char *item = getenv(variable); item != NULL;) {
+        size_t length = strcspn(item, ",");
+
+        if (length == strlen(value) && strncmp(item, value, length) == 0)
+            return true;
+        item = item[length] == ',' ? item + length + 1 : NULL;
+    }
+    return false;
+}
+
+/* A launcher that holds several values tells each job its own in $GETNAME or an --env variable. */
+static int count_mentions(const struct options *options, const char *value)
+{
+    char *shown = alias_apply(value);
+    int mentions = variable_contains("GETNAME", shown);
+
+    for (int i = 0; i < options->variable_count; i++)
+        mentions += variable_contains(options->variables[i], shown);
+    free(shown);
+    return mentions;
+}
+
+static void gather(struct inheritance *found, const struct options *options,
+                   const struct getname_list *list, int32_t pid, int distance)
+{
+    for (uint32_t i = 0; i < list->holders; i++) {
+        const struct getname_entry *entry = &list->entries[i];
+
+        if (getname_entry_pid(entry) != pid)
+            continue;
+        if (!found->held)
+            found->nearest = entry;
+        found->held = true;
+
+        int position = position_of(options, list, entry);
+
+        if (position >= 0) {
+            found->candidates[found->count++] = (struct candidate){
+                entry, position, count_mentions(options, entry->value), distance};
+        }
+    }
+}
+
+static int by_preference(const void *left, const void *right)
+{
+    const struct candidate *a = left;
+    const struct candidate *b = right;
+
+    if (a->mentions != b->mentions)
+        return b->mentions - a->mentions;
+    return a->distance != b->distance ? a->distance - b->distance : a->entry->name - b->entry->name;
+}
+
+/* Ancestors may share an item, but the caller gets it only as often as its own list has it. */
+static void drop_repeats(const struct request *request, struct inheritance *found)
+{
+    uint32_t kept = 0;
+
+    for (uint32_t i = 0; i < found->count; i++) {
+        const struct candidate *candidate = &found->candidates[i];
+        int position = candidate->position;
+
+        for (uint32_t j = 0; j < kept && position >= 0; j++) {
+            if (found->candidates[j].position == candidate->position)
+                position =
+                    request_name_of(request, candidate->entry->value, (uint32_t)position + 1);
+        }
+        if (position >= 0)
+            found->candidates[kept++] = *candidate;
+    }
+    found->count = kept;
+}
+
+/*
+ * Keeps the first `wanted` candidates. Warns if it drops a value that is as good as a value that
+ * it keeps, because every other caller in this position makes the same choice.
+ */
+static void choose(const struct options *options, struct inheritance *found)
+{
+    const struct candidate *kept = &found->candidates[found->wanted - 1];
+
+    for (uint32_t i = found->wanted; i < found->count; i++) {
+        const struct candidate *dropped = &found->candidates[i];
+
+        if (dropped->mentions == kept->mentions && dropped->distance == kept->distance &&
+            strcmp(dropped->entry->value, kept->entry->value) != 0) {
+            report("inheriting '%s' in pool '%s', though PID %d also holds '%s'; jobs that run "
+                   "side by side all make this choice, so set GETNAME to the value meant for each",
+                   kept->entry->value, options->address.pool, kept->entry->pid,
+                   dropped->entry->value);
+            break;
+        }
+    }
+    found->count = found->wanted;
+}
+
+static int by_position(const void *left, const void *right)
+{
+    const struct candidate *a = left;
+    const struct candidate *b = right;
+
+    return a->position != b->position ? a->position - b->position : a->entry->name - b->entry->name;
+}
+
+static struct taken join(struct inheritance *found)
+{
+    struct strbuf values;
+    struct strbuf names;
+
+    qsort(found->candidates, found->count, sizeof(*found->candidates), by_position);
+    strbuf_begin(&values);
+    strbuf_begin(&names);
+    for (uint32_t i = 0; i < found->count; i++) {
+        fprintf(values.out, "%s%s", i == 0 ? "" : ",", found->candidates[i].entry->value);
+        fprintf(names.out, "%s%d", i == 0 ? "" : ",", found->candidates[i].entry->name);
+    }
+    return (struct taken){.value = strbuf_end(&values), .index = strbuf_end(&names)};
+}
+
+static void report_misfit(const struct options *options, const struct inheritance *found)
+{
+    if (found->wanted == 0) {
+        report("pool '%s': a count of all needs a cap or a list of values; give a max",
+               options->address.pool);
+    } else if (found->count == 0) {
+        report("cannot inherit '%s', which PID %d holds in pool '%s': it does not fit this "
+               "--values, --base, --stride or --max; omit them, or --inherit",
+               found->nearest->value, found->nearest->pid, options->address.pool);
+    } else {
+        report("cannot inherit %u names in pool '%s': only %u can be had from PID %d and above; "
+               "take them all there, with --count",
+               found->wanted, options->address.pool, found->count, found->nearest->pid);
+    }
+}
+
+bool inherit_name(const struct options *options, struct taken *taken)
+{
+    struct getname_list list;
+
+    if (!options->inherit)
+        return false;
+    gn_pool_adopt(&options->address);
+    /* If the pool cannot be read, taking a name will fail too, and say why. */
+    if (gn_snapshot_take(&list, &options->address) < 0)
+        return false;
+
+    struct inheritance found = {
+        .candidates = must_have(calloc(list.holders + 1, sizeof(struct candidate))),
+        .wanted = number_wanted(options, &list),
+    };
+
+    /* Start with this process: in `getname -- getname --inherit`, it is the holder. */
+    int32_t pid = options->pid != 0 ? options->pid : getpid();
+
+    for (int distance = 0; pid > 0; distance++, pid = ancestor_above(pid))
+        gather(&found, options, &list, pid, distance);
+    qsort(found.candidates, found.count, sizeof(*found.candidates), by_preference);
+    if (options->request.items.count != 0)
+        drop_repeats(&options->request, &found);
+
+    bool fits = found.wanted != 0 && found.count >= found.wanted;
+
+    if (fits) {
+        choose(options, &found);
+        *taken = join(&found);
+        alias_replace(&taken->value);
+        if (options->verbose)
+            report("inherited %s in pool '%s'", taken->value, options->address.pool);
+    } else if (found.held) {
+        report_misfit(options, &found);
+    }
+    free(found.candidates);
+    gn_snapshot_free(&list);
+    if (found.held && !fits)
+        exit(EX_USAGE);
+    return fits;
+}
+
+void inherit_advise(const struct options *options, const struct getname_list *blockers)
+{
+    if (blockers == NULL || blockers->holders == 0)
+        return;
+    for (uint32_t i = 0; i < blockers->holders; i++) {
+        if (ancestor_depth(getname_entry_pid(&blockers->entries[i])) < 0)
+            return;
+    }
+    report("this wait may never end: in pool '%s', only this job's own ancestors hold what it "
+           "waits for ('%s', for PID %d); use --inherit only if this call is meant to share "
+           "that value, since every call in a loop or thread would get the same; if it needs a "
+           "value of its own, release the other first, or take all at once with --count",
+           options->address.pool, blockers->entries[0].value, blockers->entries[0].pid);
+}

@@ -1,0 +1,213 @@
+#include "acquire/wait.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sysexits.h>
+#include <unistd.h>
+
+#include "acquire/blockers.h"
+#include "acquire/check.h"
+#include "acquire/enclosing.h"
+#include "acquire/inherit.h"
+#include "acquire/watch.h"
+#include "internal.h"
+#include "os/wait.h"
+#include "output/report.h"
+
+enum {
+    QUIET_MS = 1000,   /* a wait is reported once it has lasted this long */
+    WATCH_MS = 2000,   /* how often a waiter looks for refusals that it has yet to report */
+    REPEAT_MS = 60000, /* how often --verbose repeats its report, for logs that must stay alive */
+};
+
+/* Times are on gn_clock_ms(), and INT64_MAX is never. */
+struct waiting {
+    const struct options *options;
+    struct getname *handle;
+    const struct getname_request *request;
+    const struct process *owner;
+    struct watch *watch; /* on the owner, once the handle has joined the queue */
+    struct checker checker;
+    bool checks;
+    int64_t deadline;
+    int64_t wake_at;    /* when to stop sleeping, and see whether there is something to report */
+    int64_t report_at;  /* when the next report is due, even if there is no news */
+    bool queued;        /* it has joined the queue at some time */
+    bool declared;      /* the library has been told which names the ancestors hold */
+    bool enclosed;      /* an ancestor holds names in the pool, and no hint has been given yet */
+    bool refusals_told; /* a report has said which values failed the check */
+};
+
+static bool reports_wait(const struct options *options)
+{
+    return options->verbose || isatty(STDERR_FILENO);
+}
+
+/* An outsider may stay on a GPU for ever, so that is reported even in a log. */
+static bool watches_refusals(const struct waiting *waiting)
+{
+    return waiting->checks && !waiting->refusals_told &&
+           (waiting->options->gpu.given || reports_wait(waiting->options));
+}
+
+static void declare_enclosing_once(struct waiting *waiting)
+{
+    if (!waiting->declared)
+        waiting->enclosed = enclosing_declare(waiting->handle, waiting->options->pid);
+    waiting->declared = true;
+}
+
+static void on_joining_queue(struct waiting *waiting)
+{
+    waiting->queued = true;
+    waiting->watch = watch_start(waiting->handle, waiting->owner);
+    declare_enclosing_once(waiting);
+    if (!reports_wait(waiting->options))
+        waiting->report_at = INT64_MAX;
+    /* A waiter with nothing to say sleeps until it is served, which keeps long queues cheap. */
+    if (waiting->report_at == INT64_MAX && !waiting->enclosed && !watches_refusals(waiting))
+        waiting->wake_at = INT64_MAX;
+}
+
+static void report_progress(struct waiting *waiting)
+{
+    const struct options *options = waiting->options;
+    bool news = watches_refusals(waiting) && getname_refused(waiting->handle, 0) != NULL;
+    int64_t now = gn_clock_ms();
+
+    if (news || now >= waiting->report_at) {
+        blockers_report_wait(options, waiting->handle, &waiting->checker);
+        waiting->refusals_told |= news;
+        waiting->report_at = options->verbose ? now + REPEAT_MS : INT64_MAX;
+    }
+    if (waiting->enclosed) {
+        struct getname_list *blockers = NULL;
+
+        getname_list_blockers(&blockers, waiting->handle);
+        inherit_advise(options, blockers);
+        getname_list_close(blockers);
+        waiting->enclosed = false;
+    }
+    waiting->wake_at = watches_refusals(waiting) ? now + WATCH_MS : waiting->report_at;
+}
+
+/* A timeout for the library. It is never 0, which would mean not to wait at all. */
+static int64_t time_until(int64_t moment)
+{
+    int64_t left = moment - gn_clock_ms();
+
+    if (moment == INT64_MAX)
+        return -1;
+    return left > 0 ? left : 1;
+}
+
+/* Returns the number of names that the handle now holds, still unchecked, or an error. */
+static int obtain_names(struct waiting *waiting)
+{
+    if (waiting->options->timeout_ms == 0)
+        return getname_take(waiting->handle, waiting->request, 0);
+    /* In a long queue it is cheaper to join with the whole want than to change it afterwards. */
+    if (gn_queue_busy(&waiting->handle->core.segment.view))
+        declare_enclosing_once(waiting);
+
+    int result = getname_wait(waiting->handle, waiting->request, 0);
+
+    if (result != -EINPROGRESS)
+        return result;
+    if (!waiting->queued)
+        on_joining_queue(waiting);
+    while (result == -EINPROGRESS && waiting->wake_at < waiting->deadline) {
+        if (gn_clock_ms() >= waiting->wake_at)
+            report_progress(waiting);
+        else
+            result = getname_wait(waiting->handle, waiting->request, time_until(waiting->wake_at));
+    }
+    if (result == -EINPROGRESS)
+        result = getname_take(waiting->handle, waiting->request, time_until(waiting->deadline));
+    check_expire_reading(&waiting->checker);
+    return result;
+}
+
+static int obtain_checked_names(struct waiting *waiting)
+{
+    for (;;) {
+        int result = obtain_names(waiting);
+
+        if (result < 0 || !waiting->checks)
+            return result;
+        if (!check_values(&waiting->checker, waiting->handle, result))
+            return -ETIMEDOUT;
+        result = getname_confirm(waiting->handle);
+        if (result != -EINPROGRESS)
+            return result;
+    }
+}
+
+static void report_explanation(const struct waiting *waiting)
+{
+    struct strbuf complaint;
+
+    check_print_complaint(strbuf_begin(&complaint), &waiting->checker);
+    report("pool '%s': %s%s", waiting->options->address.pool, getname_explain(waiting->handle),
+           strbuf_end(&complaint));
+    free(complaint.text);
+}
+
+static int report_failure(struct waiting *waiting, int error)
+{
+    const struct options *options = waiting->options;
+
+    /* For a caller that may wait, -EAGAIN means that the pool has no record left for it. */
+    if (error == -ETIMEDOUT || (error == -EAGAIN && options->timeout_ms == 0)) {
+        blockers_report_refusal(options, waiting->handle, &waiting->checker);
+        return options->conflict_status;
+    }
+    switch (-error) {
+    case ECANCELED:
+        report("stopped waiting in pool '%s': the process that was to hold the name has exited",
+               options->address.pool);
+        return EX_USAGE;
+    case EAGAIN:
+    case EADDRNOTAVAIL:
+    case EINVAL:
+    case ENXIO:
+    case EOPNOTSUPP:
+    case EOVERFLOW:
+    case ERANGE:
+        report_explanation(waiting);
+        return error == -EAGAIN ? options->conflict_status : EX_USAGE;
+    default:
+        return report_pool_error(&options->address, error);
+    }
+}
+
+bool wait_for_names(const struct options *options, struct getname *handle,
+                    struct getname_request *request, const struct process *owner, int *status)
+{
+    char *identity = check_identity(options);
+    int64_t start = gn_clock_ms();
+    int64_t deadline = options->timeout_ms > 0 ? start + options->timeout_ms : INT64_MAX;
+    struct waiting waiting = {
+        .options = options,
+        .handle = handle,
+        .request = request,
+        .owner = owner,
+        .checker = {.options = options, .deadline = deadline},
+        .checks = identity != NULL,
+        .deadline = deadline,
+        .wake_at = start + QUIET_MS,
+        .report_at = start + QUIET_MS,
+    };
+
+    if (getname_request_set_check(request, identity) < 0)
+        must_have(NULL);
+    free(identity);
+
+    int result = obtain_checked_names(&waiting);
+
+    if (result < 0)
+        *status = report_failure(&waiting, result);
+    watch_stop(waiting.watch);
+    check_free(&waiting.checker);
+    return result >= 0;
+}

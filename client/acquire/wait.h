@@ -1,0 +1,17 @@
+/* Serving one request: waiting in the queue, checking the values, and reporting on the way. */
+#ifndef GETNAME_CLIENT_ACQUIRE_WAIT_H
+#define GETNAME_CLIENT_ACQUIRE_WAIT_H
+
+#include "getname.h"
+#include "options/options.h"
+#include "os/process.h"
+
+/*
+ * Returns true once the handle holds names whose values have passed any check. Otherwise it
+ * reports why not, and sets the exit status. It gives `request` the options' check. Unless
+ * `owner` is NULL, the wait ends if that process exits.
+ */
+bool wait_for_names(const struct options *options, struct getname *handle,
+                    struct getname_request *request, const struct process *owner, int *status);
+
+#endif

@@ -1,0 +1,121 @@
+#include "child/launch.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <sysexits.h>
+#include <unistd.h>
+
+#include "os/self.h"
+
+enum { STACK_ALIGNMENT = 64 };
+
+struct child {
+    const struct launch *launch;
+    char *stack;
+    pid_t pid;    /* written by the kernel into the parent's memory, in the parent's numbering */
+    bool sharing; /* the child has read its own PID there, so it shares memory and numbering */
+};
+
+static struct sigaction inherited_sigchld;
+static sigset_t inherited_mask;
+
+void launch_block_signals(void)
+{
+    struct sigaction standard = {.sa_handler = SIG_DFL};
+    sigset_t all;
+
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, &inherited_mask);
+    /* While SIGCHLD is ignored, the kernel throws the child's status away. */
+    sigaction(SIGCHLD, &standard, &inherited_sigchld);
+}
+
+void launch_restore_signals(void)
+{
+    sigaction(SIGCHLD, &inherited_sigchld, NULL);
+    sigprocmask(SIG_SETMASK, &inherited_mask, NULL);
+}
+
+static int be_sharing_child(void *context)
+{
+    struct child *child = context;
+
+    if (child->pid != getpid())
+        return 0;
+    child->sharing = true;
+
+    int status = child->launch->prepare(child->pid, child->launch->context);
+
+    return status != 0 ? status : child->launch->become(child->launch->context);
+}
+
+/* Returns the child's PID, or 0 if the fast way does not work here. Nothing has run then. */
+static pid_t start_sharing(struct child *child)
+{
+    struct self self;
+
+    /*
+     * Our next child may be the first process of a new PID namespace. Such a namespace ends with
+     * that process, so after a failed attempt there could be no second.
+     */
+    if (gn_self(&self) < 0 || self.pid_ns == 0 ||
+        gn_self_namespace("pid_for_children") != self.pid_ns)
+        return 0;
+
+    size_t size = (child->launch->stack_size / STACK_ALIGNMENT + 1) * STACK_ALIGNMENT;
+
+    child->stack = aligned_alloc(STACK_ALIGNMENT, size);
+    if (child->stack == NULL)
+        return 0;
+
+    pid_t pid = clone(be_sharing_child, child->stack + size,
+                      CLONE_VM | CLONE_VFORK | CLONE_PARENT_SETTID | SIGCHLD, child, &child->pid);
+
+    free(child->stack);
+    if (pid > 0 && !child->sharing)
+        waitpid(pid, NULL, 0);
+    return child->sharing ? pid : 0;
+}
+
+pid_t launch_forked(const struct launch *launch)
+{
+    unsigned char status = EX_OSERR;
+    int gate[2];
+
+    if (pipe2(gate, O_CLOEXEC) < 0)
+        return -errno;
+
+    pid_t pid = fork();
+
+    if (pid == 0) {
+        close(gate[1]);
+        _exit(read(gate[0], &status, 1) == 1 && status == 0 ? launch->become(launch->context)
+                                                            : status);
+    }
+    if (pid < 0) {
+        pid = -errno;
+    } else {
+        status = (unsigned char)launch->prepare(pid, launch->context);
+        if (write(gate[1], &status, 1) != 1)
+            kill(pid, SIGKILL);
+    }
+    close(gate[0]);
+    close(gate[1]);
+    return pid;
+}
+
+pid_t launch_child(const struct launch *launch)
+{
+    static struct child child; /* static, so that valgrind sees no leak of `stack` in the child */
+
+    child = (struct child){.launch = launch};
+
+    pid_t pid = start_sharing(&child);
+
+    return pid != 0 ? pid : launch_forked(launch);
+}

@@ -1,0 +1,196 @@
+/* getname -- COMMAND: runs a command, and holds a name for as long as it runs. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sysexits.h>
+#include <unistd.h>
+
+#include "acquire/acquire.h"
+#include "acquire/inherit.h"
+#include "child/launch.h"
+#include "child/supervise.h"
+#include "commands/commands.h"
+#include "output/report.h"
+#include "output/show.h"
+#include "owner/ancestor.h"
+
+enum { STATUS_CANNOT_EXECUTE = 126, STATUS_NOT_FOUND = 127, CHILD_STACK = 96 * 1024 };
+enum { ORPHANS_NAMED = 4 };
+
+struct job {
+    const struct options *options;
+    struct taken taken; /* has no handle if the names are inherited */
+    char **command;
+    size_t words;
+};
+
+/*
+ * Joins the command's words into a label. The text may be one byte longer than a label, so
+ * that the library can tell whether it is cutting a multibyte character in two.
+ */
+static void make_label(char label[LABEL_SIZE + 1], char **command)
+{
+    size_t used = 0;
+
+    for (char **word = command; *word != NULL && used < LABEL_SIZE; word++) {
+        used += (size_t)snprintf(label + used, LABEL_SIZE + 1 - used, "%s%s",
+                                 word == command ? "" : " ", *word);
+    }
+}
+
+static bool export_name(const struct options *options, const struct taken *taken)
+{
+    bool done =
+        setenv("GETNAME", taken->value, 1) == 0 && setenv("GETNAME_INDEX", taken->index, 1) == 0;
+
+    for (int i = 0; i < options->variable_count; i++)
+        done = done && setenv(options->variables[i], taken->value, 1) == 0;
+    return done;
+}
+
+static char *replaced(const char *word, const char *text, const char *value)
+{
+    struct strbuf strbuf;
+
+    strbuf_begin(&strbuf);
+    for (const char *found; (found = strstr(word, text)) != NULL; word = found + strlen(text))
+        fprintf(strbuf.out, "%.*s%s", (int)(found - word), word, value);
+    fputs(word, strbuf.out);
+    return strbuf_end(&strbuf);
+}
+
+static void expand_command(struct job *job)
+{
+    const struct options *options = job->options;
+
+    while (options->command[job->words] != NULL)
+        job->words++;
+    job->command = must_have(calloc(job->words + 1, sizeof(*job->command)));
+    for (size_t i = 0; i < job->words; i++) {
+        job->command[i] = i > 0 && options->replace != NULL
+                              ? replaced(options->command[i], options->replace, job->taken.value)
+                              : must_have(strdup(options->command[i]));
+    }
+}
+
+/*
+ * Makes the names last as long as `pid`, which is the command or the keeper. Nothing runs in
+ * that process before this has succeeded.
+ *
+ * A command's names end with it. A keeper's names last while either the keeper or our handle
+ * does, since we take the keeper's place if it is killed.
+ */
+static int bind_job(pid_t pid, const void *context)
+{
+    const struct job *job = context;
+    struct getname *handle = job->taken.handle;
+    int role = job->options->orphans == ORPHANS_LEAVE ? GETNAME_AS_COMMAND : GETNAME_AS_CALLER;
+    int error = handle != NULL ? getname_bind_as(handle, pid, role) : 0;
+
+    return error < 0 ? report_pool_error(&job->options->address, error) : EX_OK;
+}
+
+/* Returns only if exec fails, with the status that a shell would give. */
+static int become_command(const void *context)
+{
+    const struct job *job = context;
+
+    execvp(job->command[0], job->command);
+
+    int error = errno;
+
+    report("cannot run '%s': %s", job->command[0], strerror(error));
+    return error == ENOENT || error == ENOTDIR ? STATUS_NOT_FOUND : STATUS_CANNOT_EXECUTE;
+}
+
+static int run_in_place(const struct job *job)
+{
+    int status = bind_job(getpid(), job);
+
+    /* Exec drops the record lock. The command must inherit the pool's guard, as we are gone. */
+    getname_keep_guard(job->taken.handle);
+    return status != EX_OK ? status : become_command(job);
+}
+
+static int become_child(const void *context)
+{
+    launch_restore_signals();
+    return become_command(context);
+}
+
+static void announce_orphans(const struct descendants *orphans, const void *context)
+{
+    const struct job *job = context;
+    const struct options *options = job->options;
+    struct strbuf list;
+
+    if (!options->verbose && !isatty(STDERR_FILENO))
+        return;
+    strbuf_begin(&list);
+    for (size_t i = 0; i < orphans->count && i < ORPHANS_NAMED; i++) {
+        char label[LABEL_SIZE];
+
+        ancestor_describe(orphans->list[i].pid, label, sizeof(label));
+        fprintf(list.out, "%sPID %d (%s)", i == 0 ? "" : ", ", orphans->list[i].pid,
+                show_brief(label).text);
+    }
+    if (orphans->count > ORPHANS_NAMED)
+        fprintf(list.out, ", and %zu more", orphans->count - ORPHANS_NAMED);
+    if (options->orphans == ORPHANS_KILL)
+        fprintf(list.out, "; sent SIGTERM, and SIGKILL follows after %d s",
+                ORPHANS_GRACE_MS / 1000);
+    report("the command has ended; waiting for what it left running: %s", strbuf_end(&list));
+    free(list.text);
+}
+
+static int run_as_child(const struct job *job, int *die_of)
+{
+    /* To run a script, execvp() copies the arguments' pointers onto the stack. */
+    size_t stack_size = CHILD_STACK + job->words * sizeof(*job->command);
+    struct supervision supervision = {
+        .launch = {bind_job, become_child, job, stack_size},
+        .orphans = job->options->orphans,
+        .announce = announce_orphans,
+    };
+    int status = supervise(&supervision, die_of);
+
+    if (status == -ENOMEDIUM) {
+        report("--orphans needs a /proc of the command's PID namespace to find its processes; "
+               "mount one, or use --orphans leave");
+    } else if (status == -ECHILD) {
+        report("the process that kept track of '%s' was killed; the job may still be running, but "
+               "no longer holds '%s'",
+               job->command[0], job->taken.value);
+    } else if (status < 0) {
+        report("cannot start a process for '%s': %s", job->command[0], strerror(-status));
+    }
+    return status < 0 ? EX_OSERR : status;
+}
+
+int action_run(const struct options *options)
+{
+    struct job job = {.options = options};
+    char label[LABEL_SIZE + 1];
+    int status = EX_OSERR;
+    int die_of = 0;
+
+    make_label(label, options->command);
+    if (!inherit_name(options, &job.taken))
+        job.taken = take_name(options, label, NULL);
+    expand_command(&job);
+    if (!export_name(options, &job.taken))
+        report("cannot set the environment: %s", strerror(errno));
+    else if (options->no_fork)
+        status = run_in_place(&job);
+    else
+        status = run_as_child(&job, &die_of);
+    getname_release(job.taken.handle);
+    take_close(&job.taken);
+    for (size_t i = 0; i < job.words; i++)
+        free(job.command[i]);
+    free(job.command);
+    if (die_of != 0)
+        supervise_die(die_of);
+    return status;
+}

@@ -1,0 +1,34 @@
+/*
+ * Which pool holds the GPUs.
+ *
+ * The machine's pool is the system's if that exists, so that all users exclude each other, and
+ * otherwise the user's own. A job that holds GPUs divides them among its own callers in a further
+ * pool, the job's pool. That pool belongs to the user, and is named for the job's lowest name:
+ * "nvidia-in-2" for the job that has name 2 in "nvidia". Jobs may nest to any depth in this way.
+ */
+#ifndef GETNAME_CLIENT_GPU_POOL_H
+#define GETNAME_CLIENT_GPU_POOL_H
+
+#include "admin/snapshot.h"
+#include "gpu/smi.h"
+#include "options/options.h"
+
+/* Sets options->address to the machine's pool. */
+void gpu_pool_choose(struct options *options);
+/* Warns if a second pool of this name, in some user's own scope, may give out the same GPUs. */
+void gpu_pool_warn_if_unshared(const struct address *address);
+/* Warns of holders that took a value such as "0" without --gpu. They do not hold GPU 0's UUID. */
+void gpu_pool_warn_of_plain_holders(const struct address *address, const struct getname_list *list);
+/*
+ * Moves options->address on to the pool of the innermost enclosing job, if there is any, and
+ * lists in `uuids` the GPUs that the chosen pool may give. An empty list stands for all GPUs.
+ */
+void gpu_pool_enter(struct options *options, const struct gpu_reading *reading,
+                    struct items *uuids);
+/*
+ * To be called once GPUs have been taken, since the right pool may have changed during the wait.
+ * Exits, with a message, if an enclosing job has ended. Warns if a system pool has appeared.
+ */
+void gpu_pool_confirm(const struct address *address);
+
+#endif

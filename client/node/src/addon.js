@@ -1,0 +1,96 @@
+// Loads addon.c, gives its functions their types, and turns its results into errors.
+"use strict";
+
+const { Buffer } = require("node:buffer");
+const { constants } = require("node:os");
+const path = require("node:path");
+
+/**
+ * @typedef {object} Handle A library handle, together with its request.
+ *
+ * @typedef {object} Parts The arguments of the getname_request_set_*() calls.
+ * @property {Buffer | Buffer[] | undefined} values A list to be parsed, or items as they stand.
+ * @property {number} max
+ * @property {number} count
+ * @property {number} base
+ * @property {number} stride 0 if the values are not scaled.
+ * @property {boolean} port
+ * @property {Buffer | undefined} key
+ * @property {number} share
+ * @property {Buffer | undefined} check The check's identity.
+ *
+ * @typedef {object} Entry The results of the getname_entry_*() calls.
+ * @property {number} name
+ * @property {string} value
+ * @property {number} count
+ * @property {number} pid
+ * @property {number} uid
+ * @property {number} since
+ * @property {string} label
+ */
+
+/**
+ * A function with no comment is the library's call of that name. A negative result is -errno.
+ * Each Buffer comes from cString().
+ *
+ * @typedef {object} Addon
+ * @property {(pool: Buffer, system: boolean, label: Buffer) => Handle | number} open
+ *   With GETNAME_NO_RETRY, so it never sleeps.
+ * @property {(handle: Handle, parts: Parts) => number} setRequest
+ * @property {(handle: Handle) => number} try getname_take() with a timeout of 0.
+ * @property {(handle: Handle, timeout: number) => number} wait
+ * @property {(handle: Handle, timeout: number, done: () => void) => number} takeInThread
+ *   Starts getname_take() in a new thread. `done` is called on the event loop when it returns.
+ * @property {(handle: Handle) => number} join After `done`, gives the result of getname_take().
+ * @property {(handle: Handle, index: number) => number} refuse
+ * @property {(handle: Handle) => number} confirm
+ * @property {(handle: Handle, index: number) => number} name
+ * @property {(handle: Handle, index: number) => string} value
+ * @property {(handle: Handle) => number} hasItems
+ * @property {(handle: Handle) => string} explain
+ * @property {(handle: Handle) => void} close Also ends a wait in a thread. May be repeated.
+ * @property {(pool: Buffer, system: boolean) => Entry[] | number} list
+ * @property {(list: Buffer) => { result: number, message: string }} explainValues
+ * @property {(error: number) => string} strerror
+ * @property {() => string | undefined} scope GETNAME_SCOPE in the process's real environment.
+ * @property {<T extends object>(candidate: T) => T} keepForThread
+ *   Returns the candidate of this thread's first call.
+ * @property {Record<string, number>} errno The error numbers that Node has no name for.
+ * @property {number} ALL
+ */
+
+/** @returns {Addon} */
+function load() {
+  const file = path.join(__dirname, "../build/addon.node");
+  try {
+    return require(file);
+  } catch (error) {
+    if (/** @type {NodeJS.ErrnoException} */ (error).code !== "MODULE_NOT_FOUND") throw error;
+    const advice = "let the package's install script run, as with 'npm rebuild getname'";
+    throw Object.assign(new Error(`getname has not been compiled: ${advice}`, { cause: error }), {
+      code: "MODULE_NOT_FOUND",
+    });
+  }
+}
+
+const addon = load();
+const ERROR_NUMBERS = Object.entries({ ...constants.errno, ...addon.errno });
+const BAD_REQUEST = ["EINVAL", "ERANGE", "ENXIO", "EOVERFLOW"];
+
+/** @param {string} text */
+function cString(text) {
+  return Buffer.from(`${text}\0`);
+}
+
+/**
+ * The error to throw for a negative result of the library.
+ * @param {string} pool
+ * @param {number} result
+ */
+function libraryError(pool, result, explanation = addon.strerror(result)) {
+  const code = ERROR_NUMBERS.find(([, number]) => number === -result)?.[0] ?? "UNKNOWN";
+  const Class = BAD_REQUEST.includes(code) ? RangeError : Error;
+  return Object.assign(new Class(`pool '${pool}': ${explanation}`), { code, errno: result });
+}
+
+module.exports = { addon, cString, libraryError };

@@ -1,0 +1,129 @@
+// The package's functions. index.d.ts documents them.
+"use strict";
+
+const { constants } = require("node:os");
+// From the module and not the global, which a test may have replaced with a fake timer.
+const { setImmediate: runEventLoop } = require("node:timers/promises");
+const { addon, cString, libraryError } = require("./addon.js");
+const { Attempt } = require("./attempt.js");
+const { ASYNC_OPTIONS, LISTING_OPTIONS, SYNC_OPTIONS, parse } = require("./request.js");
+
+/** @typedef {import("./slot.js").Slot} Slot */
+
+/** @param {unknown[]} given */
+async function acquire(...given) {
+  const request = parse(given, ASYNC_OPTIONS);
+  const { check, signal } = request;
+  const attempt = new Attempt(request);
+  let onAbort = () => {};
+  /** @type {Promise<undefined>} */
+  const aborted = new Promise((resolve) => {
+    onAbort = () => {
+      attempt.abandon();
+      resolve(undefined);
+    };
+  });
+
+  // The signal is read after every await, since an abort has given back whatever was taken.
+  if (signal?.aborted) throw signal.reason;
+  signal?.addEventListener("abort", onAbort);
+  try {
+    for (;;) {
+      // The first look comes before any await, so callers queue in the order of their calls.
+      const taken = attempt.look() || (await Promise.race([aborted, attempt.wait()]));
+      if (signal?.aborted) throw signal.reason;
+      if (!taken) continue;
+      if (check === undefined) return attempt.keep();
+
+      const checks = Promise.all(attempt.values.map(async (value) => check(value)));
+      const verdicts = await Promise.race([aborted, checks]);
+      if (signal?.aborted) throw signal.reason;
+      if (attempt.confirm(verdicts ?? [])) return attempt.keep();
+
+      // The next value may be free at once, and awaiting a promise lets no timer or I/O run.
+      await runEventLoop();
+      if (signal?.aborted) throw signal.reason;
+    }
+  } catch (error) {
+    attempt.abandon();
+    throw error;
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
+  }
+}
+
+/** @param {import("./request.js").Request} request */
+function takeSync(request) {
+  const { check } = request;
+  const attempt = new Attempt(request);
+  try {
+    for (;;) {
+      if (!attempt.look() && !attempt.waitSync()) continue;
+      if (check === undefined || attempt.confirm(attempt.values.map((value) => check(value)))) {
+        return attempt.keep();
+      }
+    }
+  } catch (error) {
+    attempt.abandon();
+    throw error;
+  }
+}
+
+/** @param {unknown[]} given */
+function acquireSync(...given) {
+  return takeSync(parse(given, SYNC_OPTIONS));
+}
+
+/**
+ * The slots of forWorker, oldest first. The addon keeps the set, because jest evaluates this module
+ * again for each test file.
+ * @type {Set<{ pool: string, wanted: string, slot: Slot }>}
+ */
+const workerSlots = addon.keepForThread(new Set());
+
+/** @param {unknown[]} given */
+function forWorker(...given) {
+  const request = parse(given, SYNC_OPTIONS);
+  const pool = JSON.stringify([request.pool, request.system]);
+  const wanted = JSON.stringify(request.wanted);
+  for (const kept of workerSlots) {
+    if (!kept.slot.held) workerSlots.delete(kept);
+    else if (kept.pool === pool && (kept.wanted === wanted || wanted === "{}")) return kept.slot;
+  }
+  const slot = takeSync(request);
+  workerSlots.add({ pool, wanted, slot });
+  return slot;
+}
+
+/** @param {unknown[]} given */
+function entries(given) {
+  const { pool, system } = parse(given, LISTING_OPTIONS);
+  const list = addon.list(cString(pool), system);
+  // Spread, because under jest the addon's arrays do not have the test's Array.prototype.
+  if (typeof list !== "number") return [...list];
+  // A user's pool is made on first use, and until then it is just empty.
+  if (list === -constants.errno.ENOENT && !system) return [];
+  throw libraryError(pool, list);
+}
+
+/** @param {import("./addon.js").Entry} entry */
+function who({ pid, uid, since, label }) {
+  return { pid: pid || null, uid, since: new Date(since), label };
+}
+
+/** @param {unknown[]} given */
+function holders(...given) {
+  return entries(given)
+    .filter((entry) => entry.name >= 0)
+    .map((entry) => ({ name: entry.name, value: entry.value, ...who(entry) }));
+}
+
+/** @param {unknown[]} given */
+function waiters(...given) {
+  return entries(given)
+    .filter((entry) => entry.name < 0)
+    .map((entry) => ({ wanted: entry.value, count: entry.count, ...who(entry) }));
+}
+
+// Node finds the named exports for ES modules by reading this line, so keep it a plain list.
+module.exports = { acquire, acquireSync, forWorker, holders, waiters };

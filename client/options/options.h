@@ -1,0 +1,55 @@
+/* The command line, parsed and checked. */
+#ifndef GETNAME_CLIENT_OPTIONS_OPTIONS_H
+#define GETNAME_CLIENT_OPTIONS_OPTIONS_H
+
+#include "child/orphans.h"
+#include "network/wiring.h"
+#include "options/action.h"
+#include "options/request.h"
+#include "pool/address.h"
+
+enum output { OUTPUT_TEXT, OUTPUT_JSON, OUTPUT_PROMETHEUS };
+
+enum { VARIABLES_MAX = 16 };
+
+struct gpu_options {
+    bool given;       /* --gpu */
+    int64_t min_free; /* in MiB; -1 if there is no --min-free */
+    bool inside_job;  /* an enclosing job's GPUs are being divided; see gpu/pool.h */
+};
+
+struct options {
+    enum action action;
+    const char *operand; /* of release, plan or draw; may be NULL */
+    char **command;      /* for ACTION_RUN */
+
+    struct address address;
+    bool pool_given; /* by --pool, and not merely by $GETNAME_POOL */
+    struct request request;
+    const char *check; /* NULL if there is no --check */
+    struct gpu_options gpu;
+    int64_t timeout_ms; /* -1: for ever */
+    int conflict_status;
+    int32_t pid; /* 0 if there is no --pid */
+    const char *label;
+    const char *variables[VARIABLES_MAX + 1]; /* of --env, and one that --gpu adds */
+    int variable_count;
+    const char *replace; /* never empty */
+    bool inherit;
+    enum orphans orphans;
+    enum wiring wiring;
+    bool wiring_given;
+    enum output output;
+    bool verbose;
+    bool walk;
+    bool no_fork;
+    bool force;
+    bool all;
+};
+
+/* Fills in `options`. Reports a mistake and exits, and also exits after --help or --version. */
+void options_parse(struct options *options, int argc, char **argv);
+/* Reads a whole number from `least` to `most`, or exits with a usage error about `what`. */
+int64_t options_number(const char *what, const char *text, int64_t least, int64_t most);
+
+#endif

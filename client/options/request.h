@@ -1,0 +1,44 @@
+/*
+ * What the command line asks for. The library turns names into values. The functions here go the
+ * other way, from a value to its name, for `release` and --inherit.
+ */
+#ifndef GETNAME_CLIENT_OPTIONS_REQUEST_H
+#define GETNAME_CLIENT_OPTIONS_REQUEST_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "util/items.h"
+
+struct request {
+    uint32_t max;    /* only names below this; 0 if there is no --max */
+    int count;       /* how many names, or GETNAME_ALL */
+    const char *key; /* NULL if there is no --key */
+    int share;       /* how many holders an item may have; 0 if there is no --share */
+    bool port;
+    int64_t base;
+    int64_t stride;
+    struct items items; /* if there are none, a value is base + stride x name */
+};
+
+/* Whether --values, --base or --stride makes a value differ from its name. */
+static inline bool request_has_values(const struct request *request)
+{
+    return request->items.count != 0 || request->base != 0 || request->stride != 1;
+}
+
+/* Reads a decimal number. Returns false if it overflows, or has anything before or after it. */
+bool request_parse_number(const char *text, int64_t *number);
+/*
+ * Returns the lowest name that has this value and is at least `from`, or -1. Several names have
+ * the same value if a list repeats an item.
+ */
+int request_name_of(const struct request *request, const char *value, uint32_t from);
+
+/* Lists of values. Adding a value copies it, and exits if there is no memory. */
+bool items_contain(const struct items *items, const char *value);
+void items_add(struct items *items, const char *value);
+/* Does nothing if the list has the value already. */
+void items_add_once(struct items *items, const char *value);
+
+#endif

@@ -1,0 +1,205 @@
+/*
+ * On a terminal a row starts with its value, or with what the waiter wants, and ends with the
+ * label. For a script, those columns come after the label, where they move no column of release
+ * 1.0, and they appear only if they say more than the names do.
+ */
+#include "output/entries.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "output/show.h"
+
+#define COMMON_HEADING "PID\tUSER\tAGE\tLABEL"
+
+/* Which of the optional columns and notes the tables have. */
+struct layout {
+    enum view_style style;
+    bool pools;
+    bool values;
+    bool queue;
+    bool wants;
+    bool foreign;
+    bool unverified;
+};
+
+static const char *pid_mark(const struct getname_entry *entry)
+{
+    if (entry->unverified)
+        return "?";
+    return entry->foreign ? "*" : "";
+}
+
+static void make_room_for(struct layout *layout, const struct getname_list *list)
+{
+    layout->values |= show_has_values(list);
+    layout->queue |= list->waiters != 0;
+    for (uint32_t i = 0; i < list->holders + list->waiters; i++) {
+        const struct getname_entry *entry = &list->entries[i];
+
+        layout->wants |= i >= list->holders && !entry->any_name;
+        layout->foreign |= pid_mark(entry)[0] == '*';
+        layout->unverified |= entry->unverified;
+    }
+}
+
+void entries_print_cells(FILE *out, const struct getname_entry *entry)
+{
+    fprintf(out, "%" PRId32 "%s\t", entry->pid, pid_mark(entry));
+    show_text(out, show_user(entry->uid), TEXT_TERMINAL);
+    fputc('\t', out);
+    show_age(out, entry);
+    fputc('\t', out);
+    show_text(out, entry->label, TEXT_TERMINAL);
+}
+
+static void print_value(FILE *out, const char *before, const struct getname_entry *entry,
+                        const char *after)
+{
+    fputs(before, out);
+    show_text(out, entry->value, TEXT_TERMINAL);
+    fputs(after, out);
+}
+
+/* Numbers within the values are compared as numbers, so that 10 follows 9. */
+static int by_value(const void *left, const void *right)
+{
+    const struct getname_entry *a = left;
+    const struct getname_entry *b = right;
+    int order = strverscmp(a->value, b->value);
+
+    return order != 0 ? order : a->name - b->name;
+}
+
+struct getname_entry *entries_sort_holders(const struct getname_list *list)
+{
+    struct getname_entry *holders = must_have(calloc(list->holders + 1, sizeof(*holders)));
+
+    for (uint32_t i = 0; i < list->holders; i++)
+        holders[i] = list->entries[i];
+    qsort(holders, list->holders, sizeof(*holders), by_value);
+    return holders;
+}
+
+static void print_holders(const struct survey *survey, const struct layout *layout)
+{
+    bool value_first = layout->values && layout->style != VIEW_SCRIPT;
+    bool value_last = layout->values && layout->style == VIEW_SCRIPT;
+    bool with_name = !value_first || layout->style == VIEW_VERBOSE;
+    struct strbuf rows;
+
+    fprintf(strbuf_begin(&rows), "%s%s%s" COMMON_HEADING "%s\n", layout->pools ? "POOL\t" : "",
+            value_first ? "VALUE\t" : "", with_name ? "NAME\t" : "", value_last ? "\tVALUE" : "");
+    for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
+        struct getname_entry *sorted = value_first ? entries_sort_holders(&pool->list) : NULL;
+
+        for (uint32_t i = 0; i < pool->list.holders; i++) {
+            const struct getname_entry *holder = value_first ? &sorted[i] : &pool->list.entries[i];
+
+            if (layout->pools)
+                fprintf(rows.out, "%s\t", pool->address.pool);
+            if (value_first)
+                print_value(rows.out, "", holder, "\t");
+            if (with_name)
+                fprintf(rows.out, "%d\t", holder->name);
+            entries_print_cells(rows.out, holder);
+            if (value_last)
+                print_value(rows.out, "\t", holder, "");
+            fputc('\n', rows.out);
+        }
+        free(sorted);
+    }
+    table_print(&rows, layout->style);
+}
+
+static void print_queue(const struct survey *survey, const struct layout *layout)
+{
+    bool wants_first = layout->style != VIEW_SCRIPT;
+    bool wants_last = layout->wants && layout->style == VIEW_SCRIPT;
+    bool with_max = layout->style != VIEW_BRIEF;
+    struct strbuf rows;
+
+    if (!layout->queue)
+        return;
+    fprintf(strbuf_begin(&rows), "%sQUEUE\t%s%s" COMMON_HEADING "%s\n",
+            layout->pools ? "POOL\t" : "", wants_first ? "WANTS\t" : "", with_max ? "MAX\t" : "",
+            wants_last ? "\tWANTS" : "");
+    for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
+        for (uint32_t i = 0; i < pool->list.waiters; i++) {
+            const struct getname_entry *waiter = &pool->list.entries[pool->list.holders + i];
+
+            if (layout->pools)
+                fprintf(rows.out, "%s\t", pool->address.pool);
+            fprintf(rows.out, "%" PRIu32 "\t", i + 1);
+            if (wants_first)
+                print_value(rows.out, "", waiter, "\t");
+            if (with_max)
+                fprintf(rows.out, "%" PRIu32 "\t", waiter->max);
+            entries_print_cells(rows.out, waiter);
+            if (wants_last)
+                print_value(rows.out, "\t", waiter, "");
+            fputc('\n', rows.out);
+        }
+    }
+    putchar('\n');
+    table_print(&rows, layout->style);
+}
+
+void entries_print_queue(const struct getname_list *list, enum view_style style)
+{
+    struct surveyed pool = {.list = *list};
+    struct layout layout = {.style = style};
+
+    make_room_for(&layout, list);
+    print_queue(&(struct survey){&pool, &pool + 1}, &layout);
+}
+
+void entries_print_tables(const struct survey *survey, enum pool_column pools,
+                          enum view_style style)
+{
+    struct layout layout = {.style = style, .pools = pools == WITH_POOL_COLUMN};
+
+    for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++)
+        make_room_for(&layout, &pool->list);
+    print_holders(survey, &layout);
+    print_queue(survey, &layout);
+    if (layout.foreign)
+        puts("\n* in another PID namespace");
+    if (layout.unverified) {
+        printf("\n? cannot be judged from here, so its name is kept;"
+               " if it is gone: getname release --force %s\n",
+               layout.values ? "VALUE" : "NAME");
+    }
+}
+
+void entries_print_object(const struct getname_list *list, uint32_t index)
+{
+    const struct getname_entry *entry = &list->entries[index];
+
+    if (entry->name >= 0) {
+        printf("{\"name\": %d, \"value\": \"", entry->name);
+    } else {
+        printf("{\"position\": %" PRIu32 ", \"max\": %" PRIu32 ", \"count\": %" PRIu32
+               ", \"wants\": \"",
+               index - list->holders + 1, entry->max, entry->count);
+    }
+    show_text(stdout, entry->value, TEXT_JSON);
+    printf("\", \"pid\": %" PRId32 ", \"uid\": %" PRIu32 ", \"user\": \"", entry->pid, entry->uid);
+    show_text(stdout, show_user(entry->uid), TEXT_JSON);
+    printf("\", \"age\": %.3f, \"label\": \"", (double)show_age_ms(entry) / 1000);
+    show_text(stdout, entry->label, TEXT_JSON);
+    printf("\", \"bound\": %s, \"foreign\": %s, \"unverified\": %s}",
+           show_boolean(entry->binding != BINDING_NONE), show_boolean(entry->foreign),
+           show_boolean(entry->unverified));
+}
+
+void entries_print_array(const struct getname_list *list, uint32_t first, uint32_t count)
+{
+    putchar('[');
+    for (uint32_t i = 0; i < count; i++) {
+        fputs(i == 0 ? "\n  " : ",\n  ", stdout);
+        entries_print_object(list, first + i);
+    }
+    putchar(']');
+}

@@ -1,0 +1,95 @@
+#include "output/show.h"
+
+#include <inttypes.h>
+#include <pwd.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "os/wait.h"
+#include "output/alias.h"
+#include "output/xalloc.h"
+
+enum { USER_SIZE = 33 };
+
+struct brief show_brief(const char *value)
+{
+    char *text = alias_apply(value);
+    struct brief brief;
+    int length = (int)strnlen(text, BRIEF_MAX);
+
+    while (length > 0 && gn_utf8_continues(text[length]))
+        length--;
+    snprintf(brief.text, sizeof(brief.text), "%.*s%s", length, text,
+             text[length] != '\0' ? "..." : "");
+    free(text);
+    return brief;
+}
+
+char *show_escaped(const char *text, enum text_medium medium)
+{
+    char *escaped = must_have(malloc(TEXT_ESCAPED_SIZE(strlen(text) + 1)));
+
+    gn_escape(escaped, text, medium);
+    return escaped;
+}
+
+void show_text(FILE *out, const char *text, enum text_medium medium)
+{
+    char *escaped = show_escaped(text, medium);
+
+    fputs(escaped, out);
+    free(escaped);
+}
+
+const char *show_user(uint32_t uid)
+{
+    /* Most entries have the same user as the last, and a look-up may go over the network. */
+    static char user[USER_SIZE];
+    static uint32_t last_uid;
+
+    if (user[0] == '\0' || uid != last_uid) {
+        const struct passwd *account = getpwuid(uid);
+
+        last_uid = uid;
+        if (account != NULL)
+            snprintf(user, sizeof(user), "%s", account->pw_name);
+        else
+            snprintf(user, sizeof(user), "%" PRIu32, uid);
+    }
+    return user;
+}
+
+uint64_t show_age_ms(const struct getname_entry *entry)
+{
+    uint64_t now = (uint64_t)gn_realtime_ms();
+
+    return now > entry->since_ms ? now - entry->since_ms : 0;
+}
+
+void show_age(FILE *out, const struct getname_entry *entry)
+{
+    uint64_t seconds = show_age_ms(entry) / 1000;
+    uint64_t minutes = seconds / 60;
+    uint64_t hours = minutes / 60;
+
+    if (minutes == 0)
+        fprintf(out, "%" PRIu64 "s", seconds);
+    else if (hours == 0)
+        fprintf(out, "%" PRIu64 "m%02" PRIu64 "s", minutes, seconds % 60);
+    else if (hours < 24)
+        fprintf(out, "%" PRIu64 "h%02" PRIu64 "m", hours, minutes % 60);
+    else
+        fprintf(out, "%" PRIu64 "d%02" PRIu64 "h", hours / 24, hours % 24);
+}
+
+bool show_has_values(const struct getname_list *list)
+{
+    for (uint32_t i = 0; i < list->holders; i++) {
+        char name[sizeof("-2147483648")];
+
+        snprintf(name, sizeof(name), "%d", list->entries[i].name);
+        if (strcmp(name, list->entries[i].value) != 0)
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,37 @@
+/* Printing values and labels. Other users chose them, so they may have any bytes and any length. */
+#ifndef GETNAME_CLIENT_OUTPUT_SHOW_H
+#define GETNAME_CLIENT_OUTPUT_SHOW_H
+
+#include <stdio.h>
+
+#include "admin/snapshot.h"
+#include "util/escape.h"
+
+enum { BRIEF_MAX = 60 };
+
+struct brief {
+    char text[BRIEF_MAX + sizeof("...")];
+};
+
+/* Returns the value as people know it, or its start and "..." if it is long. Escapes nothing. */
+struct brief show_brief(const char *value);
+/* Returns the text with gn_escape() applied, as a string to free(). */
+char *show_escaped(const char *text, enum text_medium medium);
+void show_text(FILE *out, const char *text, enum text_medium medium);
+
+/* Returns a user's name or else number, not escaped. The text lasts until the next call. */
+const char *show_user(uint32_t uid);
+/* How long the entry has held or waited. */
+uint64_t show_age_ms(const struct getname_entry *entry);
+/* Writes the same as text, such as 5m03s. */
+void show_age(FILE *out, const struct getname_entry *entry);
+
+static inline const char *show_boolean(bool value)
+{
+    return value ? "true" : "false";
+}
+
+/* Whether any holder's value differs from its name. */
+bool show_has_values(const struct getname_list *list);
+
+#endif

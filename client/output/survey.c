@@ -1,0 +1,38 @@
+#include "output/survey.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sysexits.h>
+
+#include "output/report.h"
+
+struct survey survey_take(const struct scope *scope, const char *only)
+{
+    struct address *addresses;
+    int count = gn_address_list(scope, &addresses);
+
+    if (count < 0)
+        fail(EX_OSERR, "cannot read " SHM_DIRECTORY ": %s", strerror(-count));
+
+    struct surveyed *pools = must_have(calloc((size_t)count + 1, sizeof(*pools)));
+    struct surveyed *next = pools;
+
+    for (int i = 0; i < count; i++) {
+        if (only != NULL && strcmp(addresses[i].pool, only) != 0)
+            continue;
+        next->address = addresses[i];
+        next->error = gn_snapshot_take(&next->list, &next->address);
+        /* A pool that has been removed since we read the directory is left out. */
+        next += next->error != -ENOENT;
+    }
+    free(addresses);
+    return (struct survey){pools, next};
+}
+
+void survey_free(struct survey *survey)
+{
+    for (struct surveyed *pool = survey->pools; pool < survey->end; pool++)
+        gn_snapshot_free(&pool->list);
+    free(survey->pools);
+}

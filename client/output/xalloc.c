@@ -1,0 +1,27 @@
+#include "output/xalloc.h"
+
+#include <stdbool.h>
+#include <stdlib.h>
+#include <sysexits.h>
+
+void *must_have(void *memory)
+{
+    if (memory == NULL) {
+        fputs("getname: out of memory\n", stderr);
+        exit(EX_OSERR);
+    }
+    return memory;
+}
+
+FILE *strbuf_begin(struct strbuf *strbuf)
+{
+    strbuf->out = must_have(open_memstream(&strbuf->text, &strbuf->size));
+    return strbuf->out;
+}
+
+char *strbuf_end(struct strbuf *strbuf)
+{
+    bool whole = !ferror(strbuf->out);
+
+    return must_have(fclose(strbuf->out) == 0 && whole ? strbuf->text : NULL);
+}

@@ -1,0 +1,15 @@
+/* Record info: what a record's owner says about itself, for those who list the pool. */
+#ifndef GETNAME_POOL_INFO_H
+#define GETNAME_POOL_INFO_H
+
+#include "shm/view.h"
+
+/* Keeps what fits of `text`, cut between UTF-8 characters. */
+void gn_info_set_label(struct record_info *info, const char *text);
+void gn_info_get_label(const struct record_info *info, char text[LABEL_SIZE]);
+/* Fills in the user, label and time of a record that has just been taken. */
+void gn_info_fill(const struct view *view, const struct record_ref *me, const char *label);
+/* Sets the time from which listings count the age to now. */
+void gn_info_touch(const struct view *view, const struct record_ref *me);
+
+#endif

@@ -1,0 +1,139 @@
+#include "protocol/nested.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "protocol/choose.h"
+#include "protocol/queue.h"
+
+/* An enclosing holder is its record's generation and index, so that it ends with the holder. */
+static uint64_t holder_word(uint64_t state, uint32_t record)
+{
+    return (uint64_t)state_generation(state) << 32 | record;
+}
+
+static int append(struct want *want, uint64_t holder)
+{
+    for (uint32_t i = 0; i < want->enclosing_count; i++) {
+        if (want->enclosing[i] == holder)
+            return 0;
+    }
+
+    uint64_t *longer = realloc(want->enclosing, (want->enclosing_count + 1) * sizeof(*longer));
+
+    if (longer == NULL)
+        return -ENOMEM;
+    want->enclosing = longer;
+    want->enclosing[want->enclosing_count++] = holder;
+    return 0;
+}
+
+int gn_nested_add(struct segment *segment, struct want *want, uint32_t name)
+{
+    uint32_t window = gn_view_window(&segment->view);
+
+    for (uint32_t i = 0; i < window; i++) {
+        uint64_t state = shared_load(&gn_view_record(&segment->view, i)->state);
+
+        if (state_phase(state) == PHASE_HOLDING && state_splitter(state) == name)
+            return append(want, holder_word(state, i));
+    }
+    return -ENOENT;
+}
+
+void gn_nested_forget(struct want *want)
+{
+    free(want->enclosing);
+    want->enclosing = NULL;
+    want->enclosing_count = 0;
+}
+
+static bool seen(const void *context, uint64_t hash)
+{
+    return gn_usage_find(context, MARK_FINISHED, hash) != NULL;
+}
+
+/* Reads the next waiter whose want differs from all that were read before. */
+static bool next_want(struct iterator *iterator, struct usage *hashes, struct waiter *waiter,
+                      struct other_want *other)
+{
+    iterator->skips = seen;
+    iterator->context = hashes;
+    while (gn_iterator_next(iterator, waiter)) {
+        gn_usage_mark(hashes, (struct mark){.key = waiter->hash, .kind = MARK_FINISHED});
+        if (gn_summary_read(hashes->segment, waiter, other) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* A reload does not change who encloses a waiter, so an outdated summary will do. */
+static void add_enclosing_holders(struct usage *usage, struct other_want *other)
+{
+    const struct view *view = &usage->segment->view;
+    struct usage hashes = {.segment = usage->segment};
+    struct iterator iterator;
+    struct waiter waiter;
+
+    gn_iterator_begin(&iterator, view, TURN_LAST);
+    while (next_want(&iterator, &hashes, &waiter, other)) {
+        for (uint32_t i = 0; i < other->want.enclosing_count; i++) {
+            uint32_t record = (uint32_t)other->want.enclosing[i] % gn_view_window(view);
+
+            if (holder_word(shared_load(&gn_view_record(view, record)->state), record) ==
+                other->want.enclosing[i])
+                gn_usage_add_holder(usage, record);
+        }
+    }
+    gn_usage_free(&hashes);
+}
+
+/* A ticket in the gap before `theirs`. Commands that move there keep their order. */
+static uint64_t ticket_before(uint64_t theirs, uint64_t ours)
+{
+    uint64_t distance = (ours - theirs) / TICKET_STEP + 1;
+    uint64_t back = distance < TICKET_STEP ? TICKET_STEP - distance : 1;
+
+    return theirs > back ? theirs - back : 1;
+}
+
+/* Whether the waiter at `turn` could be served if only the holders in `usage` remained. */
+static bool servable_beside(struct usage *usage, struct turn turn, struct other_want *other)
+{
+    struct hindrance ignored = {0};
+    struct iterator iterator;
+    struct waiter waiter;
+
+    gn_iterator_begin(&iterator, &usage->segment->view, TURN_LAST);
+    while (gn_iterator_next(&iterator, &waiter)) {
+        if (waiter.turn.record == turn.record)
+            return gn_summary_read(usage->segment, &waiter, other) == 0 &&
+                   other->summary != SUMMARY_OUTDATED &&
+                   gn_choose(usage, &other->want, &ignored) == CHOICE_COMPLETE;
+    }
+    return false;
+}
+
+uint64_t gn_nested_ticket(struct segment *segment, struct turn turn)
+{
+    struct usage usage = {.segment = segment, .hypothetical = true};
+    struct other_want other = {0};
+    struct hindrance ignored = {0};
+    struct iterator iterator;
+    struct waiter waiter;
+    uint64_t ticket = 0;
+
+    add_enclosing_holders(&usage, &other);
+
+    bool may_move = servable_beside(&usage, turn, &other);
+
+    gn_iterator_begin(&iterator, &segment->view, turn);
+    while (may_move && ticket == 0 && next_want(&iterator, &usage, &waiter, &other)) {
+        if (other.summary != SUMMARY_OUTDATED &&
+            gn_choose(&usage, &other.want, &ignored) == CHOICE_PARTIAL && usage.error == 0)
+            ticket = ticket_before(waiter.turn.ticket, turn.ticket);
+    }
+    gn_summary_free(&other);
+    gn_usage_free(&usage);
+    return ticket < turn.ticket ? ticket : 0;
+}

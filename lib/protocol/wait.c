@@ -1,0 +1,347 @@
+#include "protocol/wait.h"
+
+#include "os/wait.h"
+#include "pool/info.h"
+#include "pool/notify.h"
+#include "protocol/check.h"
+#include "protocol/nested.h"
+#include "protocol/sweep.h"
+#include "shm/flags.h"
+
+enum {
+    SLEEP_MS = 100, /* for the first waiter; each position further back adds as much */
+    SLEEP_LONGEST_MS = 2000,
+    SWEEP_MS = 80,          /* below SLEEP_MS, so that the first waiter always finds a sweep due */
+    SWEEP_DAEMON_MS = 800,  /* when a daemon is sweeping; also the longest pause */
+    PAUSE_FACTOR = 10,      /* after work that has found nothing, pause this many times as long */
+    RECHECK_SLOW_MS = 1000, /* the life of a refusal, if the caller runs the check */
+    SAME_TICKET_MS = 1000,  /* how soon after -EINTR a call gets the same ticket */
+    TRY_COLLIDING_MS = 250, /* how long a try goes on while it keeps colliding */
+};
+
+static int64_t least(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static int64_t pause_after(int64_t start)
+{
+    return least((gn_clock_ms() - start) * PAUSE_FACTOR, SWEEP_DAEMON_MS);
+}
+
+/* 0 unless the pool has been shut, or its settings have changed since the want was resolved. */
+static int check_pool(const struct view *view, const struct want *want)
+{
+    uint32_t state = shared_load(&view->header->state);
+
+    if (state != POOL_OPEN)
+        return state == POOL_SHUT ? -EREMCHG : -EUCLEAN;
+    return gn_want_edition(view) == want->edition ? 0 : -ESTALE;
+}
+
+static int take(struct handle *h, struct wait *wait, struct want *want, enum take_mode mode,
+                struct scan_result *scan)
+{
+    wait->last_turn = gn_queue_turn(&h->me, &wait->member);
+    want->flags = wait->member.queued ? wait->member.summary.flags : gn_summary_flags(want);
+
+    int result = gn_take(h, want, wait->last_turn, mode, scan);
+
+    wait->reserver = scan->hindrance.strongest;
+    return result;
+}
+
+/*
+ * Frees the names of dead holders, and of stopped callers that are in a check. It looks at the
+ * names below `max`, or at all names if a value may be held under any. Returns how many it freed.
+ */
+static int sweep_below(struct handle *h, uint32_t max)
+{
+    const struct view *view = &h->segment.view;
+    bool anywhere = max == UINT32_MAX || shared_load(&view->header->mixed) != 0;
+    int swept = gn_sweep_blockers(&h->segment, anywhere ? UINT32_MAX : gn_want_limit(view, max),
+                                  shared_peek(&h->me.record->pid_ns));
+    int revoked = swept >= 0 ? gn_check_revoke_stopped(&h->segment) : swept;
+
+    return revoked < 0 ? revoked : swept + revoked;
+}
+
+/* Returns -EAGAIN only if the names are held by the living, or reserved for earlier waiters. */
+static int try_once(struct handle *h, struct wait *wait, struct want *want)
+{
+    struct scan_result scan = {0};
+    int result = take(h, wait, want, TAKE_OR_PROVE_FULL, &scan);
+
+    if (result != -EAGAIN)
+        return result;
+
+    int swept = sweep_below(h, want->items != NULL ? UINT32_MAX : want->max);
+
+    if (swept < 0)
+        return swept;
+    /* This also sweeps dead waiters, and starts the timeout of stopped waiters. */
+    if (swept > 0 || scan.hindrance.strongest.use != USE_FREE || want->check != 0)
+        gn_queue_advance_from(&h->segment, h->me.index);
+    /* Even if we have swept nobody: another sweeper may have been quicker. */
+    return take(h, wait, want, TAKE_OR_PROVE_FULL, &scan);
+}
+
+static int try_last(struct handle *h, struct wait *wait, struct want *want, int64_t deadline)
+{
+    int result = try_once(h, wait, want);
+
+    /* A collision does not show that the pool is full, so a mere try goes on for a moment. */
+    if (result == -EBUSY && deadline == DEADLINE_NOW) {
+        int64_t end = gn_clock_ms() + TRY_COLLIDING_MS;
+
+        while (result == -EBUSY && gn_clock_ms() < end)
+            result = gn_wait_cancelled(wait) ? -ECANCELED : try_once(h, wait, want);
+    }
+    if (result == -EBUSY || result == -EAGAIN)
+        return deadline == DEADLINE_NOW ? -EAGAIN : -ETIMEDOUT;
+    return result;
+}
+
+static bool periodic_sweep_due(const struct view *view)
+{
+    /* Relaxed, here and below: the word only spreads the work. */
+    return gn_moment_reached(shared_peek(&view->header->periodic_sweep_at), SWEEP_DAEMON_MS);
+}
+
+static int periodic_sweep(struct handle *h)
+{
+    const struct view *view = &h->segment.view;
+    int64_t start = gn_clock_ms();
+
+    shared_poke(&view->header->periodic_sweep_at, gn_moment() + SWEEP_MS);
+
+    int swept = sweep_below(h, gn_queue_highest_max(view));
+
+    if (swept < 0)
+        return swept;
+    /* Processes often die together, and a sweep may test only some, so the next is due at once. */
+    if (swept > 0)
+        shared_poke(&view->header->periodic_sweep_at, 0);
+    /* Older releases do not update the cached list of the first waiters (iterator.h). */
+    gn_iterator_discard_front(view);
+    gn_queue_advance_from(&h->segment, h->me.index);
+    if (swept > 0)
+        return 0;
+
+    int64_t pause = gn_notify_answered(&h->segment) ? SWEEP_DAEMON_MS : pause_after(start);
+
+    if (pause > SWEEP_MS)
+        shared_poke(&view->header->periodic_sweep_at, gn_moment() + (uint32_t)pause);
+    return 0;
+}
+
+static int64_t sleep_period(const struct view *view, const struct wait *wait)
+{
+    uint32_t ahead = gn_queue_count_before(view, wait->last_turn, SLEEP_LONGEST_MS / SLEEP_MS - 1);
+
+    return SLEEP_MS * ((int64_t)ahead + 1);
+}
+
+/* Sleeps until it is time to scan again, and returns 0; or -EINPROGRESS at the deadline. */
+static int sleep_in_queue(struct handle *h, const struct wait *wait, const struct want *want,
+                          const struct scan_result *scan, int64_t deadline)
+{
+    const struct view *view = &h->segment.view;
+    /* Nobody wakes us when an earlier waiter times out, or when we may move ahead (nested.h). */
+    bool scan_at_timeout = scan->behind_late_waiter || want->enclosing_count != 0;
+    int64_t end = wait->recheck_at != 0 ? least(wait->recheck_at, deadline) : deadline;
+    int64_t period = 0;
+
+    for (int64_t left; (left = end - gn_clock_ms()) > 0;) {
+        if (period == 0)
+            period = scan->behind_late_waiter ? SLEEP_MS : sleep_period(view, wait);
+
+        int woken = gn_futex_wait(&h->me.record->woken_at, least(period, left));
+        int error = gn_segment_check(&h->segment);
+
+        if (error < 0 || woken != -ETIMEDOUT)
+            return error < 0 ? error : woken;
+        if (scan_at_timeout || periodic_sweep_due(view) || check_pool(view, want) < 0)
+            return 0;
+    }
+    return end < deadline ? 0 : -EINPROGRESS;
+}
+
+static void change_verdicts(struct want *want, enum verdict from, enum verdict to)
+{
+    for (uint32_t i = 0; i < want->verdict_count; i++) {
+        if (gn_want_verdict(want, i) == from)
+            gn_want_set_verdict(want, i, to);
+    }
+}
+
+static void expire_refusals(struct wait *wait, struct want *want)
+{
+    if (wait->recheck_at != 0 && gn_clock_ms() >= wait->recheck_at) {
+        change_verdicts(want, VERDICT_REFUSED, VERDICT_EXPIRED);
+        wait->recheck_at = 0;
+    }
+}
+
+/* For a waiter that has nothing left to check. */
+static void end_round_of_checks(struct handle *h, struct wait *wait, struct want *want)
+{
+    /* These values could not be checked again, for they are held or reserved. We wait for them. */
+    change_verdicts(want, VERDICT_EXPIRED, VERDICT_UNKNOWN);
+    gn_queue_update(&h->segment, &h->me, want, &wait->member);
+    if (wait->recheck_at == 0 && gn_want_count_verdicts(want, VERDICT_REFUSED) != 0) {
+        int64_t pause = wait->checking_since != 0 ? pause_after(wait->checking_since) : 0;
+
+        wait->recheck_at = gn_clock_ms() + (want->slow_check ? RECHECK_SLOW_MS : SLEEP_MS + pause);
+    }
+    wait->checking_since = 0;
+}
+
+/* Returns whether the waiter has moved ahead in the queue. */
+static bool move_ahead_if_nested(struct handle *h, struct wait *wait, const struct want *want)
+{
+    uint64_t ticket = want->enclosing_count != 0 && wait->reserver.use == USE_RESERVED_IN_PART
+                          ? gn_nested_ticket(&h->segment, wait->last_turn)
+                          : 0;
+
+    if (ticket != 0)
+        gn_queue_move(&h->segment, &h->me, ticket, &wait->member);
+    return ticket != 0;
+}
+
+/* Steps 1 and 2. Returns -EINPROGRESS once the handle is in the queue. */
+static int take_or_join(struct handle *h, struct wait *wait, struct want *want)
+{
+    struct membership *member = &wait->member;
+
+    if (member->queued) {
+        /* The want may have been resolved again, or have got enclosing holders. */
+        gn_queue_update(&h->segment, &h->me, want, member);
+        return -EINPROGRESS;
+    }
+    if (member->ticket != 0 && gn_clock_ms() - wait->interrupted_at > SAME_TICKET_MS)
+        member->ticket = 0;
+    if (member->ticket == 0) {
+        /*
+         * No ticket without need, since a queue slows every release. But a slow check may end in
+         * a refusal long after later callers have arrived, so its caller takes its turn first.
+         */
+        struct scan_result scan = {0};
+        int result = want->slow_check ? -EAGAIN : take(h, wait, want, TAKE_IF_FREE, &scan);
+
+        if (result != -EAGAIN && result != -EBUSY)
+            return result;
+        /* Listings show how long we have waited. gn_wait_leave() resets the time once served. */
+        gn_info_touch(&h->segment.view, &h->me);
+    }
+    gn_queue_join(&h->segment, &h->me, want, member);
+    return -EINPROGRESS;
+}
+
+/* Steps 3 to 5. */
+static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want, int64_t deadline)
+{
+    for (;;) {
+        struct scan_result scan = {0};
+
+        gn_queue_before_scan(&h->me);
+
+        int result = gn_wait_cancelled(wait) ? -ECANCELED : check_pool(&h->segment.view, want);
+
+        expire_refusals(wait, want);
+        if (result == 0)
+            result = take(h, wait, want, TAKE_OR_CHECK_PART, &scan);
+        if (result != -EAGAIN && result != -EBUSY)
+            return result;
+        if (result == -EAGAIN && move_ahead_if_nested(h, wait, want))
+            continue;
+        /* After collisions, the sleep below ends at once, but still honours the deadline. */
+        if (result == -EBUSY)
+            gn_queue_wake_self(h->me.record);
+        else if (want->check != 0)
+            end_round_of_checks(h, wait, want);
+        /* If the sweep frees what we wait for, it wakes us like any other waiter. */
+        result = periodic_sweep_due(&h->segment.view) ? periodic_sweep(h) : 0;
+        if (result == 0)
+            result = sleep_in_queue(h, wait, want, &scan, deadline);
+        if (result < 0)
+            return result;
+    }
+}
+
+/* For names that were won, and are not to be kept. */
+static void give_back(struct handle *h, struct wait *wait, struct want *want)
+{
+    /* New refusals go first, so that no waiter with the same check takes the values in vain. */
+    if (wait->member.queued)
+        gn_queue_publish(&h->segment, &h->me, want, &wait->member);
+    gn_take_give_back(h, want);
+    gn_flags_write(&h->me, wait->member.queued ? wait->member.summary.flags : 0);
+    /* Pairs with gn_queue_before_scan(): a waiter sees that our check is over, or we wake it. */
+    shared_fence();
+    gn_queue_advance_from(&h->segment, h->me.index);
+}
+
+int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int64_t deadline,
+                    enum at_deadline at_deadline)
+{
+    const struct view *view = &h->segment.view;
+    bool waits = deadline != DEADLINE_NOW || at_deadline == AT_DEADLINE_STAY;
+    int result = waits && gn_wait_cancelled(wait) ? -ECANCELED : check_pool(view, want);
+
+    if (result < 0)
+        return result;
+    result = waits ? take_or_join(h, wait, want) : -EINPROGRESS;
+    if (result == -EINPROGRESS && waits)
+        result = wait_in_queue(h, wait, want, deadline);
+    if (result == -EINPROGRESS && at_deadline == AT_DEADLINE_GIVE_UP)
+        result = try_last(h, wait, want, deadline);
+    if (result != 0 && result != -EAGAIN)
+        return result;
+
+    /* Whoever shuts a pool then looks for holders. It sees us, or we see the change here. */
+    int error = check_pool(view, want);
+
+    if (result == 0 && error < 0)
+        give_back(h, wait, want);
+    if (result == 0 && error == 0 && want->check != 0) {
+        if (wait->checking_since == 0)
+            wait->checking_since = gn_clock_ms();
+        gn_check_begin(h, want);
+    }
+    return error < 0 ? error : result;
+}
+
+bool gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want)
+{
+    /* A wake-up during the check has had no answer, and must not count as overdue now. */
+    shared_store(&h->me.record->woken_at, 0);
+    if (gn_check_end(h, want) && check_pool(&h->segment.view, want) == 0)
+        return true;
+    give_back(h, wait, want);
+    return false;
+}
+
+void gn_wait_leave(struct handle *h, struct wait *wait, int result)
+{
+    /* A damaged segment may no longer be there to write to. */
+    if (wait->member.queued && result != -EUCLEAN) {
+        if (result == 0)
+            gn_info_touch(&h->segment.view, &h->me);
+        gn_queue_leave(&h->segment, &h->me, &wait->member);
+    }
+    wait->member.queued = false;
+    wait->checking_since = wait->recheck_at = 0;
+    if (result == -EINTR)
+        wait->interrupted_at = gn_clock_ms();
+    else
+        wait->member.ticket = 0;
+}
+
+void gn_wait_cancel(const struct handle *h, struct wait *wait)
+{
+    /* Pairs with gn_queue_before_scan(): the waiter sees the flag, or this wake-up stays set. */
+    atomic_store(&wait->cancelled, true);
+    gn_queue_wake_self(h->me.record);
+    gn_futex_wake(&h->me.record->woken_at);
+}

@@ -1,0 +1,19 @@
+/* The entries of a want's list: their value keys, slots, shares and preferred names. */
+#ifndef GETNAME_REQUEST_LIST_H
+#define GETNAME_REQUEST_LIST_H
+
+#include "protocol/want.h"
+
+/*
+ * Sets want->items, texts and item_count from the first `count` items of a list. If `share` is 0,
+ * each repeat of an item is an entry; otherwise the item is one entry with that share.
+ *
+ * Entry i prefers name i, or its position among want->pool_items if the pool has values. An item
+ * is left out if the pool lacks it, or has it only at want->limit or beyond.
+ */
+int gn_list_resolve(struct want *want, const struct items *list, uint32_t count, uint32_t share);
+/* Finds an item of the list that is not among the pool's values, or NULL. */
+int gn_list_find_unknown(const struct items *list, const struct items *pool_items,
+                         const char **unknown);
+
+#endif

@@ -1,0 +1,4 @@
+lib_libinternal_la_SOURCES += \
+	lib/util/hash.h \
+	lib/util/items.c lib/util/items.h \
+	lib/util/spelling.c lib/util/spelling.h

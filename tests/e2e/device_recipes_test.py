@@ -1,0 +1,199 @@
+"""Runs the recipes of docs/recipes.md for GPUs, displays, UDP ports and serial devices."""
+import os
+import pathlib
+import pty
+import socket
+
+import recipes_test
+from gpus import GpuCase, gpu
+from harness import HANG, HOLD, await_exit, until
+
+
+class DeviceRecipes(GpuCase):
+    def program(self, name, body):
+        (self.dir / name).write_text(f"#!/bin/sh\n{body}\n")
+        (self.dir / name).chmod(0o755)
+
+    def follow(self, heading):
+        return self.start("sh", "-c", recipes_test.recipe(heading))
+
+    def setUp(self):
+        super().setUp()
+        for name in ("train", "evaluate", "update-driver"):
+            self.program(name, 'echo "$CUDA_VISIBLE_DEVICES"; read _; exit 0')
+
+    def await_waiters(self, count, pool="nvidia"):
+        until(lambda: len(self.listing("-p", pool)["waiters"]) == count)
+
+    def test_two_launchers(self):
+        self.env["CUDA_VISIBLE_DEVICES"] = "2,3"
+        os.mkfifo(self.dir / "go")
+        go = os.open(self.dir / "go", os.O_RDWR)
+        self.addCleanup(os.close, go)
+        self.program(
+            "train",
+            'gpu=$CUDA_VISIBLE_DEVICES; mkdir "$gpu"; echo "$gpu"; read _ <go; rmdir "$gpu"',
+        )
+        launchers = self.follow("GPUs for jobs")
+        self.assertEqual({launchers.name(), launchers.name()}, {2, 3})
+        os.write(go, b"\n" * 8)
+        self.assertLessEqual({launchers.name() for _ in range(6)}, {2, 3})
+        self.assertEqual((launchers.wait(HANG), launchers.stderr.read()), (0, b""))
+
+    def test_several_gpus(self):
+        other = self.hold_gpus("1", "--values", 1)
+        self.assertEqual(self.follow("Several GPUs").line(), "0,2")
+        second = self.follow("Several GPUs")
+        self.await_waiters(1)
+        other.finish()
+        self.assertEqual(second.line(), "1,3")
+
+    def test_several_jobs_on_each_gpu(self):
+        self.set_gpus(gpu(0), gpu(1))
+        jobs = [self.expect(index, self.follow("Several jobs")) for index in (0, 1) * 3]
+        last = self.follow("Several jobs")
+        self.await_waiters(1)
+        jobs[1].finish()
+        self.expect(1, last)
+
+    def test_a_desktop(self):
+        self.set_gpus(gpu(0, used=2000))
+        self.set_processes((0, 4242, "firefox"))
+        self.expect(0, self.follow("A GPU that the desktop"))
+
+    def test_draining(self):
+        running = self.hold_gpus("0")
+        maintenance = self.follow("Drain")
+        self.await_waiters(1)
+        later = self.gpu_job()
+        self.await_waiters(2)
+        running.finish()
+        self.assertEqual(maintenance.line(), "0,1,2,3")
+        maintenance.finish()
+        self.expect(0, later)
+
+    def take_one_out_beside(self, *sharing):
+        def holders_of_1():
+            return [
+                holder["label"]
+                for holder in self.listing("--gpu")["holders"]
+                if holder["value"] == "1"
+            ]
+
+        jobs = [self.hold_gpus(index, *sharing) for index in "0101"]
+        out = self.follow("Take one")
+        self.await_waiters(1)
+        jobs[1].finish()
+        later = self.gpu_job(*sharing)
+        self.await_waiters(2)
+        jobs[3].finish()
+        until(lambda: holders_of_1() == ["bad fan"])
+        jobs[0].finish()
+        self.expect(0, later)
+        last = self.gpu_job(*sharing)
+        self.await_waiters(1)
+        self.assertEqual(holders_of_1(), ["bad fan"])
+        out.crash()
+        self.expect(1, last)
+
+    def test_taking_a_device_out_beside_a_list_with_repeats(self):
+        self.take_one_out_beside("--values", "0,1,0,1")
+
+    def test_taking_a_device_out_beside_sharers(self):
+        self.take_one_out_beside("--values", "0,1", "--share", 2)
+
+    def test_a_script_that_may_have_a_gpu(self):
+        script = ("sh", "-c", recipes_test.recipe("A script that may"))
+        self.assertEqual(self.output(*script), "0")
+        self.assertEqual(self.output("getname", "--gpu", "--values", 2, "--", *script), "2")
+
+    def test_a_launcher_with_workers(self):
+        self.program("launch", 'setsid sleep 600 & echo "$! $CUDA_VISIBLE_DEVICES"; kill -9 $$')
+        job = self.follow("A launcher")
+        worker, index = job.line().split()
+        self.assertEqual(
+            (index, job.wait(HANG), os.path.exists(f"/proc/{worker}")), ("0", 137, False)
+        )
+
+    def test_the_steps_of_a_ci_job(self):
+        def step(block, env):
+            self.assertEqual(
+                self.call(
+                    "bash", "-ec", recipes_test.recipe("A GPU for all", block), env=env
+                ).returncode,
+                0,
+            )
+
+        self.needs("bash")
+        jobs = []
+        for file in (self.dir / "first", self.dir / "second"):
+            step(0, {**self.env, "GITHUB_ENV": str(file)})
+            jobs.append(dict(entry.split("=") for entry in file.read_text().split()))
+        gpus = [job["CUDA_VISIBLE_DEVICES"] for job in jobs]
+        for job in jobs:
+            step(1, {**self.env, **job})
+            await_exit(int(job["GPU_HOLDER"]))
+        self.assertEqual((gpus, self.held("--gpu")), (["0", "1"], []))
+
+    def test_other_vendors(self):
+        self.program("gpu-is-idle", 'test "$1" != 0')
+        self.program("train", 'echo "$ROCR_VISIBLE_DEVICES"; read _')
+        self.assertEqual([self.follow("Other vendors").name() for _ in range(2)], [1, 2])
+
+    def test_an_x_display(self):
+        self.needs("Xvfb", "xvfb-run", "xauth", "xdpyinfo")
+        first = next(
+            number
+            for number in range(99, 199)
+            if not pathlib.Path(f"/tmp/.X11-unix/X{number}").exists()
+        )
+        outsider = self.start("Xvfb", f":{first}", "-displayfd", 1, "-nolisten", "tcp")
+        self.addCleanup(outsider.wait, HANG)
+        self.addCleanup(outsider.terminate)
+        self.expect(first, outsider)
+        self.program("run-tests", 'xdpyinfo >/dev/null && echo "${DISPLAY#:}"; read _; exit 0')
+        runs = [self.follow("An X display") for _ in range(2)]
+        displays = {run.name() for run in runs}
+        self.assertEqual([run.finish() for run in runs], [0, 0])
+        self.assertEqual(len(displays - {first}), 2)
+
+    def test_a_udp_port(self):
+        self.needs("ss")
+        self.needs_to_run("ss", "-Huan")
+        self.program("serve", 'echo "$PORT"; read _; exit 0')
+        run = self.follow("A UDP port")
+        port = run.name()
+        run.finish()
+        with socket.socket(type=socket.SOCK_DGRAM) as outsider:
+            outsider.bind(("127.0.0.1", port))
+            self.assertGreater(self.follow("A UDP port").name(), port)
+        self.expect(port, self.follow("A UDP port"))
+
+    def test_a_serial_device(self):
+        self.needs("fuser")
+        # Pseudo-terminals stand in for the boards, and a directory of links for /dev/serial/by-id.
+        (self.dir / "by-id").mkdir()
+        paths = []
+        for link in "ab":
+            controller, device = pty.openpty()
+            self.addCleanup(os.close, controller)
+            paths.append(os.ttyname(device))
+            os.close(device)
+            (self.dir / "by-id" / link).symlink_to(paths[-1])
+        self.program("flash", 'echo "$BOARD"; read _')
+        script = recipes_test.recipe("A serial device").replace("/dev/serial/", "")
+        outsider = self.start(
+            "sh",
+            "-c",
+            'exec 3<by-id/a; exec "$@"',
+            "sh",
+            *HOLD,
+            start_new_session=False,
+            process_group=0,
+        )
+        outsider.line()
+        self.assertEqual(self.start("sh", "-c", script).line(), paths[1])
+        waiter = self.start("sh", "-c", script)
+        self.await_waiters(1, "boards")
+        outsider.finish()
+        self.assertEqual(waiter.line(), paths[0])

@@ -1,0 +1,106 @@
+"""Who holds a printed name when a fork of the shell reads it."""
+import os
+import signal
+
+from harness import Case, await_exit, line
+
+SHELLS = [["bash"], ["dash"], ["zsh"], ["busybox", "sh"], ["ksh93"], ["mksh"], ["yash"]]
+# Each writes a name to the file cfg, from a process that exits at once.
+COMMANDS = [
+    "cat >cfg <<X\n$(getname)\nX",
+    "cat >cfg <<X\nport=$(getname)\nX",
+    "port() { p=$(getname); echo $p; }\ncat >cfg <<X\nport=$(port)\nX",
+    "cat <<X | cat >cfg\nport=$(getname | cat)\nX",
+    "echo $(getname) | cat | tee cfg >/dev/null",
+    "true | /bin/echo `getname` >cfg",
+    "port=$(getname) printenv port >cfg",
+    "/bin/true >$(getname); ls 0 >cfg",
+    "trap : EXIT; /bin/echo $(getname) | cat >cfg",
+    "x=$(cat >cfg <<X\n$(getname)\nX\n:)",
+    "port() { p=$(getname); echo $p; }\necho $(port) | cat >cfg",
+]
+# These follow a plain assignment, which must not be taken for the script's only call.
+AFTER_ASSIGNMENT = [
+    "port() { getname; }\necho $(port) | cat >cfg",
+    "take=getname\necho $($take) | cat >cfg",
+    "echo $(\n  getname\n) | cat >cfg",
+    "echo $(env A=$(pwd) getname) | cat >cfg",
+    "echo $(sh helper) | cat >cfg",
+    "getname -p other --label $(getname) -- echo 0 | cat >cfg",
+]
+PROCESS_SUBSTITUTIONS = [
+    "cat <(getname) >cfg",
+    "cat <(echo $(getname)) >cfg",
+    "cat < <(getname) >cfg",
+    "cat < <(/bin/sleep 0.05; getname) >cfg",
+]
+SUBSHELLS = [
+    "{ id=$(getname); echo $id; :; } | cat",
+    'f() {\n  id="$(getname -m1)" || exit\n  echo $id\n}\nf | cat',
+    "echo | { read x; id=`getname`; echo $id; } | cat",
+    "command -v getname >log; getname -- true\n"
+    "{ id=$(: && timeout 60 getname); echo $id; :; } | cat",
+]
+
+
+def ignore_keys():
+    """As in a script that another script has put in the background."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGQUIT, signal.SIG_IGN)
+
+
+class Subshell(Case):
+    def check(self, bodies, case, shells=SHELLS):
+        """Runs each body with -c, and as a file with SIGINT ignored."""
+        for shell in shells:
+            self.needs(shell[0])
+            for body in bodies:
+                text = f"{body}\necho done; read _; :"
+                (self.dir / "script").write_text(text)
+                for how, setup in (["-c", text], None), (["script"], ignore_keys):
+                    with self.subTest(shell=shell, body=body, how=how[0]):
+                        script = self.start(*shell, *how, preexec_fn=setup)
+                        try:
+                            case(script)
+                        finally:
+                            script.finish()
+
+    def holders(self):
+        return [holder["pid"] for holder in self.listing()["holders"]]
+
+    def test_the_script_holds_what_is_expanded_for_a_command(self):
+        def case(script):
+            self.assertEqual((script.line(), self.holders()), ("done", [script.pid]))
+            self.assertRegex((self.dir / "cfg").read_text(), r"^(port=)?0\n$")
+
+        self.check(COMMANDS, case)
+        self.check(['cat >cfg <<<"$(getname)"', *PROCESS_SUBSTITUTIONS], case, [["bash"], ["zsh"]])
+        self.check(["port() { p=$(getname); echo $p; }\necho ${ port; } | cat >cfg"], case,
+                   [["ksh93"], ["mksh"]])
+        (self.dir / "helper").write_text("getname; :")
+        self.check([f"id=$(getname -p other)\n{body}" for body in AFTER_ASSIGNMENT], case,
+                   SHELLS[:3])
+
+    def test_a_subshell_s_name_ends_with_it(self):
+        def case(script):
+            self.assertEqual((script.line(), script.line(), self.holders()), ("0", "done", []))
+
+        self.check(SUBSHELLS, case)
+        # ksh93 runs this subshell without forking.
+        self.check(["( id=$(getname); echo $id; : )"], case,
+                   [shell for shell in SHELLS if shell != ["ksh93"]])
+
+    def test_a_background_command_keeps_its_name_after_the_script(self):
+        def case(script):
+            job = int(line(script.stderr))
+            try:
+                self.assertEqual((script.finish(), self.holders()), (0, [job]))
+            finally:
+                os.kill(job, signal.SIGKILL)
+                await_exit(job)
+
+        serve = "sh -c 'echo $$ >&2; exec sleep 600' $(getname)"
+        self.check([f"{serve} &\n/bin/cat; exit", f"{serve} | cat &\n/bin/cat; exit"], case)
+        self.needs("perl")
+        serve = "perl -e '<>; warn qq($$\\n); sleep' < <(sleep 0.05; getname) >log"
+        self.check([f"{serve} &\n/bin/cat; exit"], case, [["bash"], ["zsh"]])
