@@ -100,6 +100,24 @@ moves_to_the_etcd_service() {
         systemctl start getname-cluster-leave getname-cluster && hosts_are 1
 }
 
+# Removing the package stops the timer and then shuts the pool. A check that ran on would find the
+# block in etcd, and open the pool again. The drop-in file keeps the check from ever finishing.
+ends_a_check_with_the_timer() {
+    drop_in=/run/systemd/system/getname-cluster-renew.service.d
+    mkdir "$drop_in" && printf '[Service]\nExecStartPre=sleep infinity\n' >"$drop_in/slow.conf" &&
+        systemctl daemon-reload && systemctl start --no-block getname-cluster-renew &&
+        eventually is_checking && systemctl stop getname-cluster.timer && ! is_checking
+    ended=$?
+    rm -r "$drop_in" && systemctl daemon-reload && systemctl stop getname-cluster-renew &&
+        systemctl start getname-cluster.timer && return "$ended"
+}
+
+is_checking() {
+    case $(property getname-cluster-renew ActiveState) in
+    inactive | failed) return 1 ;;
+    esac
+}
+
 is_removed() {
     next_is 0 user -p ids && dpkg --remove getname-cluster >/dev/null 2>&1 && gives_none &&
         systemctl stop getnamed && rm /dev/shm/getname.system.ids && systemctl start getnamed &&
@@ -169,6 +187,7 @@ check 'from its sandbox, getnamed sees that the host was renamed' is_renamed
 check 'from their sandbox, the units see that the machine is another' is_cloned
 check 'the units read the name of the host from a file' reads_its_name_from_a_file
 check 'the pool moves to the etcd service of this host' moves_to_the_etcd_service
+check 'stopping the timer ends a check that is under way' ends_a_check_with_the_timer
 check 'removing getname-cluster shuts the pool, also after a reboot' is_removed
 check 'installing it again brings the block back' is_reinstalled
 check 'getnamed starts, and serves the block, with etcd down' boots_without_etcd
