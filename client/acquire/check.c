@@ -10,9 +10,11 @@
 
 #include "child/capture.h"
 #include "gpu/usage.h"
+#include "internal.h"
 #include "os/wait.h"
 #include "output/alias.h"
 #include "output/report.h"
+#include "protocol/check.h"
 
 enum {
     CHECK_LIMIT_S = 10,
@@ -20,6 +22,8 @@ enum {
     READING_LIFETIME_MS = 500,
     /* How long nvidia-smi may take after --timeout, to name the outsider in the last message. */
     LAST_READING_MS = 2000,
+    /* Checks follow each other at once, so a longer gap means that getname was stopped. */
+    GAP_LIMIT_MS = 3000,
     REFUSED_NAMED = 8,
 };
 
@@ -221,6 +225,7 @@ static enum check_result check_value(struct checker *checker, const struct getna
 
 bool check_values(struct checker *checker, struct getname *handle, int count)
 {
+    capture_longest_gap_ms(); /* The wait for the values does not count as a gap. */
     if (gn_clock_ms() >= checker->reading_expires)
         check_expire_reading(checker);
     for (int i = 0; i < count; i++) {
@@ -231,6 +236,11 @@ bool check_values(struct checker *checker, struct getname *handle, int count)
             if (!items_contain(&checker->failed, value))
                 checker->unfinished = show_brief(value);
             return false;
+        }
+        if (capture_longest_gap_ms() > GAP_LIMIT_MS) {
+            check_expire_reading(checker);
+            gn_check_forget_passes(&handle->want);
+            return true;
         }
         if (result == CHECK_FAILED) {
             items_add_once(&checker->failed, value);

@@ -35,6 +35,10 @@ char *check_identity(const struct options *options);
 /*
  * Checks the `count` values that the handle has just won, and refuses those that fail. Returns
  * false if the deadline came first. Exits, with a message, if the check cannot be run.
+ *
+ * If getname is stopped meanwhile for a few seconds, as by Ctrl-Z, an outsider may take a value
+ * that has passed. This function then returns true, but no value counts as passed:
+ * getname_confirm() gives the values back, and the next attempt checks them again.
  */
 bool check_values(struct checker *checker, struct getname *handle, int count);
 /* To be called before a sleep, during which GPUs may change hands. */

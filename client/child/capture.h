@@ -46,5 +46,10 @@ const char *capture_strerror(int error);
 /* The first line that the program wrote, on standard error if any. It modifies the capture. */
 const char *capture_first_line(struct capture *capture);
 void capture_free(struct capture *capture);
+/*
+ * Returns the longest time, since the previous call of this function, in which no program of
+ * capture_run() was running. That includes the time for which a finished program waited for us.
+ */
+int64_t capture_longest_gap_ms(void);
 
 #endif

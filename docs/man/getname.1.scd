@@ -294,9 +294,13 @@ items in the order written, and with *--count* it may give one item twice.
 # CHECKS
 
 The pool knows only its own holders. A check finds out whether somebody outside the
-pool is using a value. It runs once for each value, while *getname* holds that
+pool is using a value. It runs for each value, while *getname* holds that
 value, just before the command starts or the value is printed. An outsider that
 arrives after the check is not noticed. An inherited value is not checked.
+
+A check runs on while *getname* is stopped, as by Ctrl-Z. If a stop leaves a gap of
+more than 3 seconds after any of the checks, the values that have passed are checked
+again. The same holds for the test that *--gpu* makes with *nvidia-smi*.
 
 Status 0 means that the value is usable. 126 and 127, by which the shell reports a
 command that it cannot run, end *getname* with status 64. Any other status passes

@@ -20,6 +20,14 @@ void gn_check_begin(struct handle *h, struct want *want)
         gn_flags_write(&h->me, want->flags | FLAG_CHECKING);
 }
 
+void gn_check_forget_passes(struct want *want)
+{
+    for (uint32_t i = 0; i < want->picked; i++) {
+        if (gn_want_verdict(want, want->picks[i].index) == VERDICT_PASSED)
+            gn_want_set_verdict(want, want->picks[i].index, VERDICT_UNKNOWN);
+    }
+}
+
 /* Returns whether the pick is still held. */
 static bool end_one(struct handle *h, struct want *want, uint32_t i)
 {

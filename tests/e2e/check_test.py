@@ -6,7 +6,7 @@ import pty
 import signal
 import time
 
-from gpus import CheckCase
+from gpus import LONG_STOP, PAUSE, CheckCase, only_child
 from harness import HANG, HOLD, await_exit, line, until
 
 # Fails while there is a file busy-VALUE, and logs each value that it sees.
@@ -64,6 +64,29 @@ class Checks(CheckCase):
         until(lambda: len(self.words("checked")) >= 2)
         self.vacate(0)
         self.expect(0, waiter)
+
+    def test_values_are_checked_again_after_getname_was_stopped(self):
+        self.occupy("a")
+        check = f'{CHECK[1]} && if test "$GETNAME" = c; then {PAUSE}; fi'
+        job = self.start("getname", "--values", "a,b,c,d", "--count", 2, "--check", check, *SAY)
+        with self.stopped_with_an_old_answer(job):
+            self.occupy("b")
+        self.assertEqual(job.line(), "c,d")
+
+    def test_a_value_that_is_still_free_after_getname_was_stopped_is_given(self):
+        job = self.start("getname", "--values", "a", "-n", "--check", f"{CHECK[1]}; {PAUSE}", *SAY)
+        with self.stopped_with_an_old_answer(job):
+            self.assertEqual(self.words("checked"), ["a"])
+        self.assertEqual((job.line(), self.words("checked")), ("a", ["a", "a"]))
+
+    def test_values_are_checked_again_after_a_stop_between_two_checks(self):
+        self.needs_to_run("strace", "-o", os.devnull, "true")
+        self.needs_plain_build("a traced process cannot be checked for leaks")
+        # strace holds getname up as it forks for the second check.
+        delay = f"inject=clone:delay_enter={int(LONG_STOP * 1e6)}:when=2"
+        request = ("getname", "--values", "a,b", "--count", 2, "-n", *CHECK, *SAY)
+        self.assertEqual(self.output("strace", "-o", os.devnull, "-e", delay, *request), "a,b")
+        self.assertEqual(self.words("checked"), ["a", "b", "a", "b"])
 
     def test_a_waiter_keeps_its_place_and_leaves_a_refused_value_to_others(self):
         self.occupy(0)
@@ -170,8 +193,7 @@ class Checks(CheckCase):
         """Returns getname, its child that watches the check, and the PIDs of the check."""
         waiter = self.start("getname", "--values", "a", *HANGS, *SAY)
         pids = self.hung_processes()
-        monitor = int(pathlib.Path(f"/proc/{waiter.pid}/task/{waiter.pid}/children").read_text())
-        return waiter, monitor, pids
+        return waiter, only_child(waiter.pid), pids
 
     def test_a_check_ends_when_getname_is_killed_by_its_name_or_command_line(self):
         waiter, monitor, pids = self.start_hung_check()
@@ -188,6 +210,13 @@ class Checks(CheckCase):
                 os.kill(pid, signal.SIGKILL)
         self.assertEqual((waiter.wait(HANG), waiter.stdout.read()), (71, b""))
         self.assertIn(b"--check: the process that watched it was killed", waiter.stderr.read())
+
+    def test_a_monitor_that_is_stopped_is_continued(self):
+        job = self.start("getname", "--values", "a", "--check", PAUSE, *SAY)
+        until((self.dir / "paused").exists)
+        os.kill(only_child(job.pid), signal.SIGSTOP)
+        (self.dir / "resume").touch()
+        self.assertEqual(job.line(), "a")
 
     def test_a_check_cannot_touch_the_input_or_output_of_the_job(self):
         check = "cat; echo out; echo err >&2; echo three >&3; head -c 1000000 /dev/zero"

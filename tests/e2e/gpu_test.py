@@ -6,7 +6,7 @@ import re
 import shutil
 import signal
 
-from gpus import HOLD_GPUS, GpuCase, gpu, uuid
+from gpus import HOLD_GPUS, PAUSE, GpuCase, gpu, uuid
 from harness import HANG, HOLD, SHM, SOURCE, await_exit, until
 
 SAY = ("--", "printenv", "CUDA_VISIBLE_DEVICES")
@@ -274,6 +274,13 @@ class Taking(GpuCase):
         self.no_gpu(75, "timed out waiting for nvidia-smi", "--timeout", 0.5)
         patient.logged("nvidia-smi did not answer within 20 s")
         self.assertEqual(patient.wait(HANG), 69)
+
+    def test_a_gpu_that_an_outsider_took_while_getname_was_stopped(self):
+        self.set_file("hook", f"case $1 in --query-compute-apps=*) {PAUSE}; esac")
+        job = self.gpu_job()
+        with self.stopped_with_an_old_answer(job):
+            self.set_processes((0, 4242, "python"))
+        self.assertEqual(job.line(), "1")
 
     def test_how_often_nvidia_smi_runs(self):
         self.set_gpus(*map(gpu, range(8)))

@@ -2,10 +2,19 @@
 import contextlib
 import pathlib
 import shutil
+import signal
+import time
 
-from harness import SOURCE, Case, until
+from harness import SOURCE, Case, await_exit, stop, until
 
 HOLD_GPUS = ["sh", "-c", "echo $CUDA_VISIBLE_DEVICES; read _; exit 0"]
+# Shell code for a check or for the hook of nvidia-smi: it waits until the test lets it go on.
+PAUSE = "touch paused; until test -e resume; do sleep 0.01; done"
+LONG_STOP = 3.1  # seconds; just over GAP_LIMIT_MS in client/acquire/check.c
+
+
+def only_child(pid):
+    return int(pathlib.Path(f"/proc/{pid}/task/{pid}/children").read_text())
 
 
 def uuid(number):
@@ -41,6 +50,19 @@ class CheckCase(Case):
                 if process.name.isdigit() and (process / "cwd").readlink() == self.dir.resolve():
                     return False
         return True
+
+    @contextlib.contextmanager
+    def stopped_with_an_old_answer(self, job):
+        """Stops getname while its check is in PAUSE, and lets the check end. The body of the
+        `with` runs LONG_STOP later, and getname is continued after the body."""
+        until((self.dir / "paused").exists)
+        stop(job.pid)
+        monitor = only_child(job.pid)
+        (self.dir / "resume").touch()
+        await_exit(monitor)
+        time.sleep(LONG_STOP)  # The length of the stop is the test's input; longer does no harm.
+        yield
+        job.send_signal(signal.SIGCONT)
 
 
 class GpuCase(CheckCase):
