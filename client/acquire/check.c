@@ -9,10 +9,12 @@
 #include <unistd.h>
 
 #include "child/capture.h"
+#include "child/exit_status.h"
 #include "gpu/usage.h"
 #include "internal.h"
 #include "os/wait.h"
 #include "output/alias.h"
+#include "output/items.h"
 #include "output/report.h"
 #include "protocol/check.h"
 
@@ -192,11 +194,11 @@ static enum check_result check_by_command(struct checker *checker, const struct 
     bool timed_out = capture->timed_out;
     int status = capture->status;
 
-    if (status == CAPTURE_CANNOT_EXECUTE || status == CAPTURE_NOT_FOUND) {
+    if (status == STATUS_CANNOT_EXECUTE || status == STATUS_NOT_FOUND) {
         const char *line = capture_first_line(capture);
 
         fail(EX_USAGE, "--check cannot be run: status %d, %s%s%.200s", status,
-             status == CAPTURE_NOT_FOUND ? "command not found" : "command not executable",
+             status == STATUS_NOT_FOUND ? "command not found" : "command not executable",
              line[0] != '\0' ? ": " : "", line);
     }
     if (!timed_out && status != 0) {

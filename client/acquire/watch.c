@@ -18,15 +18,6 @@ struct watch {
     pthread_t thread;
 };
 
-bool watch_has_exited(const struct process *process)
-{
-    struct sighting sighting = {0};
-    enum process_verdict verdict = gn_process_find(process, &sighting);
-
-    gn_file_close(&sighting.pidfd);
-    return verdict == PROCESS_DEAD;
-}
-
 static void *cancel_on_exit(void *context)
 {
     const struct watch *watch = context;

@@ -17,7 +17,5 @@ struct watch;
 struct watch *watch_start(struct getname *handle, const struct process *process);
 /* Must be called before the handle is closed. Accepts NULL. */
 void watch_stop(struct watch *watch);
-/* False also if that cannot be determined. */
-bool watch_has_exited(const struct process *process);
 
 #endif

@@ -15,11 +15,11 @@
 #include <unistd.h>
 
 #include "child/descendants.h"
+#include "child/exit_status.h"
 #include "child/title.h"
 #include "os/wait.h"
 
 enum {
-    STATUS_SIGNALLED = 128,
     /* A process that is stuck in a driver does not die of SIGKILL, and must not block us. */
     KILL_PATIENCE_MS = 1000,
     KILL_INTERVAL_MS = 10,
@@ -76,7 +76,7 @@ static _Noreturn void become_program(const struct capture_program *program, int 
     int error = errno;
 
     dprintf(STDERR_FILENO, "%s\n", strerror(error));
-    _exit(error == ENOENT || error == ENOTDIR ? CAPTURE_NOT_FOUND : CAPTURE_CANNOT_EXECUTE);
+    _exit(exit_status_of_exec(error));
 }
 
 /* Leaves this process with /dev/null as its three standard descriptors, and no others. */

@@ -15,9 +15,6 @@
 
 enum { CAPTURE_MAX = 256 * 1024 };
 
-/* The statuses by which a shell says that it could not start a program. */
-enum { CAPTURE_CANNOT_EXECUTE = 126, CAPTURE_NOT_FOUND = 127 };
-
 struct captured_stream {
     size_t length;
     bool truncated;             /* the program wrote more than CAPTURE_MAX bytes */
@@ -26,7 +23,7 @@ struct captured_stream {
 
 struct capture {
     bool timed_out;
-    int status; /* as a shell gives it: 128 + n if signal n ended the program */
+    int status; /* as a shell gives it; see exit_status.h */
     struct captured_stream output;
     struct captured_stream errors;
 };

@@ -1,6 +1,7 @@
 client_getname_SOURCES += \
 	client/child/capture.c client/child/capture.h \
 	client/child/descendants.c client/child/descendants.h \
+	client/child/exit_status.h \
 	client/child/keeper.c client/child/keeper.h \
 	client/child/launch.c client/child/launch.h \
 	client/child/orphans.h \

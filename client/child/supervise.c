@@ -6,10 +6,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "child/exit_status.h"
 #include "child/keeper.h"
 #include "os/wait.h"
 
-enum { STATUS_SIGNALLED = 128, QUIET_MS = 250 };
+enum { QUIET_MS = 250 };
 
 struct supervisor {
     const struct supervision *supervision;

@@ -7,7 +7,6 @@
 
 #include "acquire/acquire.h"
 #include "acquire/inherit.h"
-#include "acquire/watch.h"
 #include "commands/commands.h"
 #include "os/process.h"
 #include "output/report.h"
@@ -39,7 +38,7 @@ static int bind_to_owner(const struct options *options, struct getname *handle,
     int error = getname_bind_as(handle, owner->pid, role);
 
     /* The owner may have exited at the end of the wait, and its PID may have been reused. */
-    if (error == -ESRCH || watch_has_exited(owner))
+    if (error == -ESRCH || gn_process_has_exited(owner))
         return report_gone(options, owner->pid);
     return error < 0 ? report_pool_error(&options->address, error) : EX_OK;
 }

@@ -8,6 +8,7 @@
 
 #include "acquire/acquire.h"
 #include "acquire/inherit.h"
+#include "child/exit_status.h"
 #include "child/launch.h"
 #include "child/supervise.h"
 #include "commands/commands.h"
@@ -15,7 +16,7 @@
 #include "output/show.h"
 #include "owner/ancestor.h"
 
-enum { STATUS_CANNOT_EXECUTE = 126, STATUS_NOT_FOUND = 127, CHILD_STACK = 96 * 1024 };
+enum { CHILD_STACK = 96 * 1024 };
 enum { ORPHANS_NAMED = 4 };
 
 struct job {
@@ -101,7 +102,7 @@ static int become_command(const void *context)
     int error = errno;
 
     report("cannot run '%s': %s", job->command[0], strerror(error));
-    return error == ENOENT || error == ENOTDIR ? STATUS_NOT_FOUND : STATUS_CANNOT_EXECUTE;
+    return exit_status_of_exec(error);
 }
 
 static int run_in_place(const struct job *job)

@@ -9,8 +9,8 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "os/file.h"
 #include "os/process.h"
+#include "output/items.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
@@ -40,15 +40,6 @@ void gpu_pool_choose(struct options *options)
         options->address = system;
 }
 
-/* Whether a file is named as the personal pool `pool` of some user. */
-static bool is_personal_pool(const char *file, const char *pool)
-{
-    int length = 0;
-
-    sscanf(file, "getname.u%*[0-9].%n", &length);
-    return length != 0 && strcmp(file + length, pool) == 0;
-}
-
 static void warn_of_other_users_pools(const struct address *address)
 {
     DIR *directory = opendir(SHM_DIRECTORY);
@@ -57,7 +48,7 @@ static void warn_of_other_users_pools(const struct address *address)
     if (directory == NULL)
         return;
     for (const struct dirent *entry; (entry = readdir(directory)) != NULL;) {
-        if (!is_personal_pool(entry->d_name, address->pool) ||
+        if (!gn_address_is_personal_file(entry->d_name, address->pool) ||
             fstatat(dirfd(directory), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) < 0 ||
             status.st_uid == geteuid())
             continue;
@@ -226,11 +217,8 @@ void gpu_pool_confirm(const struct address *address)
     struct address system;
 
     for (size_t i = 0; i < job_count; i++) {
-        struct sighting sighting = {0};
-
-        if (gn_process_find(&jobs[i], &sighting) == PROCESS_DEAD)
+        if (gn_process_has_exited(&jobs[i]))
             refuse_ended_job(jobs[i].pid);
-        gn_file_close(&sighting.pidfd);
     }
     if (address->scope.personal && !scope_is_given() && gn_address_in_system(address, &system)) {
         report("warning: the system pool '%s' has been created during this wait in your own pool, "

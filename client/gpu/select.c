@@ -6,6 +6,7 @@
 #include <sysexits.h>
 
 #include "getname.h"
+#include "output/items.h"
 #include "output/report.h"
 #include "output/show.h"
 

@@ -7,6 +7,7 @@
 #include <sysexits.h>
 
 #include "child/capture.h"
+#include "child/exit_status.h"
 #include "os/wait.h"
 #include "output/report.h"
 #include "output/show.h"
@@ -75,7 +76,7 @@ static const char *cause_of(int status)
         return "the NVIDIA driver's library is missing";
     case SMI_GPU_LOST:
         return "a GPU is lost";
-    case CAPTURE_CANNOT_EXECUTE:
+    case STATUS_CANNOT_EXECUTE:
         return "nvidia-smi cannot be executed";
     default:
         return "cannot query the GPUs";
@@ -92,7 +93,7 @@ static void require_success(struct capture *capture)
 
     if (lost != NULL)
         fail(EX_UNAVAILABLE, "%s; nvidia-smi says: %.200s", cause_of(SMI_GPU_LOST), lost);
-    if (capture->status == CAPTURE_NOT_FOUND) {
+    if (capture->status == STATUS_NOT_FOUND) {
         fail(EX_UNAVAILABLE, "--gpu needs nvidia-smi, which was not found in PATH; for other "
                              "GPUs, use --values and --check");
     }

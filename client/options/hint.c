@@ -6,6 +6,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "output/items.h"
 #include "output/nearest.h"
 #include "output/report.h"
 #include "output/survey.h"
@@ -61,12 +62,12 @@ static bool is_configured(const struct address *address, const char *item)
 {
     struct getname_list list;
     struct items configured = {0};
-    bool found = false;
 
     if (gn_snapshot_take(&list, address) == 0 && list.values != NULL)
         gn_items_parse(&configured, list.values);
-    for (uint32_t i = 0; i < configured.count; i++)
-        found = found || strcmp(configured.text[i], item) == 0;
+
+    bool found = items_contain(&configured, item);
+
     gn_items_free(&configured);
     gn_snapshot_free(&list);
     return found;

@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "output/xalloc.h"
-
 bool request_parse_number(const char *text, int64_t *number)
 {
     char *end;
@@ -35,25 +33,4 @@ int request_name_of(const struct request *request, const char *value, uint32_t f
     int64_t name = (number - request->base) / request->stride;
 
     return name >= from && name <= INT_MAX ? (int)name : -1;
-}
-
-bool items_contain(const struct items *items, const char *value)
-{
-    for (uint32_t i = 0; i < items->count; i++) {
-        if (strcmp(items->text[i], value) == 0)
-            return true;
-    }
-    return false;
-}
-
-void items_add(struct items *items, const char *value)
-{
-    if (gn_items_add(items, value, strlen(value)) < 0)
-        must_have(NULL);
-}
-
-void items_add_once(struct items *items, const char *value)
-{
-    if (!items_contain(items, value))
-        items_add(items, value);
 }

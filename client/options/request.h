@@ -35,10 +35,4 @@ bool request_parse_number(const char *text, int64_t *number);
  */
 int request_name_of(const struct request *request, const char *value, uint32_t from);
 
-/* Lists of values. Adding a value copies it, and exits if there is no memory. */
-bool items_contain(const struct items *items, const char *value);
-void items_add(struct items *items, const char *value);
-/* Does nothing if the list has the value already. */
-void items_add_once(struct items *items, const char *value);
-
 #endif

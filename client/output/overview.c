@@ -6,20 +6,14 @@
 #include <string.h>
 
 #include "output/entries.h"
+#include "output/items.h"
 #include "output/show.h"
 #include "shm/flags.h"
-#include "util/items.h"
 
 enum {
     RANGE_MIN = 3,        /* fewer numbers in a row are written out */
     BRIEF_LIST_BYTES = 30 /* so that a long TAKEN leaves room for FREE */
 };
-
-static void add(struct items *items, const char *text)
-{
-    if (gn_items_add(items, text, strlen(text)) < 0)
-        must_have(NULL);
-}
 
 static int in_natural_order(const void *left, const void *right)
 {
@@ -78,7 +72,7 @@ static void list_all_values(struct items *all, const struct getname_list *list)
         char name[sizeof("4294967295")];
 
         snprintf(name, sizeof(name), "%" PRIu32, list->block.first + i);
-        add(all, name);
+        items_add(all, name);
     }
     sort(all);
 }
@@ -109,7 +103,7 @@ static void print_free_values(FILE *out, const struct getname_list *list,
                 room = gn_flags_share(holders->flags);
         }
         for (; used < room; used++)
-            add(&unheld, value);
+            items_add(&unheld, value);
     }
     print_items(out, &unheld, style);
     gn_items_free(&all);
@@ -137,7 +131,7 @@ static void print_cells(FILE *out, const struct getname_list *list, enum view_st
     struct items held = {0};
 
     for (uint32_t i = 0; i < list->holders; i++)
-        add(&held, holders[i].value);
+        items_add(&held, holders[i].value);
     fprintf(out, "%" PRIu32 "\t%" PRIu32 "\t", list->holders, list->waiters);
     print_items(out, &held, style);
     fputc('\t', out);

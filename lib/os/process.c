@@ -205,3 +205,12 @@ enum process_verdict gn_process_find(const struct process *process, struct sight
         return PROCESS_ALIVE;
     return search(process, sighting);
 }
+
+bool gn_process_has_exited(const struct process *process)
+{
+    struct sighting sighting = {0};
+    enum process_verdict verdict = gn_process_find(process, &sighting);
+
+    gn_file_close(&sighting.pidfd);
+    return verdict == PROCESS_DEAD;
+}

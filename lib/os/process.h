@@ -41,6 +41,8 @@ struct sighting {
 int gn_process_identify(int32_t pid, struct process *process);
 /* Looks for a process that was identified earlier, perhaps in another namespace. */
 enum process_verdict gn_process_find(const struct process *process, struct sighting *sighting);
+/* Whether gn_process_find() says PROCESS_DEAD. So it is false if that cannot be determined. */
+bool gn_process_has_exited(const struct process *process);
 /* A pidfd for a PID of the caller's namespace; -ESRCH only if it has exited. */
 int gn_process_open(int32_t pid);
 /* Whether any process has that PID, even a zombie. */

@@ -60,6 +60,17 @@ bool gn_address_in_system(const struct address *address, struct address *system)
     return lstat(path, &status) == 0;
 }
 
+bool gn_address_is_personal_file(const char *file, const char *pool)
+{
+    if (strncmp(file, "getname.u", strlen("getname.u")) != 0)
+        return false;
+
+    const char *id = file + strlen("getname.u");
+    size_t digits = strspn(id, "0123456789");
+
+    return digits > 0 && id[digits] == '.' && strcmp(id + digits + 1, pool) == 0;
+}
+
 bool gn_address_parse(struct address *address, const struct scope *scope, const char *file)
 {
     const char *dot = strrchr(file, '.');

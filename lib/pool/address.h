@@ -39,6 +39,8 @@ void gn_scope_personal(struct scope *scope);
 int gn_address_make(struct address *address, const struct scope *scope, const char *pool);
 /* Gives the address of the system pool that has the same name. Returns whether its file exists. */
 bool gn_address_in_system(const struct address *address, struct address *system);
+/* Whether a file in SHM_DIRECTORY is named as `pool` in the personal scope of any user. */
+bool gn_address_is_personal_file(const char *file, const char *pool);
 /* Whether a file in SHM_DIRECTORY is named as a pool of this scope, and if so which. */
 bool gn_address_parse(struct address *address, const struct scope *scope, const char *file);
 /* Lists the scope's pools by name. Returns their number, and an array to free(). */

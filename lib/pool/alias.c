@@ -14,17 +14,6 @@ struct alias {
     uint64_t inode;
 };
 
-static bool named_as_alias(const char *file, const struct address *address)
-{
-    if (strncmp(file, "getname.u", strlen("getname.u")) != 0 || strcmp(file, address->file) == 0)
-        return false;
-
-    const char *id = file + strlen("getname.u");
-    size_t digits = strspn(id, "0123456789");
-
-    return digits > 0 && id[digits] == '.' && strcmp(id + digits + 1, address->pool) == 0;
-}
-
 static bool ours(int dir_fd, const char *file, struct stat *status)
 {
     if (fstatat(dir_fd, file, status, AT_SYMLINK_NOFOLLOW) < 0 || !S_ISREG(status->st_mode) ||
@@ -47,7 +36,8 @@ static bool next_alias(DIR *dir, const struct address *address, struct alias *al
     if (dir == NULL)
         return false;
     for (const struct dirent *entry; (entry = readdir(dir)) != NULL;) {
-        if (named_as_alias(entry->d_name, address) && ours(dirfd(dir), entry->d_name, &status)) {
+        if (gn_address_is_personal_file(entry->d_name, address->pool) &&
+            strcmp(entry->d_name, address->file) != 0 && ours(dirfd(dir), entry->d_name, &status)) {
             *alias = (struct alias){entry->d_name, status.st_ino};
             return true;
         }

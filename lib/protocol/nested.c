@@ -48,16 +48,11 @@ void gn_nested_forget(struct want *want)
     want->enclosing_count = 0;
 }
 
-static bool seen(const void *context, uint64_t hash)
-{
-    return gn_usage_find(context, MARK_FINISHED, hash) != NULL;
-}
-
 /* Reads the next waiter whose want differs from all that were read before. */
 static bool next_want(struct iterator *iterator, struct usage *hashes, struct waiter *waiter,
                       struct other_want *other)
 {
-    iterator->skips = seen;
+    iterator->skips = gn_usage_hash_finished;
     iterator->context = hashes;
     while (gn_iterator_next(iterator, waiter)) {
         gn_usage_mark(hashes, (struct mark){.key = waiter->hash, .kind = MARK_FINISHED});

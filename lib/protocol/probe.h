@@ -25,6 +25,7 @@
 
 #include "network/splitter.h"
 #include "pool/segment.h"
+#include "shm/flags.h"
 
 /* The slow path of gn_probe(), with the same results. */
 int gn_probe_search(struct segment *segment, const struct record_ref *me, uint32_t limit);
@@ -43,7 +44,7 @@ static inline int gn_probe(struct segment *segment, const struct record_ref *me,
 /* The value of a record's `flags` that marks it as a seeker. */
 static inline uint64_t gn_probe_mark(uint32_t generation)
 {
-    return (uint64_t)generation << 32 | FLAG_SEEKING;
+    return gn_flags_word(generation, FLAG_SEEKING);
 }
 
 /*

@@ -1,12 +1,5 @@
 #include "protocol/scan.h"
 
-static bool finished(const void *context, uint64_t hash)
-{
-    const struct usage *usage = context;
-
-    return gn_usage_find(usage, MARK_FINISHED, hash) != NULL;
-}
-
 /* Later waiters with the present waiter's want hash can get nothing, so the iterator skips them. */
 static void finish_hash(struct scan *scan)
 {
@@ -19,7 +12,7 @@ void gn_scan_begin(struct scan *scan, struct segment *segment, struct turn befor
     scan->other = (struct other_want){0};
     scan->outdated = false;
     gn_iterator_begin(&scan->iterator, &segment->view, before);
-    scan->iterator.skips = finished;
+    scan->iterator.skips = gn_usage_hash_finished;
     scan->iterator.context = &scan->usage;
 }
 

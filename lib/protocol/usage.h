@@ -101,6 +101,12 @@ static inline struct mark gn_mark(enum mark_kind kind, uint64_t key, struct bloc
     return (struct mark){.key = key, .blocker = blocker, .share = share, .kind = kind};
 }
 
+/* Whether a want hash has MARK_FINISHED. It serves as an iterator's `skips` (iterator.h). */
+static inline bool gn_usage_hash_finished(const void *usage, uint64_t hash)
+{
+    return gn_usage_find(usage, MARK_FINISHED, hash) != NULL;
+}
+
 static inline uint64_t gn_usage_refusal_key(const struct want *want, uint32_t index)
 {
     return gn_hash_mix(want->check, gn_want_key(want, index));

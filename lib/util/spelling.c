@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "util/escape.h"
+
 enum {
     SHOWN_MAX = 60,               /* bytes of the typed text, or of an example, in a message */
     EXAMPLE_SIZE = SHOWN_MAX + 2, /* one byte more than is shown, so that a cut is noticed */
@@ -39,7 +41,7 @@ static int shown_length(const char *text)
 {
     int length = (int)strnlen(text, SHOWN_MAX);
 
-    while (length > 0 && ((unsigned char)text[length] & 0xc0) == 0x80)
+    while (length > 0 && gn_utf8_continues(text[length]))
         length--;
     return length;
 }

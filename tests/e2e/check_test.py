@@ -6,8 +6,8 @@ import pty
 import signal
 import time
 
-from gpus import LONG_STOP, PAUSE, CheckCase, only_child
-from harness import HANG, HOLD, await_exit, line, until
+from gpus import LONG_STOP, PAUSE, CheckCase
+from harness import HANG, HOLD, await_exit, line, only_child, until
 
 # Fails while there is a file busy-VALUE, and logs each value that it sees.
 CHECK = ("--check", 'echo "$GETNAME" >>checked; test ! -e "busy-$GETNAME"')

@@ -5,16 +5,12 @@ import shutil
 import signal
 import time
 
-from harness import SOURCE, Case, await_exit, stop, until
+from harness import SOURCE, Case, await_exit, only_child, stop, until
 
 HOLD_GPUS = ["sh", "-c", "echo $CUDA_VISIBLE_DEVICES; read _; exit 0"]
 # Shell code for a check or for the hook of nvidia-smi: it waits until the test lets it go on.
 PAUSE = "touch paused; until test -e resume; do sleep 0.01; done"
 LONG_STOP = 3.1  # seconds; just over GAP_LIMIT_MS in client/acquire/check.c
-
-
-def only_child(pid):
-    return int(pathlib.Path(f"/proc/{pid}/task/{pid}/children").read_text())
 
 
 def uuid(number):

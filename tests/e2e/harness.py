@@ -67,6 +67,10 @@ def state(pid):
     return pathlib.Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0]
 
 
+def only_child(pid):
+    return int(pathlib.Path(f"/proc/{pid}/task/{pid}/children").read_text())
+
+
 def stop(pid):
     os.kill(pid, signal.SIGSTOP)
     until(lambda: state(pid) == "T")

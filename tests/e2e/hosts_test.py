@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 
-from harness import HOLD, HOLDER, SHM, SOURCE, STAGE, Case, await_exit, state, until
+from harness import HOLD, HOLDER, SHM, SOURCE, STAGE, Case, await_exit, only_child, state, until
 
 ALICE, BOB, SERVICE = range(61001, 61004)
 CONTAINER = ["unshare", "--pid", "--fork", "--mount-proc", "--kill-child"]
@@ -164,8 +164,7 @@ class FromTheHost(Imitation):
         return self.expect(name, self.start(*CONTAINER, *options, "getname", "-F", "--", *HOLD))
 
     def destroy(self, container):
-        children = pathlib.Path(f"/proc/{container.pid}/task/{container.pid}/children")
-        init = int(children.read_text())
+        init = only_child(container.pid)
         container.crash()
         await_exit(init)
 

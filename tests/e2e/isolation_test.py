@@ -1,9 +1,8 @@
 """Other users, other namespaces, and a /dev/shm that is full or tampered with."""
 import os
-import pathlib
 import subprocess
 
-from harness import HOLD, HOLDER, SHM, Case, await_exit, until
+from harness import HOLD, HOLDER, SHM, Case, await_exit, only_child, until
 
 GROUP, ALICE, BOB, STRANGER, SERVICE = range(61000, 61005)
 CONTAINER = ["unshare", "--pid", "--fork", "--mount-proc", "--kill-child"]
@@ -89,7 +88,7 @@ class Namespaces(Case):
         return int(self.output(*CONTAINER, "getname", "--", "sh", "-c", "echo $GETNAME"))
 
     def destroy(self, container):
-        init = int(pathlib.Path(f"/proc/{container.pid}/task/{container.pid}/children").read_text())
+        init = only_child(container.pid)
         container.crash()
         await_exit(init)
 
