@@ -21,6 +21,10 @@ AC_ARG_ENABLE([werror],
 AS_IF([test "x$enable_werror" = xyes], [WERROR=-Werror])
 AC_SUBST([WERROR])
 
+AC_ARG_ENABLE([assertions],
+  [AS_HELP_STRING([--enable-assertions], [stop at once when an invariant is broken; for tests])])
+AS_IF([test "x$enable_assertions" = xyes], [AC_DEFINE([GETNAME_ASSERTIONS])])
+
 AC_ARG_ENABLE([daemon],
   [AS_HELP_STRING([--disable-daemon], [leave out getnamed; the rest needs libc alone])])
 AC_ARG_WITH([systemd],

@@ -9,6 +9,7 @@ include client/options/local.mk
 include client/output/local.mk
 include client/owner/local.mk
 include client/child/local.mk
+include client/common/local.mk
 
 bashcompletiondir = $(datadir)/bash-completion/completions
 zshcompletiondir = $(datadir)/zsh/site-functions

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "commands/commands.h"
+#include "common/debug.h"
 #include "gpu/gpu.h"
 #include "output/report.h"
 
@@ -30,6 +31,8 @@ int main(int argc, char **argv)
     options_parse(&options, argc, argv);
     signal(SIGBUS, on_sigbus);
     gpu_rewrite_options(&options);
+    debug("pool '%s' of scope '%s' is the file " SHM_DIRECTORY "/%s", options.address.pool,
+          options.address.scope.name, options.address.file);
 
     int status = actions[options.action](&options);
 

@@ -5,11 +5,25 @@
 #include "internal.h"
 #include "shm/flags.h"
 
+int getname_set_owner(struct getname *g, pid_t pid)
+{
+    struct process owner = {0};
+    int error = pid >= 0 ? gn_api_usable(g) : -EINVAL;
+
+    if (error == 0 && pid != 0)
+        error = gn_process_identify(pid, &owner);
+    if (error == 0) {
+        g->owner = owner;
+        g->lineage.expires = 0;
+    }
+    return error;
+}
+
 int getname_bind_as(struct getname *g, pid_t pid, int role)
 {
     struct process process;
 
-    if (pid <= 0 || role < GETNAME_AS_COMMAND || role > GETNAME_AS_OTHER)
+    if (pid <= 0 || role < GETNAME_AS_COMMAND || role > GETNAME_AS_JOB)
         return -EINVAL;
 
     int error = gn_process_identify(pid, &process);
@@ -20,6 +34,9 @@ int getname_bind_as(struct getname *g, pid_t pid, int role)
         return error;
     if (g->bound)
         return -EALREADY;
+    /* The owner may have exited at the end of the wait, and its PID may have been reused. */
+    if (pid == g->owner.pid && gn_process_has_exited(&g->owner))
+        return -ESRCH;
     /* Nobody could tell when the process ends. For a child command, the parent releases. */
     if (process.pid_ns == 0 && (role != GETNAME_AS_COMMAND || pid == g->self.pid))
         return -ENOMEDIUM;
@@ -27,12 +44,13 @@ int getname_bind_as(struct getname *g, pid_t pid, int role)
         const struct record_ref *ref = gn_api_record(g, i);
         uint32_t flags = gn_flags_read(ref->record, shared_peek(&ref->record->state));
 
-        gn_binding_set(&g->core.segment.view, ref, &process, (enum binding)role);
+        gn_binding_set(&g->core.segment.view, ref, &process,
+                       role == GETNAME_AS_JOB ? BINDING_COMMAND : (enum binding)role);
         /* The name must come back when the command ends, even if this process is stopped. */
         if (role == GETNAME_AS_COMMAND)
             gn_flags_write(ref, flags | FLAG_HANDED);
     }
-    g->bound = (enum binding)role;
+    g->bound = role;
     return 0;
 }
 
@@ -74,7 +92,7 @@ int getname_unbind(const char *pool, unsigned flags, int name, pid_t pid)
     if (name < 0 || pid <= 0)
         return -EINVAL;
 
-    int error = gn_api_address(&address, pool, flags, GETNAME_SYSTEM);
+    int error = gn_api_address(&address, pool, flags);
 
     return error < 0 ? error : gn_unbind(&address, &choice);
 }

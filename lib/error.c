@@ -19,6 +19,8 @@ const char *getname_strerror(int error)
         return "no name has come free yet, and the handle is still in the queue";
     case ECANCELED:
         return "the wait was cancelled";
+    case ESRCH:
+        return "the process that was to hold the name has exited, or is not its holder";
     case ERANGE:
         return "the request is for more than the pool can ever give";
     case ENXIO:

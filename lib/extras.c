@@ -24,10 +24,10 @@ void gn_extras_vacate(struct extras *extras)
     gn_extras_drop(extras);
 }
 
-static int take_records(struct extras *extras, struct handle *h, int lock_fd, uint32_t count)
+static int take_records(struct extras *extras, struct handle *h, int lock_fd, uint32_t count,
+                        const char *label)
 {
     const struct view *view = &h->segment.view;
-    char label[LABEL_SIZE];
     void *anchor = gn_file_map(lock_fd, 0, 1, PROT_NONE);
 
     if (anchor == NULL)
@@ -36,7 +36,6 @@ static int take_records(struct extras *extras, struct handle *h, int lock_fd, ui
     extras->records = calloc(count, sizeof(*extras->records));
     if (extras->records == NULL || madvise(anchor, 1, MADV_DONTFORK) < 0)
         return -ENOMEM;
-    gn_info_get_label(gn_view_info(view, h->me.index), label);
     while (extras->count < count) {
         int error = gn_join_another(h, lock_fd, &extras->records[extras->count]);
 
@@ -47,7 +46,8 @@ static int take_records(struct extras *extras, struct handle *h, int lock_fd, ui
     return 0;
 }
 
-int gn_extras_take(struct extras *extras, struct handle *h, const struct pool *pool, uint32_t count)
+int gn_extras_take(struct extras *extras, struct handle *h, const struct pool *pool, uint32_t count,
+                   const char *label)
 {
     if (count == extras->count)
         return 0;
@@ -60,7 +60,7 @@ int gn_extras_take(struct extras *extras, struct handle *h, const struct pool *p
     if (lock_fd < 0)
         return lock_fd == -ESTALE ? -EIDRM : lock_fd;
 
-    int error = take_records(extras, h, lock_fd, count);
+    int error = take_records(extras, h, lock_fd, count, label);
 
     close(lock_fd);
     if (error < 0)

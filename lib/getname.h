@@ -13,7 +13,7 @@
  * share a name, and a dead holder's name comes back.
  *
  * Functions return a negative errno value on failure. The library never prints,
- * exits, forks or handles signals.
+ * exits, forks or handles signals. It runs a thread only during a caller's check.
  *
  * Caveats
  *   - Whoever may write a pool's file in /dev/shm is trusted, so the file's
@@ -55,6 +55,11 @@ extern "C" {
 #define GETNAME_WIRING_GRID 0x8U
 /* Fail at once with -EBUSY or -EIDRM while the pool is being removed. The default is to retry. */
 #define GETNAME_NO_RETRY 0x10U
+#define GETNAME_PERSONAL 0x20U /* use the caller's own scope, whatever $GETNAME_SCOPE says */
+/* Open even a pool that is at its capacity or being removed. A request then waits for room. */
+#define GETNAME_DEFER 0x40U
+/* The same for an event loop: no call sleeps while it waits for room. See getname_pause(). */
+#define GETNAME_NO_PAUSE 0x80U
 
 /* A handle: one open use of a pool. It holds one name, or the names of one request. */
 struct getname;
@@ -62,7 +67,7 @@ struct getname;
 /*
  * Opens a handle on a pool, or on the default pool if `pool` is NULL. Outside the
  * system scope, a missing pool is created. Returns -EAGAIN if the pool already has
- * as many handles as its capacity admits.
+ * as many handles as its capacity admits, unless GETNAME_DEFER is given.
  */
 int getname_open(struct getname **out, const char *pool, unsigned flags);
 
@@ -157,6 +162,11 @@ int getname_take(struct getname *g, const struct getname_request *request, int64
  * may be getname_take(). getname_release() leaves the queue.
  */
 int getname_wait(struct getname *g, const struct getname_request *request, int64_t timeout_ms);
+/*
+ * After -EINPROGRESS, for how many milliseconds to sleep before the next call: 0 unless `g` waits
+ * for room, outside the queue. With GETNAME_NO_PAUSE, getname_take() too returns -EINPROGRESS then.
+ */
+int getname_pause(const struct getname *g);
 
 /*
  * If a request has a check, getname_take() and getname_wait() return a number of names
@@ -174,7 +184,8 @@ int getname_wait(struct getname *g, const struct getname_request *request, int64
  * getname_confirm() returns the count if the request is served. Otherwise it gives the
  * names back and returns -EINPROGRESS; `g` keeps its place in the queue, and the next call
  * goes on with the same request. A waiter gets a refused value to check again about once a
- * second. With no max or list, the request fails with -ERANGE after 100 refusals.
+ * second. With no max or list, the request fails with -ERANGE after 100 refusals. If the
+ * process was stopped for three seconds during a check, the values must be checked again.
  */
 int getname_confirm(struct getname *g);
 /* Says that the value at `index` has failed the check. -ENOENT if there is no such value. */
@@ -183,10 +194,18 @@ int getname_refuse(struct getname *g, int index);
 /*
  * Tells the queue that the holder of `name` is itself waiting for `g`, as a job waits for a
  * command that it runs. `g` may then go before a waiter that needs `name`, which would otherwise
- * be a deadlock. This applies to the request that `g` is waiting with, or else to its next.
- * Returns -ENOENT if the name is not held, and -EALREADY if `g` holds names.
+ * be a deadlock. The library assumes this of the names that are bound to the caller or held by its
+ * ancestors, so the call is only for others. It applies to the request that `g` is waiting with,
+ * or else to its next. Returns -ENOENT if the name is not held, and -EALREADY if `g` holds names.
  */
 int getname_add_enclosing(struct getname *g, int name);
+/* How many such enclosing names the request that `g` is waiting with has. */
+int getname_enclosing_count(const struct getname *g);
+/*
+ * Says that `g` takes names for another process, or with 0 for none. Its names and those of its
+ * ancestors then count as enclosing too, and a wait ends with -ESRCH if that process exits.
+ */
+int getname_set_owner(struct getname *g, pid_t pid);
 
 /*
  * Makes a wait of `g` end with -ECANCELED. If no wait is in progress, or the wait is
@@ -244,6 +263,7 @@ int getname_bind(struct getname *g, pid_t pid);
 #define GETNAME_AS_COMMAND 1 /* nobody may; the name ends with the process, even if `g` lasts */
 #define GETNAME_AS_CALLER 2  /* a script that asked for the name; it and its children may */
 #define GETNAME_AS_OTHER 3   /* any other process; any process of the same user may */
+#define GETNAME_AS_JOB 4     /* nobody may; the name lasts while either the process or `g` does */
 
 /* getname_bind() with a role. getname_bind() itself uses GETNAME_AS_CALLER. */
 int getname_bind_as(struct getname *g, pid_t pid, int role);
@@ -266,6 +286,11 @@ int getname_set_label(struct getname *g, const char *label);
 /* Explains an error from this library. */
 const char *getname_strerror(int error);
 
+/* Gives the names of a scope's pools in one block to free(), ending in NULL. Returns how many. */
+int getname_list_pools(char ***out, unsigned flags);
+/* Deletes a pool, even a damaged one. -EBUSY if it is in use. */
+int getname_remove(const char *pool, unsigned flags);
+
 /* A copy of a pool's living holders in order of name, and then its waiters in queue order. */
 struct getname_list;
 struct getname_entry;
@@ -281,6 +306,13 @@ int getname_list_blockers(struct getname_list **out, const struct getname *g);
 const struct getname_entry *getname_list_next(struct getname_list *list);
 void getname_list_close(struct getname_list *list);
 
+/* These three describe the pool of getname_list_open(). Only in a cluster is the first not 0. */
+int getname_list_first_name(const struct getname_list *list);
+/* How many names the pool gives at most, or 0 if only its capacity limits them. */
+int getname_list_ceiling(const struct getname_list *list);
+/* The pool's own values, as a list for getname_request_set_values(); NULL if it has none. */
+const char *getname_list_values(const struct getname_list *list);
+
 /* The name held, or -1 for a waiter. */
 int getname_entry_name(const struct getname_entry *entry);
 /* 0 if the process has no known PID in the caller's namespace. */
@@ -294,6 +326,12 @@ const char *getname_entry_label(const struct getname_entry *entry);
 const char *getname_entry_value(const struct getname_entry *entry);
 /* How many names a waiter waits for; 1 for a holder, which has an entry for each name. */
 int getname_entry_count(const struct getname_entry *entry);
+/* 1 if the holder took a value, and 0 if it took only a name, as getname_acquire() does. */
+int getname_entry_has_value(const struct getname_entry *entry);
+/* The role of a holder's bound process, or 0. GETNAME_AS_JOB is given as GETNAME_AS_COMMAND. */
+int getname_entry_role(const struct getname_entry *entry);
+/* 1 if the holder took its name with this key, 0 if with another, and -ENOENT if with none. */
+int getname_entry_has_key(const struct getname_entry *entry, const char *key);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

@@ -2,9 +2,11 @@
 #ifndef GETNAME_INTERNAL_H
 #define GETNAME_INTERNAL_H
 
+#include "enclosing.h"
 #include "extras.h"
 #include "getname.h"
 #include "os/self.h"
+#include "os/stopped.h"
 #include "pool/binding.h"
 #include "pool/pool.h"
 #include "protocol/wait.h"
@@ -25,30 +27,50 @@ struct getname {
     int name;        /* the splitter that the handle's own record holds, or one of the above */
     bool by_request; /* the names held are want.picks, and not a bare name */
     bool walk;
-    enum binding bound;
+    int bound; /* the role of the process that the names are bound to, or 0 */
     struct self self;
     struct handle core;
     struct pool pool;
     struct wait wait;
     struct extras extras;
 
+    /* A handle is outside its pool, with no record and no mapping, while it waits for room. */
+    atomic_bool inside;
+    atomic_int cancellers; /* calls of getname_cancel() that may be using the mapping */
+    int removal_tries;     /* how many tries to enter have failed in a row because of a removal */
+    unsigned flags;        /* of getname_open() */
+    char label[LABEL_SIZE];
+    struct process owner; /* of getname_set_owner(); its PID is 0 if there is none */
+    struct lineage lineage;
+
     /* The last request, and what has become of it. */
     struct getname_request request; /* a copy, to be resolved again if the pool's settings change */
     struct want want;
     char (*numbers)[NUMBER_SIZE]; /* the values of the picks as text, if they are numbers */
     char refused_number[NUMBER_SIZE];
-    uint32_t refusals; /* calls of getname_refuse() */
+    bool enclosing_found;
+    struct stop_detector stop_detector; /* runs while the caller checks values */
+    uint32_t refusals;                  /* calls of getname_refuse() */
     int busy_port;
     int error;
     char description[DESCRIPTION_SIZE];
     struct reason reason;
 };
 
-/* Turns the public `pool` and `flags` into an address; -EINVAL for a flag outside `known`. */
-int gn_api_address(struct address *address, const char *pool, unsigned flags, unsigned known);
-/* getname_open(), with a say in how a new pool is made. */
-int gn_api_open(struct getname **out, const struct address *address,
-                const struct pool_settings *settings, unsigned flags);
+/* Turns the public `pool` and `flags` into an address; -EINVAL for a flag that names no scope. */
+int gn_api_address(struct address *address, const char *pool, unsigned flags);
+/* Tries once to bring a handle from outside into its pool. -EAGAIN if the pool has no room. */
+int gn_api_enter(struct getname *g);
+/* Whether the last try to enter has met a removal that may yet be over in a moment. */
+bool gn_api_awaits_removal(const struct getname *g);
+/* Gives up the record and the mapping of a handle that holds no name and is not in the queue. */
+void gn_api_step_out(struct getname *g);
+
+/*
+ * Serves the handle's request, from the start or from where the last call left it. Returns 0 with
+ * the picks held. They have yet to be checked if the caller has a check.
+ */
+int gn_api_serve(struct getname *g, int64_t deadline, enum at_deadline at_deadline);
 
 /* Makes the handle idle again after a request that has come to `result`, and holds nothing. */
 void gn_api_clear(struct getname *g, int result);
@@ -57,7 +79,7 @@ void gn_api_forget_request(struct getname *g);
 /* Writes into g->reason why the request cannot be served just now. */
 void gn_api_explain_wait(struct getname *g);
 
-/* 0 if the pool gives names; -EREMCHG if it is shut, and only takes names back. */
+/* 0 if the pool gives names; -EREMCHG if it only takes them back; -EAGAIN for a handle outside. */
 static inline int gn_api_giving(const struct getname *g)
 {
     if (g == NULL)
@@ -70,6 +92,8 @@ static inline int gn_api_giving(const struct getname *g)
 
     if (state == POOL_OPEN)
         return 0;
+    if (!g->inside)
+        return -EAGAIN;
     return state == POOL_SHUT ? -EREMCHG : -EUCLEAN;
 }
 
@@ -77,7 +101,7 @@ static inline int gn_api_usable(const struct getname *g)
 {
     int error = gn_api_giving(g);
 
-    return error == -EREMCHG ? 0 : error;
+    return error == -EREMCHG || error == -EAGAIN ? 0 : error;
 }
 
 /* 0 if the handle is usable and holds a name. */

@@ -1,6 +1,8 @@
-/* The public calls on lists. */
+/* The public calls on lists, and on whole pools. */
 #include <stdlib.h>
+#include <string.h>
 
+#include "admin/remove.h"
 #include "admin/snapshot.h"
 #include "internal.h"
 #include "protocol/unique.h"
@@ -24,9 +26,43 @@ int getname_list_open(struct getname_list **out, const char *pool, unsigned flag
     if (out == NULL)
         return -EINVAL;
 
-    int error = gn_api_address(&address, pool, flags, GETNAME_SYSTEM);
+    int error = gn_api_address(&address, pool, flags);
 
-    return hand_over(out, &list, error < 0 ? error : gn_snapshot_take_or_empty(&list, &address));
+    if (error == 0) {
+        gn_pool_adopt(&address);
+        error = gn_snapshot_take_or_empty(&list, &address);
+    }
+    return hand_over(out, &list, error);
+}
+
+int getname_list_pools(char ***out, unsigned flags)
+{
+    struct address *pools;
+    struct address any;
+    int count = out != NULL ? gn_api_address(&any, NULL, flags) : -EINVAL;
+
+    if (count == 0)
+        count = gn_address_list(&any.scope, &pools);
+    if (count < 0)
+        return count;
+
+    /* The texts follow the pointers, in the same allocation. */
+    char **names = calloc((size_t)count + 1, sizeof(*names) + sizeof(any.pool));
+
+    for (int i = 0; names != NULL && i < count; i++)
+        names[i] = memcpy((char *)(names + count + 1) + (size_t)i * sizeof(any.pool), pools[i].pool,
+                          sizeof(any.pool));
+    free(pools);
+    *out = names;
+    return names != NULL ? count : -ENOMEM;
+}
+
+int getname_remove(const char *pool, unsigned flags)
+{
+    struct address address;
+    int error = gn_api_address(&address, pool, flags);
+
+    return error < 0 ? error : gn_remove(&address);
 }
 
 /* Whether a holder has a name or a value that the want could use. */
@@ -93,6 +129,8 @@ int getname_list_blockers(struct getname_list **out, const struct getname *g)
 
     if (out == NULL || g == NULL)
         return -EINVAL;
+    if (!g->inside)
+        return hand_over(out, &list, -EAGAIN);
 
     const struct segment *segment = &g->core.segment;
     bool *reservers = calloc(segment->view.capacity, sizeof(*reservers));
@@ -120,6 +158,21 @@ const struct getname_entry *getname_list_next(struct getname_list *list)
     if (list == NULL || list->next == list->holders + list->waiters)
         return NULL;
     return &list->entries[list->next++];
+}
+
+int getname_list_first_name(const struct getname_list *list)
+{
+    return (int)list->block.first;
+}
+
+int getname_list_ceiling(const struct getname_list *list)
+{
+    return (int)list->ceiling;
+}
+
+const char *getname_list_values(const struct getname_list *list)
+{
+    return list->values;
 }
 
 void getname_list_close(struct getname_list *list)
@@ -162,4 +215,23 @@ const char *getname_entry_value(const struct getname_entry *entry)
 int getname_entry_count(const struct getname_entry *entry)
 {
     return (int)entry->count;
+}
+
+int getname_entry_has_value(const struct getname_entry *entry)
+{
+    return entry->valued;
+}
+
+int getname_entry_role(const struct getname_entry *entry)
+{
+    return (int)entry->binding;
+}
+
+int getname_entry_has_key(const struct getname_entry *entry, const char *key)
+{
+    uint64_t word = key_word(state_generation(entry->state), gn_request_hash(key));
+
+    if (!entry->valued || (word ^ entry->key_word) >> KEY_HASH_BITS != 0)
+        return -ENOENT;
+    return word == entry->key_word;
 }

@@ -4,6 +4,7 @@ lib_libinternal_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
 lib_libinternal_la_SOURCES = \
 	lib/acquire.c \
 	lib/bind.c \
+	lib/enclosing.c lib/enclosing.h \
 	lib/error.c \
 	lib/extras.c lib/extras.h \
 	lib/internal.h \
@@ -11,7 +12,8 @@ lib_libinternal_la_SOURCES = \
 	lib/list.c \
 	lib/open.c \
 	lib/query.c \
-	lib/release.c
+	lib/release.c \
+	lib/serve.c
 include lib/util/local.mk
 include lib/os/local.mk
 include lib/shm/local.mk
@@ -27,7 +29,7 @@ lib_libtext_la_SOURCES = \
 lib_LTLIBRARIES = lib/libgetname.la
 lib_libgetname_la_SOURCES =
 lib_libgetname_la_LIBADD = lib/libinternal.la
-lib_libgetname_la_LDFLAGS = -version-info 3:0:2 -no-undefined \
+lib_libgetname_la_LDFLAGS = -version-info 4:0:3 -no-undefined \
 	-Wl,--version-script=$(top_srcdir)/lib/libgetname.sym
 EXTRA_lib_libgetname_la_DEPENDENCIES = lib/libgetname.sym
 

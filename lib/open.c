@@ -9,23 +9,47 @@
 #include "pool/info.h"
 #include "pool/notify.h"
 #include "protocol/nested.h"
+#include "util/assertion.h"
 
 enum {
     /* How long to wait for a removal to finish, or for a guard that is about to be dropped. */
-    RETRIES = 20,
-    RETRY_MS = 5,
+    REMOVAL_RETRIES = 20,
+    REMOVAL_PAUSE_MS = 5,
+    /* A pool at its capacity has no room even in its queue, so a caller can only try again. */
+    CAPACITY_PAUSE_MS = 50,
 };
 
-int gn_api_address(struct address *address, const char *pool, unsigned flags, unsigned known)
+#define WIRING_FLAGS (GETNAME_WIRING_PAPER | GETNAME_WIRING_GRID)
+#define DEFER_FLAGS (GETNAME_DEFER | GETNAME_NO_PAUSE)
+
+/* For handles outside. It is not POOL_OPEN, so the fast path needs no further test for them. */
+static struct header no_header;
+
+int gn_api_address(struct address *address, const char *pool, unsigned flags)
 {
     struct scope scope;
+    int error = 0;
 
-    if ((flags & ~known) != 0)
-        return -EINVAL;
-
-    int error = gn_scope_choose(&scope, (flags & GETNAME_SYSTEM) != 0);
-
+    if (flags == GETNAME_PERSONAL)
+        gn_scope_personal(&scope);
+    else
+        error = flags <= GETNAME_SYSTEM ? gn_scope_choose(&scope, flags != 0) : -EINVAL;
     return error < 0 ? error : gn_address_make(address, &scope, pool);
+}
+
+/* Pairs with getname_cancel(): it sees the change, or we wait until it has finished. */
+static void set_inside(struct getname *g, bool inside)
+{
+    g->inside = inside;
+    while (g->cancellers != 0)
+        gn_sleep_ms(1);
+}
+
+static void close_pool(struct getname *g)
+{
+    gn_segment_unmap(&g->core.segment);
+    gn_pool_close(&g->pool);
+    g->core.segment = (struct segment){.view.header = &no_header, .fd = -1};
 }
 
 /*
@@ -55,33 +79,78 @@ static int attach(struct getname *g)
         if (error < 0)
             gn_handle_vacate(h);
     }
-    if (error < 0)
-        gn_segment_unmap(&h->segment);
     return error;
 }
 
-static int open_and_attach(struct getname *g, const struct address *address,
-                           const struct pool_settings *settings, int retries)
+int gn_api_enter(struct getname *g)
 {
-    for (int attempt = 0;; attempt++) {
-        int error = gn_pool_open(&g->pool, address, O_RDWR, settings);
+    const struct address address = g->pool.address;
+    struct pool_settings settings = gn_create_defaults(&address.scope);
 
-        if (error == 0)
-            error = attach(g);
-        if (error == 0)
-            return 0;
-        gn_pool_close(&g->pool);
-        if (error != -ESTALE && error != -EBUSY && error != -EIDRM)
-            return error;
-        if (attempt == retries)
-            return error == -ESTALE ? -EBUSY : error;
-        gn_sleep_ms(RETRY_MS);
+    gn_assert(!g->inside);
+    if ((g->flags & WIRING_FLAGS) != 0)
+        settings.wiring = (g->flags & GETNAME_WIRING_GRID) != 0 ? WIRING_GRID : WIRING_PAPER;
+
+    int error = gn_pool_open(&g->pool, &address, O_RDWR, address.scope.system ? NULL : &settings);
+
+    if (error == 0)
+        error = attach(g);
+    if (error == -ESTALE)
+        error = -EBUSY;
+    g->removal_tries = error == -EBUSY || error == -EIDRM ? g->removal_tries + 1 : 0;
+    if (error < 0) {
+        close_pool(g);
+        return error;
     }
+    gn_info_fill(&g->core.segment.view, &g->core.me, g->label);
+    gn_notify_daemon(&g->core.segment);
+    set_inside(g, true);
+    return 0;
 }
 
-int gn_api_open(struct getname **out, const struct address *address,
-                const struct pool_settings *settings, unsigned flags)
+bool gn_api_awaits_removal(const struct getname *g)
 {
+    return g->removal_tries != 0 && g->removal_tries <= REMOVAL_RETRIES;
+}
+
+void gn_api_step_out(struct getname *g)
+{
+    gn_assert(g->inside && g->name < 0 && !g->wait.member.queued && g->extras.count == 0);
+    set_inside(g, false);
+    gn_handle_vacate(&g->core);
+    close_pool(g);
+}
+
+int getname_pause(const struct getname *g)
+{
+    if (g == NULL || g->inside)
+        return 0;
+    return g->removal_tries != 0 ? REMOVAL_PAUSE_MS : CAPACITY_PAUSE_MS;
+}
+
+static int enter_at_open(struct getname *g)
+{
+    int error = gn_api_enter(g);
+
+    if ((g->flags & DEFER_FLAGS) != 0)
+        return error == -EAGAIN || gn_api_awaits_removal(g) ? 0 : error;
+    while (gn_api_awaits_removal(g) && (g->flags & GETNAME_NO_RETRY) == 0) {
+        gn_sleep_ms(REMOVAL_PAUSE_MS);
+        error = gn_api_enter(g);
+    }
+    return error;
+}
+
+int getname_open(struct getname **out, const char *pool, unsigned flags)
+{
+    const unsigned others = GETNAME_WALK | GETNAME_NO_RETRY | WIRING_FLAGS | DEFER_FLAGS;
+
+    if (out == NULL)
+        return -EINVAL;
+    *out = NULL;
+    if ((flags & WIRING_FLAGS) == WIRING_FLAGS)
+        return -EINVAL;
+
     struct getname *g = calloc(1, sizeof(*g));
 
     if (g == NULL)
@@ -89,53 +158,36 @@ int gn_api_open(struct getname **out, const struct address *address,
     g->name = HANDLE_IDLE;
     g->wait.last_turn = TURN_LAST;
     g->walk = (flags & GETNAME_WALK) != 0;
+    g->flags = flags;
+    gn_info_cut_label(g->label, program_invocation_short_name);
 
-    int retries = (flags & GETNAME_NO_RETRY) != 0 ? 0 : RETRIES;
-    int error = gn_self(&g->self);
+    int error = gn_api_address(&g->pool.address, pool, flags & ~others);
 
+    if (error == 0)
+        error = gn_self(&g->self);
     /* Different for each process and each handle in it, so that they try different records. */
     g->core.random = ((uint32_t)g->self.pid ^ (uint32_t)(uintptr_t)g) * 2654435761U;
     if (error == 0)
-        error = open_and_attach(g, address, address->scope.system ? NULL : settings, retries);
-    if (error < 0) {
+        error = enter_at_open(g);
+    if (error < 0)
         free(g);
-        return error;
-    }
-    gn_info_fill(&g->core.segment.view, &g->core.me, program_invocation_short_name);
-    gn_notify_daemon(&g->core.segment);
-    *out = g;
-    return 0;
-}
-
-int getname_open(struct getname **out, const char *pool, unsigned flags)
-{
-    const unsigned wirings = GETNAME_WIRING_PAPER | GETNAME_WIRING_GRID;
-    const unsigned known = GETNAME_SYSTEM | GETNAME_WALK | GETNAME_NO_RETRY | wirings;
-    struct address address;
-
-    if (out == NULL)
-        return -EINVAL;
-    *out = NULL;
-
-    int error = gn_api_address(&address, pool, flags, known);
-
-    if (error < 0 || (flags & wirings) == wirings)
-        return -EINVAL;
-
-    struct pool_settings settings = gn_create_defaults(&address.scope);
-
-    if ((flags & wirings) != 0)
-        settings.wiring = (flags & GETNAME_WIRING_GRID) != 0 ? WIRING_GRID : WIRING_PAPER;
-    return gn_api_open(out, &address, &settings, flags);
+    else
+        *out = g;
+    return error;
 }
 
 int getname_set_label(struct getname *g, const char *label)
 {
     int error = label != NULL ? gn_api_usable(g) : -EINVAL;
 
-    for (uint32_t i = 0; error == 0 && i <= g->extras.count; i++)
-        gn_info_set_label(gn_view_info(&g->core.segment.view, gn_api_record(g, i)->index), label);
-    return error;
+    if (error < 0)
+        return error;
+    gn_info_cut_label(g->label, label);
+    for (uint32_t i = 0; g->inside && i <= g->extras.count; i++) {
+        gn_info_set_label(gn_view_info(&g->core.segment.view, gn_api_record(g, i)->index),
+                          g->label);
+    }
+    return 0;
 }
 
 static void give_up_records(struct getname *g)
@@ -154,8 +206,10 @@ void getname_close(struct getname *g)
 
     bool inherited = gn_self_forked(&g->self);
 
+    if (!inherited)
+        gn_stop_detector_end(&g->stop_detector);
     /* In a damaged segment, touch nothing. Sweepers will see that the record lock is gone. */
-    if (!inherited && gn_segment_check(&g->core.segment) == 0)
+    if (!inherited && g->inside && gn_segment_check(&g->core.segment) == 0)
         give_up_records(g);
     if (inherited) {
         g->extras.anchor = NULL;
@@ -169,7 +223,7 @@ void getname_close(struct getname *g)
     free(g);
 }
 
-/* It reads only what never changes after the open, so a call that a fork cut short is harmless. */
+/* It checks each descriptor before it closes it, so a call that a fork cut short is harmless. */
 void getname_close_inherited(struct getname *g)
 {
     if (g != NULL)

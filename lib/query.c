@@ -63,6 +63,11 @@ int getname_position(const struct getname *g)
     return (int)gn_queue_position(&g->core.segment.view, turn) + 1;
 }
 
+int getname_enclosing_count(const struct getname *g)
+{
+    return g != NULL ? (int)g->want.enclosing_count : 0;
+}
+
 /* The index in the want's set of the n-th value that a check has refused, or -1. */
 static int nth_refused(const struct want *want, int n)
 {

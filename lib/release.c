@@ -13,12 +13,14 @@ void gn_api_clear(struct getname *g, int result)
     /* A damaged segment may no longer be there to write to. */
     if (result == -EUCLEAN) {
         gn_extras_drop(&g->extras);
-    } else {
+    } else if (g->inside) {
         gn_flags_write(&g->core.me, 0);
         gn_text_write(&g->core.segment, g->core.me.index, "");
         gn_extras_vacate(&g->extras);
     }
     gn_nested_forget(&g->want);
+    g->enclosing_found = false;
+    g->removal_tries = 0;
     g->by_request = false;
     g->name = HANDLE_IDLE;
 }
@@ -72,7 +74,7 @@ static int release_handed(struct getname *g)
     h->me.generation++;
     shared_store(&h->me.record->bound, 0);
     gn_record_set_state(h->me, 0, PHASE_AWAY);
-    g->bound = BINDING_NONE;
+    g->bound = 0;
     gn_api_clear(g, 0);
     return 0;
 }
@@ -96,14 +98,17 @@ SLOW_PATH static int release_slowly(struct getname *g)
     if (g == NULL || gn_self_forked(&g->self))
         return gn_api_usable(g);
 
+    gn_stop_detector_end(&g->stop_detector);
+
     /* Much time may have passed since the last call, and the segment may have been cut short. */
-    int error = g->bound || g->name < HANDLE_IDLE ? gn_segment_check(&g->core.segment) : 0;
+    int error =
+        g->inside && (g->bound || g->name < HANDLE_IDLE) ? gn_segment_check(&g->core.segment) : 0;
 
     if (error == 0)
         error = gn_api_usable(g);
     if (error < 0 || g->name == HANDLE_IDLE)
         return error < 0 ? error : -ENOENT;
-    if (g->bound == BINDING_COMMAND)
+    if (g->bound == GETNAME_AS_COMMAND)
         return release_handed(g);
     for (uint32_t i = 0; i < gn_api_count(g); i++) {
         if (!intact(gn_api_record(g, i), g->by_request ? g->want.picks[i].name : (uint32_t)g->name))
@@ -111,7 +116,7 @@ SLOW_PATH static int release_slowly(struct getname *g)
     }
     for (uint32_t i = 0; g->bound && i < gn_api_count(g); i++)
         shared_store(&gn_api_record(g, i)->record->bound, 0);
-    g->bound = BINDING_NONE;
+    g->bound = 0;
     if (g->name >= 0 && !g->by_request)
         return release_bare(g);
     release_request(g);

@@ -128,7 +128,7 @@ build() {
 
 # build_tests NAME [OPTION...]: also builds the tests, and installs the copy that they use.
 build_tests() {
-    configure_build "$@"
+    configure_build "$@" --enable-assertions
     compile check TESTS=
 }
 

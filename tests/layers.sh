@@ -14,10 +14,12 @@ define() {
 
 mkdir "$scratch/tree"
 cd "$scratch/tree" || exit
-mkdir -p lib/os lib/network lib/pool lib/protocol daemon/cluster client/acquire client/child
+mkdir -p lib/os lib/network lib/pool lib/protocol daemon/cluster client/acquire client/child \
+    lib/admin client/gpu client/output
 touch lib/getname.h lib/internal.h lib/os/file.h lib/network/splitter.h lib/pool/lock.h \
     lib/protocol/queue.h daemon/entry.h daemon/registry.h daemon/cluster/etcd.h \
-    client/acquire/held.h client/child/launch.h
+    client/acquire/held.h client/child/launch.h lib/admin/snapshot.h client/gpu/smi.h
+echo '#include "admin/snapshot.h"' >client/output/table.h
 echo '#include "entry.h"' >daemon/registry.c
 define lib/open.c getname_open
 define lib/acquire.c getname_acquire 'getname_open();'
@@ -48,6 +50,9 @@ lib/admin/a.c "getname.h"
 lib/protocol/a.c gn_lock_take();
 lib/os/a.c /* getname_open() */ puts("getname_open()"); calls->getname_open();
 client/commands/a.c "acquire/held.h"
+client/acquire/a.c getname_open();
+client/acquire/a.c "os/file.h"
+client/commands/list.c "admin/snapshot.h"
 daemon/common/a.c "pool/lock.h"
 client/node/src/a.c <getname.h>
 client/python/src/a.c getname_open();
@@ -76,6 +81,12 @@ daemon/cluster/a.c "../../client/acquire/held.h" another program
 client/a.c "entry.h" another program
 client/python/a.c "internal.h" public header
 client/node/src/a.c gn_lock_take(); public header
+client/acquire/a.c "internal.h" public header
+client/acquire/a.c gn_lock_take(); public header
+client/commands/run.c "admin/snapshot.h" public header
+client/acquire/a.c "output/table.h" public header
+client/commands/list.c "protocol/queue.h" public header
+client/acquire/a.c "gpu/smi.h" sideways
 lib/pool/a.c "lock.h" name its folder
 lib/attic/a.c <stdio.h> no place
 client/acquire/attic/a.c <stdio.h> no place

@@ -1,12 +1,10 @@
 #include "acquire/acquire.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <sysexits.h>
 
 #include "acquire/wait.h"
-#include "gpu/pool.h"
-#include "internal.h"
+#include "common/scope.h"
 #include "options/hint.h"
 #include "os/wait.h"
 #include "output/alias.h"
@@ -33,24 +31,16 @@ static struct getname_request *make_request(const struct options *options)
     return must_have(failed ? NULL : request);
 }
 
-/* Opens by address, since with --gpu the scope need not be the one that $GETNAME_SCOPE names. */
 static struct getname *open_pool(const struct options *options)
 {
     const struct address *address = &options->address;
-    struct pool_settings settings = gn_create_defaults(&address->scope);
-    struct getname *handle = NULL;
+    unsigned flags = scope_flags(&address->scope) | GETNAME_DEFER |
+                     (options->walk ? GETNAME_WALK : 0) |
+                     (options->wiring == WIRING_PAPER ? GETNAME_WIRING_PAPER : 0) |
+                     (options->wiring == WIRING_GRID ? GETNAME_WIRING_GRID : 0);
+    struct getname *handle;
+    int error = getname_open(&handle, address->pool, flags);
 
-    if (options->wiring != WIRING_TIGHT)
-        settings.wiring = options->wiring;
-
-    int error = gn_api_open(&handle, address, &settings, options->walk ? GETNAME_WALK : 0);
-
-    if (error == -EAGAIN) {
-        fail(options->conflict_status,
-             "pool '%s' is full: it has as many holders and waiters as its capacity admits; "
-             "raise 'capacity' in getnamed.conf",
-             address->pool);
-    }
     if (error < 0)
         exit(report_pool_error(address, error));
     return handle;
@@ -81,8 +71,7 @@ static void report_taken(const struct options *options, const struct taken *take
         report("took %s in pool '%s' after %.1f s", taken->value, pool, (double)wait_ms / 1000);
 }
 
-struct taken take_name(const struct options *options, const char *label,
-                       const struct process *owner)
+struct taken take_name(const struct options *options, const char *label, struct owner owner)
 {
     hint_at_similar_pool(&options->address);
     if (options->request.items.count != 0)
@@ -102,8 +91,6 @@ struct taken take_name(const struct options *options, const char *label,
         getname_close(handle);
         exit(status);
     }
-    if (options->gpu.given)
-        gpu_pool_confirm(&options->address);
 
     struct taken taken = join_names(handle);
 

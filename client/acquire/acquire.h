@@ -4,15 +4,14 @@
 
 #include "acquire/held.h"
 #include "options/options.h"
-#include "os/process.h"
+#include "owner/owner.h"
 
 /*
  * Opens the pool and takes the names, waiting for them if the options allow it. If they cannot be
  * had, it prints the reason and exits. Listings show `label`, unless --label was given. Unless
- * `owner` is NULL, the names are meant for that process, and the wait ends if it exits.
+ * the owner's PID is 0, the names are meant for that process, and the wait ends if it exits.
  */
-struct taken take_name(const struct options *options, const char *label,
-                       const struct process *owner);
+struct taken take_name(const struct options *options, const char *label, struct owner owner);
 /* Closes the handle and frees the strings. A name that is bound to a process stays held. */
 void take_close(struct taken *taken);
 

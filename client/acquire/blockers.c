@@ -3,8 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "acquire/listing.h"
 #include "output/report.h"
 #include "output/show.h"
+#include "owner/ancestor.h"
 
 enum { VALUES_NAMED = 4 };
 
@@ -22,23 +24,23 @@ static void print_process(FILE *out, const struct getname_entry *entry)
     fprintf(out, " (%s)", show_brief(getname_entry_label(entry)).text);
 }
 
-static uint32_t count_holders(const struct getname_entry *holders, uint32_t count,
+static uint32_t count_holders(const struct getname_entry **holders, uint32_t count,
                               const char *value)
 {
     uint32_t found = 0;
 
     for (uint32_t i = 0; i < count; i++)
-        found += strcmp(holders[i].value, value) == 0;
+        found += strcmp(getname_entry_value(holders[i]), value) == 0;
     return found;
 }
 
 /* Of a shared item, names the first holder and counts the others. */
-static void print_holders(FILE *out, const struct getname_entry *holders, uint32_t count)
+static void print_holders(FILE *out, const struct getname_entry **holders, uint32_t count)
 {
     uint32_t left = count;
 
     for (uint32_t i = 0, named = 0; left != 0 && named < VALUES_NAMED; i++) {
-        const char *value = holders[i].value;
+        const char *value = getname_entry_value(holders[i]);
 
         if (count_holders(holders, i, value) != 0)
             continue;
@@ -46,7 +48,7 @@ static void print_holders(FILE *out, const struct getname_entry *holders, uint32
         uint32_t others = count_holders(holders, count, value) - 1;
 
         fprintf(out, named++ == 0 ? "; %s is held by " : ", %s by ", show_brief(value).text);
-        print_process(out, &holders[i]);
+        print_process(out, holders[i]);
         if (others != 0)
             fprintf(out, " and %u other%s", others, others == 1 ? "" : "s");
         left -= 1 + others;
@@ -55,34 +57,36 @@ static void print_holders(FILE *out, const struct getname_entry *holders, uint32
         fprintf(out, ", and %u more", left);
 }
 
-static void print_waiters(FILE *out, const struct getname_entry *waiters, uint32_t count)
+static void print_waiters(FILE *out, const struct getname_entry **waiters, uint32_t count)
 {
     if (count == 0)
         return;
     fputs("; ", out);
-    print_process(out, &waiters[0]);
-    fprintf(out, " is ahead in the queue, and waits for %s", show_brief(waiters[0].value).text);
+    print_process(out, waiters[0]);
+    fprintf(out, " is ahead in the queue, and waits for %s",
+            show_brief(getname_entry_value(waiters[0])).text);
     if (count > 1)
         fprintf(out, "; %u more %s ahead", count - 1, count == 2 ? "waiter is" : "waiters are");
 }
 
 /* The caller frees the clauses. */
-static struct description describe(struct getname *handle, struct checker *checker)
+static struct description describe(struct getname *handle, const struct checker *checker)
 {
     struct getname_list *list = NULL;
     struct strbuf text;
-    bool only_holders = true;
 
     strbuf_begin(&text);
     if (getname_busy_port(handle) != 0)
         fprintf(text.out, "; port %d is in use outside the pool", getname_busy_port(handle));
     /* If this fails, the message goes without the holders and waiters. */
-    if (getname_list_blockers(&list, handle) == 0) {
-        print_holders(text.out, list->entries, list->holders);
-        print_waiters(text.out, list->entries + list->holders, list->waiters);
-        only_holders = list->waiters == 0;
-        getname_list_close(list);
-    }
+    getname_list_blockers(&list, handle);
+
+    struct listing blockers = listing_read(list);
+    bool only_holders = blockers.waiters == 0;
+
+    print_holders(text.out, blockers.entries, blockers.holders);
+    print_waiters(text.out, blockers.entries + blockers.holders, blockers.waiters);
+    listing_close(&blockers);
 
     long length_without_checks = ftell(text.out);
 
@@ -92,8 +96,13 @@ static struct description describe(struct getname *handle, struct checker *check
 }
 
 void blockers_report_wait(const struct options *options, struct getname *handle,
-                          struct checker *checker)
+                          const struct checker *checker)
 {
+    if (getname_pause(handle) != 0) {
+        report("waiting for room in pool '%s': %s", options->address.pool, getname_explain(handle));
+        return;
+    }
+
     struct description blockers = describe(handle, checker);
 
     report("waiting for %s in pool '%s'; number %d in the queue%s",
@@ -103,8 +112,13 @@ void blockers_report_wait(const struct options *options, struct getname *handle,
 }
 
 void blockers_report_refusal(const struct options *options, struct getname *handle,
-                             struct checker *checker)
+                             const struct checker *checker)
 {
+    if (getname_pause(handle) != 0) {
+        report("pool '%s' is full: %s", options->address.pool, getname_explain(handle));
+        return;
+    }
+
     struct description blockers = describe(handle, checker);
     struct brief wanted = show_brief(getname_wanted(handle));
     const char *pool = options->address.pool;
@@ -116,4 +130,42 @@ void blockers_report_refusal(const struct options *options, struct getname *hand
         report("pool '%s'%s: timed out waiting for %s%s", pool, full, wanted.text,
                blockers.clauses);
     free(blockers.clauses);
+}
+
+bool blockers_advise(const struct options *options, struct getname *handle, struct owner owner)
+{
+    struct getname_list *list = NULL;
+
+    if (getname_enclosing_count(handle) != 0)
+        getname_list_blockers(&list, handle);
+
+    struct listing blockers = listing_read(list);
+    uint32_t of_ancestors = 0;
+    uint32_t of_script = 0;
+
+    for (uint32_t i = 0; i < blockers.holders; i++) {
+        pid_t holder = getname_entry_pid(blockers.entries[i]);
+
+        of_ancestors += ancestor_depth(holder) >= 0;
+        of_script += owner.in_doubt && holder == owner.pid;
+    }
+
+    bool hopeless = of_script != 0 && of_script == blockers.holders;
+
+    if (of_script != 0) {
+        report("this wait %s never end: in pool '%s', the calling script, PID %d, holds what it "
+               "waits for; the script keeps a name that is read in a pipeline or a redirection "
+               "unless the reader is known to be a subshell, so to free each name after use, write "
+               "'getname ... -- COMMAND', or use 'getname release'",
+               hopeless ? "would" : "may", options->address.pool, owner.pid);
+    } else if (of_ancestors != 0 && of_ancestors == blockers.holders) {
+        report("this wait may never end: in pool '%s', only this job's own ancestors hold what it "
+               "waits for ('%s', for PID %d); use --inherit only if this call is meant to share "
+               "that value, since every call in a loop or thread would get the same; if it needs a "
+               "value of its own, release the other first, or take all at once with --count",
+               options->address.pool, getname_entry_value(blockers.entries[0]),
+               getname_entry_pid(blockers.entries[0]));
+    }
+    listing_close(&blockers);
+    return !hopeless;
 }

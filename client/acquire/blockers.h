@@ -9,12 +9,15 @@
 #include "acquire/check.h"
 #include "getname.h"
 #include "options/options.h"
+#include "owner/owner.h"
 
 /* Reports on a handle that is still in the queue. */
 void blockers_report_wait(const struct options *options, struct getname *handle,
-                          struct checker *checker);
+                          const struct checker *checker);
 /* Reports on a request that has timed out, or that was not allowed to wait. */
 void blockers_report_refusal(const struct options *options, struct getname *handle,
-                             struct checker *checker);
+                             const struct checker *checker);
+/* Warns if a waiting handle is blocked by our own ancestors. Returns false if it must give up. */
+bool blockers_advise(const struct options *options, struct getname *handle, struct owner owner);
 
 #endif

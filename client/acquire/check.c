@@ -1,7 +1,6 @@
 #include "acquire/check.h"
 
 #include <ctype.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -10,26 +9,13 @@
 
 #include "child/capture.h"
 #include "child/exit_status.h"
-#include "gpu/usage.h"
-#include "internal.h"
+#include "common/debug.h"
 #include "os/wait.h"
 #include "output/alias.h"
 #include "output/items.h"
 #include "output/report.h"
-#include "protocol/check.h"
 
-enum {
-    CHECK_LIMIT_S = 10,
-    /* Shorter than the library's interval between retries, so that a retry has a new reading. */
-    READING_LIFETIME_MS = 500,
-    /* How long nvidia-smi may take after --timeout, to name the outsider in the last message. */
-    LAST_READING_MS = 2000,
-    /* Checks follow each other at once, so a longer gap means that getname was stopped. */
-    GAP_LIMIT_MS = 3000,
-    REFUSED_NAMED = 8,
-};
-
-enum check_result { CHECK_PASSED, CHECK_FAILED, CHECK_OUT_OF_TIME };
+enum { CHECK_LIMIT_S = 10, REFUSED_NAMED = 8 };
 
 static bool is_word_character(char c)
 {
@@ -74,78 +60,18 @@ static void print_command_identity(FILE *out, const struct options *options)
     }
 }
 
-/* Inside a job, the processes on its GPUs are the job's own, so only --min-free is tested. */
-static bool tests_gpus(const struct options *options)
-{
-    return options->gpu.given && (!options->gpu.inside_job || options->gpu.min_free >= 0);
-}
-
 char *check_identity(const struct options *options)
 {
     struct strbuf identity;
 
-    if (options->check == NULL && !tests_gpus(options))
+    if (options->check == NULL && options->implied_check == NULL)
         return NULL;
     strbuf_begin(&identity);
-    if (tests_gpus(options)) {
-        /* Which processes nvidia-smi shows depends on the PID namespace. */
-        fprintf(identity.out, "nvidia-smi %" PRId64, options->gpu.min_free);
-        print_file_identity(identity.out, "/proc/self/ns/pid");
-    }
+    if (options->implied_check != NULL)
+        fputs(options->implied_check->identity, identity.out);
     if (options->check != NULL)
         print_command_identity(identity.out, options);
     return strbuf_end(&identity);
-}
-
-/* Returns false if the deadline came first. */
-static bool read_gpus(struct checker *checker, int64_t deadline)
-{
-    if (!smi_read_gpus(&checker->reading, deadline) ||
-        !smi_read_processes(&checker->reading, deadline))
-        return false;
-    checker->reading_expires = gn_clock_ms() + READING_LIFETIME_MS;
-    return true;
-}
-
-void check_expire_reading(struct checker *checker)
-{
-    checker->reading_expires = 0;
-}
-
-static bool has_room_or_is_idle(const struct checker *checker, const struct gpu *gpu)
-{
-    int64_t min_free = checker->options->gpu.min_free;
-
-    return min_free >= 0 ? usage_has_room(&checker->reading, gpu, min_free)
-                         : !usage_busy(&checker->reading, gpu);
-}
-
-/* What runs on a GPU that has holders is taken to be theirs. */
-static bool joins_holders(const struct checker *checker, const struct getname *handle, int index)
-{
-    return checker->options->gpu.min_free < 0 && getname_other_holders(handle, index) > 0;
-}
-
-static enum check_result check_gpu(struct checker *checker, const struct getname *handle, int index)
-{
-    const char *uuid = getname_value(handle, index);
-    bool had_holders = joins_holders(checker, handle, index);
-
-    if (checker->reading_expires == 0 && !read_gpus(checker, checker->deadline))
-        return CHECK_OUT_OF_TIME;
-
-    const struct gpu *gpu = smi_find_uuid(&checker->reading, uuid);
-    char *index_for_job = alias_apply(uuid);
-
-    if (gpu == NULL || strcmp(gpu->index, index_for_job) != 0)
-        fail(EX_UNAVAILABLE, "GPU %s is lost, or the GPUs have been renumbered", index_for_job);
-    free(index_for_job);
-    if (gpu->mode != GPU_WHOLE)
-        return CHECK_FAILED;
-    /* Sharers may have left or arrived while nvidia-smi ran, so they are counted twice. */
-    if (has_room_or_is_idle(checker, gpu) || had_holders || joins_holders(checker, handle, index))
-        return CHECK_PASSED;
-    return CHECK_FAILED;
 }
 
 static char *assignment(const char *variable, const char *value)
@@ -205,6 +131,10 @@ static enum check_result check_by_command(struct checker *checker, const struct 
         snprintf(checker->complaint, sizeof(checker->complaint), "%s",
                  capture->errors.length != 0 ? capture_first_line(capture) : "");
     }
+    if (timed_out)
+        debug("--check has run out of time for %s", getname_value(handle, index));
+    else
+        debug("--check gives status %d for %s", status, getname_value(handle, index));
     capture_free(capture);
     if (timed_out && deadline == checker->deadline)
         return CHECK_OUT_OF_TIME;
@@ -217,19 +147,19 @@ static enum check_result check_by_command(struct checker *checker, const struct 
 static enum check_result check_value(struct checker *checker, const struct getname *handle,
                                      int index)
 {
+    const struct implied_check *implied = checker->options->implied_check;
     enum check_result result =
-        tests_gpus(checker->options) ? check_gpu(checker, handle, index) : CHECK_PASSED;
+        implied != NULL ? implied->run(handle, index, checker->deadline) : CHECK_PASSED;
 
     if (result == CHECK_PASSED && checker->options->check != NULL)
         result = check_by_command(checker, handle, index);
     return result;
 }
 
-bool check_values(struct checker *checker, struct getname *handle, int count)
+bool check_values(struct checker *checker, struct getname *handle, int count, bool waited)
 {
-    capture_longest_gap_ms(); /* The wait for the values does not count as a gap. */
-    if (gn_clock_ms() >= checker->reading_expires)
-        check_expire_reading(checker);
+    if (checker->options->implied_check != NULL)
+        checker->options->implied_check->begin(waited);
     for (int i = 0; i < count; i++) {
         const char *value = getname_value(handle, i);
         enum check_result result = check_value(checker, handle, i);
@@ -239,66 +169,12 @@ bool check_values(struct checker *checker, struct getname *handle, int count)
                 checker->unfinished = show_brief(value);
             return false;
         }
-        if (capture_longest_gap_ms() > GAP_LIMIT_MS) {
-            check_expire_reading(checker);
-            gn_check_forget_passes(&handle->want);
-            return true;
-        }
         if (result == CHECK_FAILED) {
             items_add_once(&checker->failed, value);
             getname_refuse(handle, i);
         }
     }
     return true;
-}
-
-/* The GPU with this UUID, if the latest reading shows that others use it. Otherwise NULL. */
-static const struct gpu *busy_gpu(const struct checker *checker, const char *value)
-{
-    const struct gpu *gpu = smi_find_uuid(&checker->reading, value);
-
-    return gpu != NULL && gpu->mode == GPU_WHOLE && !has_room_or_is_idle(checker, gpu) ? gpu : NULL;
-}
-
-/* Whether a refusal was taken over from an earlier waiter, and our reading shows no cause. */
-static bool lacks_reasons(const struct checker *checker, const struct items *refused)
-{
-    for (uint32_t i = 0; i < refused->count; i++) {
-        if (!items_contain(&checker->failed, refused->text[i]) &&
-            busy_gpu(checker, refused->text[i]) == NULL)
-            return true;
-    }
-    return false;
-}
-
-static void print_busy_gpus(FILE *out, const struct checker *checker, const struct items *refused)
-{
-    int64_t min_free = checker->options->gpu.min_free;
-    bool any = false;
-
-    for (uint32_t i = 0; i < refused->count; i++) {
-        const struct gpu *gpu = busy_gpu(checker, refused->text[i]);
-
-        if (gpu == NULL)
-            continue;
-        any = true;
-        fprintf(out, "; GPU %s ", gpu->index);
-        if (min_free >= 0 && gpu->free != GPU_UNREPORTED) {
-            fputs("has ", out);
-            usage_print_size(out, gpu->free);
-            fputs(" free (", out);
-        } else {
-            fputs("is busy outside the pool (", out);
-        }
-        usage_print(out, &checker->reading, gpu);
-        fputc(')', out);
-    }
-    if (any && min_free < 0) {
-        fputs("; to accept a GPU that others use, give --min-free, as in --min-free 8G", out);
-    } else if (any) {
-        fputs("; --min-free asks for ", out);
-        usage_print_size(out, min_free);
-    }
 }
 
 void check_print_complaint(FILE *out, const struct checker *checker)
@@ -310,22 +186,16 @@ void check_print_complaint(FILE *out, const struct checker *checker)
 static void print_failed_values(FILE *out, const struct checker *checker,
                                 const struct items *refused)
 {
-    int failed = 0;
-
-    for (uint32_t i = 0; i < refused->count; i++) {
-        const char *value = refused->text[i];
-
-        if (busy_gpu(checker, value) == NULL && ++failed <= REFUSED_NAMED)
-            fprintf(out, "%s%s", failed == 1 ? "; " : ", ", show_brief(value).text);
-    }
-    if (failed > REFUSED_NAMED)
-        fprintf(out, " and %d more", failed - REFUSED_NAMED);
-    if (failed != 0)
-        fputs(" failed the check", out);
-    if (failed != 0 && checker->hung)
+    if (refused->count == 0)
+        return;
+    for (uint32_t i = 0; i < refused->count && i < REFUSED_NAMED; i++)
+        fprintf(out, "%s%s", i == 0 ? "; " : ", ", show_brief(refused->text[i]).text);
+    if (refused->count > REFUSED_NAMED)
+        fprintf(out, " and %u more", refused->count - REFUSED_NAMED);
+    fputs(" failed the check", out);
+    if (checker->hung)
         fprintf(out, ", which hung and was ended after %d s", CHECK_LIMIT_S);
-    if (failed != 0)
-        check_print_complaint(out, checker);
+    check_print_complaint(out, checker);
 }
 
 static struct items list_refused(const struct checker *checker, struct getname *handle)
@@ -343,29 +213,24 @@ static struct items list_refused(const struct checker *checker, struct getname *
     return refused;
 }
 
-void check_print_refused(FILE *out, struct checker *checker, struct getname *handle)
+void check_print_refused(FILE *out, const struct checker *checker, struct getname *handle)
 {
-    if (!tests_gpus(checker->options) && checker->options->check == NULL)
-        return;
-
+    const struct implied_check *implied = checker->options->implied_check;
     struct items refused = list_refused(checker, handle);
+    struct items unexplained = {0};
+    char *reasons = implied != NULL ? implied->explain(&refused, &checker->failed, &unexplained,
+                                                       checker->deadline)
+                                    : NULL;
 
-    if (tests_gpus(checker->options) && lacks_reasons(checker, &refused)) {
-        int64_t soon = gn_clock_ms() + LAST_READING_MS;
-
-        read_gpus(checker, checker->deadline > soon ? checker->deadline : soon);
-    }
     if (checker->unfinished.text[0] != '\0') {
-        fprintf(out, "; the check of %s%s had not finished", checker->unfinished.text,
-                checker->options->check == NULL ? " by nvidia-smi" : "");
+        fprintf(out, "; the check of %s", checker->unfinished.text);
+        if (implied != NULL && checker->options->check == NULL)
+            fprintf(out, " by %s", implied->program);
+        fputs(" had not finished", out);
     }
-    print_failed_values(out, checker, &refused);
-    print_busy_gpus(out, checker, &refused);
+    print_failed_values(out, checker, implied != NULL ? &unexplained : &refused);
+    fputs(reasons != NULL ? reasons : "", out);
+    free(reasons);
+    gn_items_free(&unexplained);
     gn_items_free(&refused);
-}
-
-void check_free(struct checker *checker)
-{
-    gn_items_free(&checker->failed);
-    smi_free(&checker->reading);
 }

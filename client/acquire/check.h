@@ -1,5 +1,5 @@
 /*
- * Checking that nobody outside the pool is using a value: --check, and the test that --gpu implies.
+ * Checking that nobody outside the pool is using a value: --check, and options/check.h.
  *
  * The handle holds the values while they are checked, so nobody else can take them. The library
  * keeps track of the values that we refuse, and offers them again about once a second.
@@ -10,21 +10,18 @@
 #include <stdio.h>
 
 #include "getname.h"
-#include "gpu/smi.h"
 #include "options/options.h"
 #include "output/show.h"
 
-/* Set the first two members, and leave the rest zero. */
+/* Set the first two members, and leave the rest zero. Free `failed` at the end. */
 struct checker {
     const struct options *options;
     int64_t deadline; /* of --timeout, on gn_clock_ms(); INT64_MAX if there is none */
 
-    struct items failed;        /* the values that have failed our own checks at some time */
-    bool hung;                  /* some check was ended at its time limit */
-    char complaint[200];        /* the first line that the last failed check wrote to stderr */
-    struct brief unfinished;    /* the value that was being checked at the deadline */
-    struct gpu_reading reading; /* the latest answer of nvidia-smi */
-    int64_t reading_expires;    /* until then, the reading may serve again; 0 if it may not */
+    struct items failed;     /* the values that have failed our own checks at some time */
+    bool hung;               /* some check was ended at its time limit */
+    char complaint[200];     /* the first line that the last failed check wrote to stderr */
+    struct brief unfinished; /* the value that was being checked at the deadline */
 };
 
 /*
@@ -35,18 +32,11 @@ char *check_identity(const struct options *options);
 /*
  * Checks the `count` values that the handle has just won, and refuses those that fail. Returns
  * false if the deadline came first. Exits, with a message, if the check cannot be run.
- *
- * If getname is stopped meanwhile for a few seconds, as by Ctrl-Z, an outsider may take a value
- * that has passed. This function then returns true, but no value counts as passed:
- * getname_confirm() gives the values back, and the next attempt checks them again.
  */
-bool check_values(struct checker *checker, struct getname *handle, int count);
-/* To be called before a sleep, during which GPUs may change hands. */
-void check_expire_reading(struct checker *checker);
+bool check_values(struct checker *checker, struct getname *handle, int count, bool waited);
 /* Prints which values failed and why, in clauses that each start with "; ". */
-void check_print_refused(FILE *out, struct checker *checker, struct getname *handle);
+void check_print_refused(FILE *out, const struct checker *checker, struct getname *handle);
 /* Prints one such clause with the error message of the last failed check, if it had any. */
 void check_print_complaint(FILE *out, const struct checker *checker);
-void check_free(struct checker *checker);
 
 #endif

@@ -5,15 +5,20 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "admin/snapshot.h"
+#include "acquire/job.h"
+#include "acquire/listing.h"
+#include "common/debug.h"
+#include "common/scope.h"
 #include "output/alias.h"
 #include "output/report.h"
 #include "owner/ancestor.h"
-#include "pool/pool.h"
 
 /* A name that an ancestor holds and that fits the options. */
 struct candidate {
-    const struct getname_entry *entry;
+    const char *value;
+    int name;
+    pid_t pid;
+    bool keyed;   /* it was taken with the caller's --key */
     int position; /* of its value in the caller's list or numbering */
     int mentions; /* how many of the caller's variables contain its value */
     int distance; /* of its holder: 0 for the process at which the search starts */
@@ -38,7 +43,7 @@ static uint32_t number_wanted(const struct options *options, const struct getnam
     if (options->request.count != GETNAME_ALL)
         return (uint32_t)options->request.count;
     return lesser_max(lesser_max(options->request.max, options->request.items.count),
-                      list->ceiling);
+                      (uint32_t)getname_list_ceiling(list));
 }
 
 /* The position of a held value among the values that the options ask for, or -1. */
@@ -46,17 +51,17 @@ static int position_of(const struct options *options, const struct getname_list 
                        const struct getname_entry *entry)
 {
     const struct request *request = &options->request;
-    int position = entry->name - (int)list->block.first;
+    int position = getname_entry_name(entry) - getname_list_first_name(list);
 
     if (request_has_values(request)) {
-        int named = request_name_of(request, entry->value, 0);
+        int named = request_name_of(request, getname_entry_value(entry), 0);
 
         /* The holder of a bare name holds no value, unless the pool's values give it one. */
-        if (!entry->valued && list->values == NULL)
+        if (!getname_entry_has_value(entry) && getname_list_values(list) == NULL)
             return -1;
         if (request->items.count != 0)
             position = named;
-        else if (named != entry->name)
+        else if (named != getname_entry_name(entry))
             return -1;
     }
     return options->request.max == 0 || position < (int)options->request.max ? position : -1;
@@ -88,23 +93,38 @@ static int count_mentions(const struct options *options, const char *value)
 }
 
 static void gather(struct inheritance *found, const struct options *options,
-                   const struct getname_list *list, int32_t pid, int distance)
+                   const struct listing *pool, int32_t pid, int distance)
 {
-    for (uint32_t i = 0; i < list->holders; i++) {
-        const struct getname_entry *entry = &list->entries[i];
+    const char *key = options->request.key;
+
+    for (uint32_t i = 0; i < pool->holders; i++) {
+        const struct getname_entry *entry = pool->entries[i];
+        const char *value = getname_entry_value(entry);
 
         if (getname_entry_pid(entry) != pid)
             continue;
+        if (!options_may_inherit(options, entry)) {
+            debug("PID %d holds %s, but with another key or only on behalf of others", pid, value);
+            continue;
+        }
         if (!found->held)
             found->nearest = entry;
         found->held = true;
 
-        int position = position_of(options, list, entry);
+        struct candidate candidate = {
+            .value = value,
+            .name = getname_entry_name(entry),
+            .pid = pid,
+            .keyed = key != NULL && getname_entry_has_key(entry, key) > 0,
+            .position = position_of(options, pool->list, entry),
+            .mentions = count_mentions(options, value),
+            .distance = distance,
+        };
 
-        if (position >= 0) {
-            found->candidates[found->count++] = (struct candidate){
-                entry, position, count_mentions(options, entry->value), distance};
-        }
+        debug("PID %d holds %s, which %s", pid, value,
+              candidate.position >= 0 ? "can be inherited" : "does not fit");
+        if (candidate.position >= 0)
+            found->candidates[found->count++] = candidate;
     }
 }
 
@@ -113,9 +133,11 @@ static int by_preference(const void *left, const void *right)
     const struct candidate *a = left;
     const struct candidate *b = right;
 
+    if (a->keyed != b->keyed)
+        return b->keyed - a->keyed;
     if (a->mentions != b->mentions)
         return b->mentions - a->mentions;
-    return a->distance != b->distance ? a->distance - b->distance : a->entry->name - b->entry->name;
+    return a->distance != b->distance ? a->distance - b->distance : a->name - b->name;
 }
 
 /* Ancestors may share an item, but the caller gets it only as often as its own list has it. */
@@ -129,8 +151,7 @@ static void drop_repeats(const struct request *request, struct inheritance *foun
 
         for (uint32_t j = 0; j < kept && position >= 0; j++) {
             if (found->candidates[j].position == candidate->position)
-                position =
-                    request_name_of(request, candidate->entry->value, (uint32_t)position + 1);
+                position = request_name_of(request, candidate->value, (uint32_t)position + 1);
         }
         if (position >= 0)
             found->candidates[kept++] = *candidate;
@@ -149,12 +170,11 @@ static void choose(const struct options *options, struct inheritance *found)
     for (uint32_t i = found->wanted; i < found->count; i++) {
         const struct candidate *dropped = &found->candidates[i];
 
-        if (dropped->mentions == kept->mentions && dropped->distance == kept->distance &&
-            strcmp(dropped->entry->value, kept->entry->value) != 0) {
+        if (dropped->keyed == kept->keyed && dropped->mentions == kept->mentions &&
+            dropped->distance == kept->distance && strcmp(dropped->value, kept->value) != 0) {
             report("inheriting '%s' in pool '%s', though PID %d also holds '%s'; jobs that run "
                    "side by side all make this choice, so set GETNAME to the value meant for each",
-                   kept->entry->value, options->address.pool, kept->entry->pid,
-                   dropped->entry->value);
+                   kept->value, options->address.pool, kept->pid, dropped->value);
             break;
         }
     }
@@ -166,7 +186,7 @@ static int by_position(const void *left, const void *right)
     const struct candidate *a = left;
     const struct candidate *b = right;
 
-    return a->position != b->position ? a->position - b->position : a->entry->name - b->entry->name;
+    return a->position != b->position ? a->position - b->position : a->name - b->name;
 }
 
 static struct taken join(struct inheritance *found)
@@ -178,8 +198,8 @@ static struct taken join(struct inheritance *found)
     strbuf_begin(&values);
     strbuf_begin(&names);
     for (uint32_t i = 0; i < found->count; i++) {
-        fprintf(values.out, "%s%s", i == 0 ? "" : ",", found->candidates[i].entry->value);
-        fprintf(names.out, "%s%d", i == 0 ? "" : ",", found->candidates[i].entry->name);
+        fprintf(values.out, "%s%s", i == 0 ? "" : ",", found->candidates[i].value);
+        fprintf(names.out, "%s%d", i == 0 ? "" : ",", found->candidates[i].name);
     }
     return (struct taken){.value = strbuf_end(&values), .index = strbuf_end(&names)};
 }
@@ -192,35 +212,38 @@ static void report_misfit(const struct options *options, const struct inheritanc
     } else if (found->count == 0) {
         report("cannot inherit '%s', which PID %d holds in pool '%s': it does not fit this "
                "--values, --base, --stride or --max; omit them, or --inherit",
-               found->nearest->value, found->nearest->pid, options->address.pool);
+               getname_entry_value(found->nearest), getname_entry_pid(found->nearest),
+               options->address.pool);
     } else {
         report("cannot inherit %u names in pool '%s': only %u can be had from PID %d and above; "
                "take them all there, with --count",
-               found->wanted, options->address.pool, found->count, found->nearest->pid);
+               found->wanted, options->address.pool, found->count,
+               getname_entry_pid(found->nearest));
     }
 }
 
 bool inherit_name(const struct options *options, struct taken *taken)
 {
-    struct getname_list list;
+    struct getname_list *list;
 
     if (!options->inherit)
         return false;
-    gn_pool_adopt(&options->address);
-    /* If the pool cannot be read, taking a name will fail too, and say why. */
-    if (gn_snapshot_take(&list, &options->address) < 0)
-        return false;
-
-    struct inheritance found = {
-        .candidates = must_have(calloc(list.holders + 1, sizeof(struct candidate))),
-        .wanted = number_wanted(options, &list),
-    };
 
     /* Start with this process: in `getname -- getname --inherit`, it is the holder. */
-    int32_t pid = options->pid != 0 ? options->pid : getpid();
+    int32_t pid = options->pid != 0 ? job_find(options) : getpid();
+
+    /* If the pool cannot be read, taking a name will fail too, and say why. */
+    if (getname_list_open(&list, options->address.pool, scope_flags(&options->address.scope)) < 0)
+        return false;
+
+    struct listing pool = listing_read(list);
+    struct inheritance found = {
+        .candidates = must_have(calloc(pool.holders + 1, sizeof(struct candidate))),
+        .wanted = number_wanted(options, list),
+    };
 
     for (int distance = 0; pid > 0; distance++, pid = ancestor_above(pid))
-        gather(&found, options, &list, pid, distance);
+        gather(&found, options, &pool, pid, distance);
     qsort(found.candidates, found.count, sizeof(*found.candidates), by_preference);
     if (options->request.items.count != 0)
         drop_repeats(&options->request, &found);
@@ -237,23 +260,8 @@ bool inherit_name(const struct options *options, struct taken *taken)
         report_misfit(options, &found);
     }
     free(found.candidates);
-    gn_snapshot_free(&list);
+    listing_close(&pool);
     if (found.held && !fits)
         exit(EX_USAGE);
     return fits;
-}
-
-void inherit_advise(const struct options *options, const struct getname_list *blockers)
-{
-    if (blockers == NULL || blockers->holders == 0)
-        return;
-    for (uint32_t i = 0; i < blockers->holders; i++) {
-        if (ancestor_depth(getname_entry_pid(&blockers->entries[i])) < 0)
-            return;
-    }
-    report("this wait may never end: in pool '%s', only this job's own ancestors hold what it "
-           "waits for ('%s', for PID %d); use --inherit only if this call is meant to share "
-           "that value, since every call in a loop or thread would get the same; if it needs a "
-           "value of its own, release the other first, or take all at once with --count",
-           options->address.pool, blockers->entries[0].value, blockers->entries[0].pid);
 }

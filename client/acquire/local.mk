@@ -2,8 +2,8 @@ client_getname_SOURCES += \
 	client/acquire/acquire.c client/acquire/acquire.h \
 	client/acquire/blockers.c client/acquire/blockers.h \
 	client/acquire/check.c client/acquire/check.h \
-	client/acquire/enclosing.c client/acquire/enclosing.h \
 	client/acquire/wait.c client/acquire/wait.h \
 	client/acquire/held.h \
 	client/acquire/inherit.c client/acquire/inherit.h \
-	client/acquire/watch.c client/acquire/watch.h
+	client/acquire/job.c client/acquire/job.h \
+	client/acquire/listing.c client/acquire/listing.h

@@ -7,10 +7,6 @@
 
 #include "acquire/blockers.h"
 #include "acquire/check.h"
-#include "acquire/enclosing.h"
-#include "acquire/inherit.h"
-#include "acquire/watch.h"
-#include "internal.h"
 #include "os/wait.h"
 #include "output/report.h"
 
@@ -25,16 +21,14 @@ struct waiting {
     const struct options *options;
     struct getname *handle;
     const struct getname_request *request;
-    const struct process *owner;
-    struct watch *watch; /* on the owner, once the handle has joined the queue */
+    struct owner owner;
     struct checker checker;
     bool checks;
     int64_t deadline;
     int64_t wake_at;    /* when to stop sleeping, and see whether there is something to report */
     int64_t report_at;  /* when the next report is due, even if there is no news */
-    bool queued;        /* it has joined the queue at some time */
-    bool declared;      /* the library has been told which names the ancestors hold */
-    bool enclosed;      /* an ancestor holds names in the pool, and no hint has been given yet */
+    bool slept;         /* the last values did not come at once */
+    bool advised;       /* it has been seen whether the wait is for our own ancestors */
     bool refusals_told; /* a report has said which values failed the check */
 };
 
@@ -43,33 +37,16 @@ static bool reports_wait(const struct options *options)
     return options->verbose || isatty(STDERR_FILENO);
 }
 
-/* An outsider may stay on a GPU for ever, so that is reported even in a log. */
+/* An outsider may stay for ever, and nobody has asked for an implied check, so a log says so too.
+ */
 static bool watches_refusals(const struct waiting *waiting)
 {
     return waiting->checks && !waiting->refusals_told &&
-           (waiting->options->gpu.given || reports_wait(waiting->options));
+           (waiting->options->implied_check != NULL || reports_wait(waiting->options));
 }
 
-static void declare_enclosing_once(struct waiting *waiting)
-{
-    if (!waiting->declared)
-        waiting->enclosed = enclosing_declare(waiting->handle, waiting->options->pid);
-    waiting->declared = true;
-}
-
-static void on_joining_queue(struct waiting *waiting)
-{
-    waiting->queued = true;
-    waiting->watch = watch_start(waiting->handle, waiting->owner);
-    declare_enclosing_once(waiting);
-    if (!reports_wait(waiting->options))
-        waiting->report_at = INT64_MAX;
-    /* A waiter with nothing to say sleeps until it is served, which keeps long queues cheap. */
-    if (waiting->report_at == INT64_MAX && !waiting->enclosed && !watches_refusals(waiting))
-        waiting->wake_at = INT64_MAX;
-}
-
-static void report_progress(struct waiting *waiting)
+/* Returns false, after a message, if the wait could never end. */
+static bool report_progress(struct waiting *waiting)
 {
     const struct options *options = waiting->options;
     bool news = watches_refusals(waiting) && getname_refused(waiting->handle, 0) != NULL;
@@ -80,15 +57,11 @@ static void report_progress(struct waiting *waiting)
         waiting->refusals_told |= news;
         waiting->report_at = options->verbose ? now + REPEAT_MS : INT64_MAX;
     }
-    if (waiting->enclosed) {
-        struct getname_list *blockers = NULL;
-
-        getname_list_blockers(&blockers, waiting->handle);
-        inherit_advise(options, blockers);
-        getname_list_close(blockers);
-        waiting->enclosed = false;
-    }
     waiting->wake_at = watches_refusals(waiting) ? now + WATCH_MS : waiting->report_at;
+    if (waiting->advised)
+        return true;
+    waiting->advised = true;
+    return blockers_advise(options, waiting->handle, waiting->owner);
 }
 
 /* A timeout for the library. It is never 0, which would mean not to wait at all. */
@@ -106,25 +79,18 @@ static int obtain_names(struct waiting *waiting)
 {
     if (waiting->options->timeout_ms == 0)
         return getname_take(waiting->handle, waiting->request, 0);
-    /* In a long queue it is cheaper to join with the whole want than to change it afterwards. */
-    if (gn_queue_busy(&waiting->handle->core.segment.view))
-        declare_enclosing_once(waiting);
 
     int result = getname_wait(waiting->handle, waiting->request, 0);
 
-    if (result != -EINPROGRESS)
-        return result;
-    if (!waiting->queued)
-        on_joining_queue(waiting);
+    waiting->slept = result == -EINPROGRESS;
     while (result == -EINPROGRESS && waiting->wake_at < waiting->deadline) {
-        if (gn_clock_ms() >= waiting->wake_at)
-            report_progress(waiting);
-        else
+        if (gn_clock_ms() < waiting->wake_at)
             result = getname_wait(waiting->handle, waiting->request, time_until(waiting->wake_at));
+        else if (!report_progress(waiting))
+            return -EDEADLK;
     }
     if (result == -EINPROGRESS)
         result = getname_take(waiting->handle, waiting->request, time_until(waiting->deadline));
-    check_expire_reading(&waiting->checker);
     return result;
 }
 
@@ -135,7 +101,7 @@ static int obtain_checked_names(struct waiting *waiting)
 
         if (result < 0 || !waiting->checks)
             return result;
-        if (!check_values(&waiting->checker, waiting->handle, result))
+        if (!check_values(&waiting->checker, waiting->handle, result, waiting->slept))
             return -ETIMEDOUT;
         result = getname_confirm(waiting->handle);
         if (result != -EINPROGRESS)
@@ -157,17 +123,17 @@ static int report_failure(struct waiting *waiting, int error)
 {
     const struct options *options = waiting->options;
 
-    /* For a caller that may wait, -EAGAIN means that the pool has no record left for it. */
-    if (error == -ETIMEDOUT || (error == -EAGAIN && options->timeout_ms == 0)) {
+    switch (-error) {
+    case EAGAIN:
+    case ETIMEDOUT:
         blockers_report_refusal(options, waiting->handle, &waiting->checker);
         return options->conflict_status;
-    }
-    switch (-error) {
-    case ECANCELED:
+    case EDEADLK:
+        return options->conflict_status;
+    case ESRCH:
         report("stopped waiting in pool '%s': the process that was to hold the name has exited",
                options->address.pool);
         return EX_USAGE;
-    case EAGAIN:
     case EADDRNOTAVAIL:
     case EINVAL:
     case ENXIO:
@@ -175,14 +141,14 @@ static int report_failure(struct waiting *waiting, int error)
     case EOVERFLOW:
     case ERANGE:
         report_explanation(waiting);
-        return error == -EAGAIN ? options->conflict_status : EX_USAGE;
+        return EX_USAGE;
     default:
         return report_pool_error(&options->address, error);
     }
 }
 
 bool wait_for_names(const struct options *options, struct getname *handle,
-                    struct getname_request *request, const struct process *owner, int *status)
+                    struct getname_request *request, struct owner owner, int *status)
 {
     char *identity = check_identity(options);
     int64_t start = gn_clock_ms();
@@ -196,18 +162,19 @@ bool wait_for_names(const struct options *options, struct getname *handle,
         .checks = identity != NULL,
         .deadline = deadline,
         .wake_at = start + QUIET_MS,
-        .report_at = start + QUIET_MS,
+        .report_at = reports_wait(options) ? start + QUIET_MS : INT64_MAX,
     };
 
     if (getname_request_set_check(request, identity) < 0)
         must_have(NULL);
     free(identity);
 
-    int result = obtain_checked_names(&waiting);
+    int result = getname_set_owner(handle, owner.pid);
 
+    if (result == 0)
+        result = obtain_checked_names(&waiting);
     if (result < 0)
         *status = report_failure(&waiting, result);
-    watch_stop(waiting.watch);
-    check_free(&waiting.checker);
+    gn_items_free(&waiting.checker.failed);
     return result >= 0;
 }

@@ -4,14 +4,14 @@
 
 #include "getname.h"
 #include "options/options.h"
-#include "os/process.h"
+#include "owner/owner.h"
 
 /*
  * Returns true once the handle holds names whose values have passed any check. Otherwise it
  * reports why not, and sets the exit status. It gives `request` the options' check. Unless
- * `owner` is NULL, the wait ends if that process exits.
+ * the owner's PID is 0, the wait ends if that process exits.
  */
 bool wait_for_names(const struct options *options, struct getname *handle,
-                    struct getname_request *request, const struct process *owner, int *status);
+                    struct getname_request *request, struct owner owner, int *status);
 
 #endif

@@ -16,7 +16,7 @@
 
 #include "child/descendants.h"
 #include "child/exit_status.h"
-#include "child/title.h"
+#include "common/helper.h"
 #include "os/wait.h"
 
 enum {
@@ -31,33 +31,7 @@ enum { WATCH_OUTPUT, WATCH_ERRORS, WATCH_SIGNALS, WATCHES };
 struct shared {
     struct capture capture; /* first, so that capture_free() finds the mapping */
     int error;              /* an errno if the monitor failed, and 0 once it has finished */
-    int64_t started_at;     /* when the monitor began its work, on gn_clock_ms() */
-    int64_t finished_at;
 };
-
-/* For capture_longest_gap_ms(). */
-static int64_t gap_began_at;
-static int64_t longest_gap_ms;
-
-/* Ends the current gap at `busy_from`, and begins the next gap at `busy_until`. */
-static void end_gap(int64_t busy_from, int64_t busy_until)
-{
-    if (busy_from - gap_began_at > longest_gap_ms)
-        longest_gap_ms = busy_from - gap_began_at;
-    gap_began_at = busy_until;
-}
-
-int64_t capture_longest_gap_ms(void)
-{
-    int64_t now = gn_clock_ms();
-
-    end_gap(now, now);
-
-    int64_t longest = longest_gap_ms;
-
-    longest_gap_ms = 0;
-    return longest;
-}
 
 static _Noreturn void become_program(const struct capture_program *program, int output, int errors)
 {
@@ -212,37 +186,20 @@ static int monitor(const struct capture_program *program, struct capture *captur
 static _Noreturn void become_monitor(const struct capture_program *program, pid_t parent,
                                      struct shared *shared)
 {
+    int64_t start = gn_clock_ms();
     sigset_t all;
 
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
+    helper_begin("check-monitor");
     /* Out of the job's process group, the monitor survives a SIGKILL for that whole group. */
     setsid();
-    title_set(TITLE_MONITOR);
     prctl(PR_SET_PDEATHSIG, SIGTERM);
-    shared->started_at = gn_clock_ms();
     /* The parent may have died before that call. It is 0 if it is in another PID namespace. */
     if (getppid() == parent || getppid() == 0)
         shared->error = monitor(program, &shared->capture);
-    shared->finished_at = gn_clock_ms();
+    shared->capture.run_ms = gn_clock_ms() - start;
     _exit(0);
-}
-
-/*
- * A SIGSTOP for our process group can hit the monitor just as it leaves the group. The group's
- * SIGCONT then misses the monitor, so we continue it ourselves.
- */
-static void await_monitor(pid_t pid)
-{
-    for (;;) {
-        int status;
-        pid_t found = waitpid(pid, &status, WUNTRACED);
-
-        if (found == pid && WIFSTOPPED(status))
-            kill(pid, SIGCONT);
-        else if (found == pid || errno != EINTR)
-            return;
-    }
 }
 
 int capture_run(struct capture **out, const struct capture_program *program)
@@ -259,10 +216,13 @@ int capture_run(struct capture **out, const struct capture_program *program)
 
     if (pid == 0)
         become_monitor(program, parent, shared);
-    if (pid < 0)
+    if (pid < 0) {
         shared->error = errno;
-    else
-        await_monitor(pid);
+    } else {
+        while (helper_keep_running(pid, 0))
+            continue;
+        waitpid(pid, NULL, 0);
+    }
 
     int error = shared->error;
 
@@ -270,7 +230,6 @@ int capture_run(struct capture **out, const struct capture_program *program)
         capture_free(&shared->capture);
         return -error;
     }
-    end_gap(shared->started_at, shared->finished_at);
     *out = &shared->capture;
     return 0;
 }

@@ -23,7 +23,8 @@ struct captured_stream {
 
 struct capture {
     bool timed_out;
-    int status; /* as a shell gives it; see exit_status.h */
+    int status;     /* as a shell gives it; see exit_status.h */
+    int64_t run_ms; /* without any time for which the finished program waited for us */
     struct captured_stream output;
     struct captured_stream errors;
 };
@@ -43,10 +44,5 @@ const char *capture_strerror(int error);
 /* The first line that the program wrote, on standard error if any. It modifies the capture. */
 const char *capture_first_line(struct capture *capture);
 void capture_free(struct capture *capture);
-/*
- * Returns the longest time, since the previous call of this function, in which no program of
- * capture_run() was running. That includes the time for which a finished program waited for us.
- */
-int64_t capture_longest_gap_ms(void);
 
 #endif

@@ -14,10 +14,10 @@
 #include <unistd.h>
 
 #include "child/descendants.h"
-#include "child/title.h"
+#include "common/helper.h"
 #include "os/file.h"
 
-enum { REMINDER_MS = 1000 };
+enum { REMINDER_MS = 1000, ANSWER_MS = 20 };
 /* What waitpid() reports for a process that SIGKILL has ended. */
 enum { STATUS_KILLED = SIGKILL };
 
@@ -86,12 +86,14 @@ static void wake_getname(const struct keeping *keeping, int signal_number)
         kill(keeping->getname, signal_number);
 }
 
-/* Listings show the keeper's PID, so people signal it. A job's signal to its parent is dropped. */
+/* Listings show the keeper's PID, so people signal it. Signals from getname or the job are dropped.
+ */
 static void pass_on(const struct keeping *keeping, const struct signalfd_siginfo *info)
 {
     if (info->ssi_signo == SIGCHLD)
         wake_getname(keeping, SIGCHLD);
-    else if (!descendants_all_signalled(info->ssi_code, info->ssi_int) &&
+    else if ((pid_t)info->ssi_pid != keeping->getname &&
+             !descendants_all_signalled(info->ssi_code, info->ssi_int) &&
              !descendants_include((pid_t)info->ssi_pid))
         reaper_deliver(keeping->reaper, (struct delivery){.signal_number = (int)info->ssi_signo});
 }
@@ -147,7 +149,7 @@ static int become_keeper(const void *context)
     sigset_t all;
 
     close(keeping->sockets[0]);
-    title_set(TITLE_KEEPER);
+    helper_begin("orphan-keeper");
     sigfillset(&all);
 
     int signals = signalfd(-1, &all, SFD_CLOEXEC | SFD_NONBLOCK);
@@ -209,13 +211,23 @@ int keeper_start(struct keeper *keeper, struct reaper **reaper, const struct lau
     return (*reaper)->command < 0 ? (*reaper)->command : error;
 }
 
+/* Returns false if the keeper has ended instead. */
+static bool await_answer(const struct keeper *keeper)
+{
+    struct pollfd answer = {.fd = keeper->socket, .events = POLLIN};
+    char done;
+
+    while (poll(&answer, 1, ANSWER_MS) == 0)
+        helper_keep_running(keeper->pid, WNOHANG);
+    return recv(keeper->socket, &done, 1, 0) > 0;
+}
+
 int keeper_ask(struct keeper *keeper, struct reaper *reaper, struct delivery delivery)
 {
     int status = STATUS_KILLED;
-    char done;
 
     if (send(keeper->socket, &delivery, sizeof(delivery), MSG_NOSIGNAL) > 0 &&
-        recv(keeper->socket, &done, 1, 0) > 0) {
+        await_answer(keeper)) {
         while (!keeper->replaceable && waitpid(-1, NULL, WNOHANG) > 0)
             continue;
         return 0;

@@ -7,5 +7,4 @@ client_getname_SOURCES += \
 	client/child/orphans.h \
 	client/child/reaper.c client/child/reaper.h \
 	client/child/supervise.c client/child/supervise.h \
-	client/child/terminal.c client/child/terminal.h \
-	client/child/title.c client/child/title.h
+	client/child/terminal.c client/child/terminal.h

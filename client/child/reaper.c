@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "child/descendants.h"
-#include "child/title.h"
+#include "common/helper.h"
 #include "os/wait.h"
 
 /* No signal tells a subreaper that it has adopted a process, so it searches this often. */
@@ -40,11 +40,11 @@ static void terminate_once(const struct descendant *orphan, signaller *send)
 
 /*
  * The keeper of a nested job must hold that job's names until the job's processes are gone, which
- * can take seconds after SIGKILL. It then exits by itself, provided that it is not stopped.
+ * can take seconds after SIGKILL. Like any helper, it then exits by itself if it is not stopped.
  */
-static void kill_unless_keeper(const struct descendant *orphan)
+static void kill_unless_helper(const struct descendant *orphan)
 {
-    descendant_signal(orphan, title_is(orphan->pid, TITLE_KEEPER) ? SIGCONT : SIGKILL);
+    descendant_signal(orphan, is_helper(orphan->pid) ? SIGCONT : SIGKILL);
 }
 
 /*
@@ -59,7 +59,7 @@ static void end_orphans(const struct reaper *reaper)
 
     for (size_t i = 0; i < orphans.count; i++) {
         if (overdue)
-            kill_unless_keeper(&orphans.list[i]);
+            kill_unless_helper(&orphans.list[i]);
         else if (first_search)
             terminate_once(&orphans.list[i], descendant_signal_marked);
         else if (orphans.list[i].stat.parent == getpid())
@@ -91,7 +91,11 @@ void reaper_update(struct reaper *reaper)
     int status;
     pid_t pid;
 
-    while ((pid = waitpid(-1, &status, WNOHANG | WUNTRACED | WCONTINUED)) > 0) {
+    /* Only the command's stops are collected, so that helper_keep_running() sees the relay's. */
+    while (reaper->phase == JOB_RUNNING &&
+           waitpid(reaper->command, &status, WNOHANG | WUNTRACED | WCONTINUED) > 0)
+        note_change(reaper, status);
+    while ((pid = waitpid(-1, &status, WNOHANG)) > 0) {
         if (pid == reaper->command && reaper->phase == JOB_RUNNING)
             note_change(reaper, status);
     }

@@ -140,7 +140,8 @@ static bool pass_to_orphans(struct supervisor *supervisor, const siginfo_t *info
     struct delivery delivery = {.signal_number = info->si_signo, .group = getpgrp()};
     int number = info->si_signo;
 
-    if (from_outer_keeper(info) && !again)
+    if ((from_outer_keeper(info) || terminal_is_relay(&supervisor->terminal, info->si_pid)) &&
+        !again)
         return false;
     if (from_terminal(info)) {
         /* A server that has left the terminal takes these three as orders, such as to shut down. */

@@ -1,29 +1,16 @@
 #include "child/terminal.h"
 
 #include <signal.h>
-#include <stdio.h>
-#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "child/title.h"
+#include "common/helper.h"
 #include "os/file.h"
 #include "os/procfs.h"
 
 /* Most commands that make a group do so at once, so the interval starts short and grows. */
-enum { POLL_FIRST_MS = 2, POLL_LAST_MS = 500, PATH_SIZE = 32 };
-
-static bool runs_getname(pid_t pid)
-{
-    char path[PATH_SIZE];
-    struct stat ours;
-    struct stat theirs;
-
-    snprintf(path, sizeof(path), "/proc/%d/exe", pid);
-    return stat("/proc/self/exe", &ours) == 0 && stat(path, &theirs) == 0 &&
-           ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
-}
+enum { POLL_FIRST_MS = 2, POLL_LAST_MS = 500 };
 
 /* Whether the command would lead our group without getname. Calls of getname may be nested. */
 static bool leads_group(void)
@@ -68,11 +55,14 @@ static _Noreturn void run_relay(const struct terminal *terminal, pid_t getname, 
     sigset_t all;
 
     sigfillset(&all);
-    title_set(TITLE_RELAY);
-    prctl(PR_SET_PDEATHSIG, SIGCHLD);
+    helper_begin("terminal-relay");
     while (getppid() == getname) {
-        if (sigwaitinfo(&all, &info) > 0 && info.si_code == SI_KERNEL &&
-            getpgrp() == terminal->group && !serve(terminal->fd, job_group, info.si_signo))
+        if (sigwaitinfo(&all, &info) < 0)
+            continue;
+        if (info.si_signo == SIGRTMIN && info.si_pid == getname)
+            _exit(0);
+        if (info.si_code == SI_KERNEL && getpgrp() == terminal->group &&
+            !serve(terminal->fd, job_group, info.si_signo))
             killpg(job_group, info.si_signo);
     }
     /* getname ends the relay before it exits, so it was killed: pass `kill -9 %1` on as well. */
@@ -81,14 +71,18 @@ static _Noreturn void run_relay(const struct terminal *terminal, pid_t getname, 
     _exit(0);
 }
 
-/* The relay may have been killed and reaped, and its PID reused. */
-static void end_relay(struct terminal *terminal)
+/*
+ * The relay may have yet to pass on the Ctrl-C that has ended the command, and the rest of the job
+ * would never get it after a SIGKILL. The relay reads SIGRTMIN after all other pending signals.
+ */
+static void end_relay(const struct terminal *terminal)
 {
-    if (terminal->relay > 0 && waitpid(terminal->relay, NULL, WNOHANG) == 0) {
-        kill(terminal->relay, SIGKILL);
-        waitpid(terminal->relay, NULL, 0);
-    }
-    terminal->relay = 0;
+    if (terminal->relay <= 0 || !helper_keep_running(terminal->relay, WNOHANG))
+        return;
+    kill(terminal->relay, SIGRTMIN);
+    while (helper_keep_running(terminal->relay, 0))
+        continue;
+    waitpid(terminal->relay, NULL, 0);
 }
 
 static void start_relay(struct terminal *terminal)
@@ -100,8 +94,10 @@ static void start_relay(struct terminal *terminal)
     if (terminal->relay == 0)
         run_relay(terminal, getname, job_group);
     /* This fails if the command has made a new session, which has no terminal to share. */
-    if (terminal->relay < 0 || setpgid(terminal->relay, terminal->group) < 0)
+    if (terminal->relay < 0 || setpgid(terminal->relay, terminal->group) < 0) {
         end_relay(terminal);
+        terminal->relay = 0;
+    }
 }
 
 int terminal_timeout(const struct terminal *terminal)
@@ -111,6 +107,12 @@ int terminal_timeout(const struct terminal *terminal)
 
 void terminal_follow(struct terminal *terminal, pid_t command)
 {
+    /* A relay that has been killed is replaced, or the two groups would fall apart. */
+    if (terminal->relay > 0 && !helper_keep_running(terminal->relay, WNOHANG)) {
+        waitpid(terminal->relay, NULL, WNOHANG);
+        start_relay(terminal);
+        return;
+    }
     if (terminal_timeout(terminal) < 0)
         return;
     if (terminal->poll_ms < POLL_LAST_MS)
@@ -129,7 +131,8 @@ void terminal_follow(struct terminal *terminal, pid_t command)
 void terminal_disconnect(struct terminal *terminal)
 {
     terminal_reclaim(terminal);
-    end_relay(terminal);
+    if (terminal->group != 0)
+        end_relay(terminal);
     terminal->group = 0;
 }
 
@@ -153,7 +156,7 @@ bool terminal_serve(const struct terminal *terminal, int signal_number)
 
 bool terminal_is_relay(const struct terminal *terminal, pid_t pid)
 {
-    return terminal->fd >= 0 && pid > 0 && (pid == terminal->relay || title_is(pid, TITLE_RELAY));
+    return terminal->fd >= 0 && pid > 0 && (pid == terminal->relay || is_helper(pid));
 }
 
 bool terminal_has_shell(const struct terminal *terminal)

@@ -23,7 +23,7 @@
 struct terminal {
     int fd;      /* the controlling terminal if getname leads a job on it, or else -1 */
     pid_t group; /* the command's own process group, or 0 while it is in ours */
-    pid_t relay; /* or 0 */
+    pid_t relay; /* or 0; it stays after the relay has ended, whose signals may still be pending */
     int poll_ms;
 };
 

@@ -8,6 +8,9 @@
 #include "acquire/acquire.h"
 #include "acquire/inherit.h"
 #include "commands/commands.h"
+#include "common/debug.h"
+#include "common/scope.h"
+#include "gpu/pool.h"
 #include "os/process.h"
 #include "output/report.h"
 #include "owner/ancestor.h"
@@ -31,15 +34,14 @@ static int print(const struct taken *taken)
     return report_flush();
 }
 
-static int bind_to_owner(const struct options *options, struct getname *handle,
-                         const struct process *owner)
+static int bind_to_owner(const struct options *options, struct getname *handle, int32_t pid)
 {
-    int role = ancestor_depth(owner->pid) > 0 ? GETNAME_AS_CALLER : GETNAME_AS_OTHER;
-    int error = getname_bind_as(handle, owner->pid, role);
+    /* PID 1 is everybody's ancestor, so it is the caller only if it reads the name. */
+    bool is_caller = options->pid == 1 ? owner_find().pid == 1 : ancestor_depth(pid) > 0;
+    int error = getname_bind_as(handle, pid, is_caller ? GETNAME_AS_CALLER : GETNAME_AS_OTHER);
 
-    /* The owner may have exited at the end of the wait, and its PID may have been reused. */
-    if (error == -ESRCH || gn_process_has_exited(owner))
-        return report_gone(options, owner->pid);
+    if (error == -ESRCH)
+        return report_gone(options, pid);
     return error < 0 ? report_pool_error(&options->address, error) : EX_OK;
 }
 
@@ -61,24 +63,29 @@ static int close_and_print(const struct options *options, struct taken *taken, i
     int status = print(taken);
 
     for (int i = 0; status != EX_OK && i < count; i++)
-        getname_unbind(address->pool, address->scope.system ? GETNAME_SYSTEM : 0, names[i], owner);
+        getname_unbind(address->pool, scope_flags(&address->scope), names[i], owner);
     free(names);
     return status;
 }
 
-static int take_for(const struct options *options, int32_t pid)
+static int take_for(const struct options *options, struct owner owner)
 {
     char label[LABEL_SIZE + 1];
-    struct process owner;
+    int32_t pid = owner.pid;
 
     if (pid == 0)
         fail(EX_USAGE, "cannot tell which process should hold the name; name it with --pid $$");
-    if (gn_process_identify(pid, &owner) < 0)
+    if (!gn_process_exists(pid))
         return report_gone(options, pid);
     ancestor_describe(pid, label, sizeof(label));
+    debug("PID %d (%s) is to hold the name%s", pid, label,
+          options->pid != 0 ? ", as --pid says" : "");
 
-    struct taken taken = take_name(options, label, &owner);
-    int status = bind_to_owner(options, taken.handle, &owner);
+    struct taken taken = take_name(options, label, owner);
+
+    gpu_pool_confirm(options);
+
+    int status = bind_to_owner(options, taken.handle, pid);
 
     if (status == EX_OK)
         status = close_and_print(options, &taken, pid);
@@ -93,7 +100,8 @@ int action_print(const struct options *options)
     struct taken inherited;
 
     if (!inherit_name(options, &inherited))
-        return take_for(options, options->pid != 0 ? options->pid : owner_find());
+        return take_for(options,
+                        options->pid != 0 ? (struct owner){.pid = options->pid} : owner_find());
 
     int status = print(&inherited);
 

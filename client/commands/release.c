@@ -7,6 +7,7 @@
 
 #include "admin/unbind.h"
 #include "commands/commands.h"
+#include "common/helper.h"
 #include "output/report.h"
 #include "owner/ancestor.h"
 
@@ -56,7 +57,8 @@ static int rank(const struct getname_entry *holder, void *context)
     const struct options *options = release->options;
     int refusal = options->force ? RANK_FORCED : -ESRCH;
 
-    if (holder->binding == BINDING_COMMAND || ancestor_is_keeper(holder->bound_pid))
+    /* Release 1.2 binds a keeper as a caller. */
+    if (holder->binding == BINDING_COMMAND || is_helper(holder->bound_pid))
         return options->force ? RANK_FORCED : -EBUSY;
     if (options->pid != 0)
         return holder->bound_pid == options->pid ? 0 : refusal;

@@ -1,6 +1,4 @@
 /* getname remove */
-#include "admin/remove.h"
-
 #include <errno.h>
 #include <glob.h>
 #include <stdio.h>
@@ -10,6 +8,7 @@
 
 #include "admin/snapshot.h"
 #include "commands/commands.h"
+#include "common/scope.h"
 #include "os/file.h"
 #include "os/procfs.h"
 #include "output/report.h"
@@ -76,7 +75,7 @@ int action_remove(const struct options *options)
 {
     const struct address *address = &options->address;
     char users[USERS_SIZE];
-    int error = gn_remove(address);
+    int error = getname_remove(address->pool, scope_flags(&address->scope));
 
     if (error == -EBUSY && lists_as_empty(address)) {
         name_users(users, address);

@@ -12,6 +12,7 @@
 #include "child/launch.h"
 #include "child/supervise.h"
 #include "commands/commands.h"
+#include "gpu/pool.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
@@ -86,7 +87,7 @@ static int bind_job(pid_t pid, const void *context)
 {
     const struct job *job = context;
     struct getname *handle = job->taken.handle;
-    int role = job->options->orphans == ORPHANS_LEAVE ? GETNAME_AS_COMMAND : GETNAME_AS_CALLER;
+    int role = job->options->orphans == ORPHANS_LEAVE ? GETNAME_AS_COMMAND : GETNAME_AS_JOB;
     int error = handle != NULL ? getname_bind_as(handle, pid, role) : 0;
 
     return error < 0 ? report_pool_error(&job->options->address, error) : EX_OK;
@@ -177,8 +178,10 @@ int action_run(const struct options *options)
     int die_of = 0;
 
     make_label(label, options->command);
-    if (!inherit_name(options, &job.taken))
-        job.taken = take_name(options, label, NULL);
+    if (!inherit_name(options, &job.taken)) {
+        job.taken = take_name(options, label, (struct owner){0});
+        gpu_pool_confirm(options);
+    }
     expand_command(&job);
     if (!export_name(options, &job.taken))
         report("cannot set the environment: %s", strerror(errno));

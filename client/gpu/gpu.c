@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "gpu/check.h"
 #include "gpu/pool.h"
 #include "gpu/select.h"
 #include "os/wait.h"
@@ -58,6 +59,7 @@ static void rewrite_taking(struct options *options, const struct gpu_reading *re
     gpu_select(options, reading, in_pool);
     if (!options->gpu.inside_job)
         gpu_pool_warn_if_unshared(&options->address);
+    options->implied_check = gpu_check_for(&options->gpu);
     options->variables[options->variable_count++] = "CUDA_VISIBLE_DEVICES";
     /* By default CUDA numbers the fastest GPU first, whereas nvidia-smi goes by the PCI bus. */
     if (setenv("CUDA_DEVICE_ORDER", "PCI_BUS_ID", 1) < 0)

@@ -3,7 +3,7 @@
  *
  * It becomes an ordinary request: the pool is the machine's pool of GPUs (pool.h), the list is the
  * UUIDs of the candidates (select.h), and each UUID is shown as the GPU's index (output/alias.h).
- * Whether an outsider is using a GPU is found out later, by the check (acquire/check.h).
+ * Whether an outsider is using a GPU is found out later, by the check (check.h).
  */
 #ifndef GETNAME_CLIENT_GPU_GPU_H
 #define GETNAME_CLIENT_GPU_GPU_H

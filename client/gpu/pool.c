@@ -9,6 +9,8 @@
 #include <sysexits.h>
 #include <unistd.h>
 
+#include "admin/snapshot.h"
+#include "common/helper.h"
 #include "os/process.h"
 #include "output/items.h"
 #include "output/report.h"
@@ -101,12 +103,13 @@ static bool is_held_for_job(const struct getname_entry *entry)
 {
     if (entry->binding != BINDING_CALLER)
         return entry->binding == BINDING_COMMAND;
-    /* With --orphans the holder is the keeper or, if that was killed, getname itself. */
-    return entry->pid != entry->bound_pid || ancestor_is_keeper(entry->pid);
+    /* Release 1.2 binds a keeper as a caller. If the keeper was killed, getname is the holder. */
+    return entry->pid != entry->bound_pid || is_helper(entry->pid);
 }
 
 static struct enclosing find_enclosing(const struct getname_list *list,
-                                       const struct gpu_reading *reading)
+                                       const struct gpu_reading *reading,
+                                       const struct options *options)
 {
     struct enclosing found = {.any = false};
 
@@ -116,7 +119,7 @@ static struct enclosing find_enclosing(const struct getname_list *list,
         if (smi_find_uuid(reading, entry->value) == NULL ||
             ancestor_depth(getname_entry_pid(entry)) < 0)
             continue;
-        found.any = true;
+        found.any |= !options->inherit || options_may_inherit(options, entry);
         if (!is_held_for_job(entry))
             continue;
         if (found.job == NULL)
@@ -189,7 +192,7 @@ void gpu_pool_enter(struct options *options, const struct gpu_reading *reading, 
     if (list.values != NULL && gn_items_parse(uuids, list.values) < 0)
         must_have(NULL);
     for (;;) {
-        struct enclosing enclosing = find_enclosing(&list, reading);
+        struct enclosing enclosing = find_enclosing(&list, reading, options);
 
         /* --inherit uses the GPUs of the nearest holder, so it stays in that holder's pool. */
         if (enclosing.any || !options->inherit || options->action == ACTION_RELEASE)
@@ -212,10 +215,13 @@ void gpu_pool_enter(struct options *options, const struct gpu_reading *reading, 
     gn_snapshot_free(&list);
 }
 
-void gpu_pool_confirm(const struct address *address)
+void gpu_pool_confirm(const struct options *options)
 {
+    const struct address *address = &options->address;
     struct address system;
 
+    if (!options->gpu.given)
+        return;
     for (size_t i = 0; i < job_count; i++) {
         if (gn_process_has_exited(&jobs[i]))
             refuse_ended_job(jobs[i].pid);

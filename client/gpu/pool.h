@@ -9,7 +9,6 @@
 #ifndef GETNAME_CLIENT_GPU_POOL_H
 #define GETNAME_CLIENT_GPU_POOL_H
 
-#include "admin/snapshot.h"
 #include "gpu/smi.h"
 #include "options/options.h"
 
@@ -26,9 +25,9 @@ void gpu_pool_warn_of_plain_holders(const struct address *address, const struct 
 void gpu_pool_enter(struct options *options, const struct gpu_reading *reading,
                     struct items *uuids);
 /*
- * To be called once GPUs have been taken, since the right pool may have changed during the wait.
+ * To be called once names are taken, since with --gpu the right pool may have changed in the wait.
  * Exits, with a message, if an enclosing job has ended. Warns if a system pool has appeared.
  */
-void gpu_pool_confirm(const struct address *address);
+void gpu_pool_confirm(const struct options *options);
 
 #endif

@@ -220,6 +220,7 @@ bool smi_read_gpus(struct gpu_reading *reading, int64_t deadline)
     if (capture == NULL)
         return false;
     require_success(capture);
+    reading->run_ms += capture->run_ms;
 
     reading->gpu_count = 0;
     for (char *text = capture->output.text; next_row(&text, &row);) {
@@ -244,6 +245,7 @@ bool smi_read_processes(struct gpu_reading *reading, int64_t deadline)
     if (capture == NULL)
         return false;
     require_success(capture);
+    reading->run_ms += capture->run_ms;
     reading->process_count = 0;
     for (char *text = capture->output.text; next_row(&text, &row);) {
         struct gpu_process process;

@@ -43,6 +43,7 @@ struct gpu_reading {
     uint32_t gpu_count;
     struct gpu_process *processes;
     uint32_t process_count;
+    int64_t run_ms; /* each query adds the time for which nvidia-smi ran */
 };
 
 /*

@@ -1,5 +1,6 @@
 client_getname_SOURCES += \
 	client/options/action.h \
+	client/options/check.h \
 	client/options/help.c client/options/help.h \
 	client/options/hint.c client/options/hint.h \
 	client/options/request.c client/options/request.h \

@@ -57,6 +57,15 @@ int64_t options_number(const char *what, const char *text, int64_t least, int64_
     return number;
 }
 
+bool options_may_inherit(const struct options *options, const struct getname_entry *holder)
+{
+    /* PID 1 is everybody's ancestor, so it passes down only the names that it has asked for. */
+    if (getname_entry_pid(holder) == 1 && options->pid != 1 &&
+        getname_entry_role(holder) == GETNAME_AS_OTHER)
+        return false;
+    return options->request.key == NULL || getname_entry_has_key(holder, options->request.key) != 0;
+}
+
 static int parse_count(const char *text)
 {
     int64_t count;

@@ -5,6 +5,7 @@
 #include "child/orphans.h"
 #include "network/wiring.h"
 #include "options/action.h"
+#include "options/check.h"
 #include "options/request.h"
 #include "pool/address.h"
 
@@ -26,7 +27,8 @@ struct options {
     struct address address;
     bool pool_given; /* by --pool, and not merely by $GETNAME_POOL */
     struct request request;
-    const char *check; /* NULL if there is no --check */
+    const char *check;                         /* NULL if there is no --check */
+    const struct implied_check *implied_check; /* or NULL */
     struct gpu_options gpu;
     int64_t timeout_ms; /* -1: for ever */
     int conflict_status;
@@ -49,6 +51,8 @@ struct options {
 
 /* Fills in `options`. Reports a mistake and exits, and also exits after --help or --version. */
 void options_parse(struct options *options, int argc, char **argv);
+/* Whether --inherit may use this name of an ancestor, provided that its value fits. */
+bool options_may_inherit(const struct options *options, const struct getname_entry *holder);
 /* Reads a whole number from `least` to `most`, or exits with a usage error about `what`. */
 int64_t options_number(const char *what, const char *text, int64_t least, int64_t most);
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "admin/snapshot.h"
 #include "output/xalloc.h"
 
 static struct alias {

@@ -6,7 +6,7 @@
 #ifndef GETNAME_CLIENT_OUTPUT_ALIAS_H
 #define GETNAME_CLIENT_OUTPUT_ALIAS_H
 
-#include "admin/snapshot.h"
+#include "getname.h"
 
 /* From now on, `value` is shown as `alias`. Both are copied. */
 void alias_add(const char *value, const char *alias);

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sysexits.h>
 
-#include "getname.h"
+#include "admin/snapshot.h"
 #include "output/alias.h"
 #include "output/nearest.h"
 #include "output/show.h"

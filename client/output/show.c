@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "admin/snapshot.h"
 #include "os/wait.h"
 #include "output/alias.h"
 #include "output/xalloc.h"

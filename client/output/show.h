@@ -2,9 +2,10 @@
 #ifndef GETNAME_CLIENT_OUTPUT_SHOW_H
 #define GETNAME_CLIENT_OUTPUT_SHOW_H
 
+#include <stdbool.h>
 #include <stdio.h>
 
-#include "admin/snapshot.h"
+#include "getname.h"
 #include "util/escape.h"
 
 enum { BRIEF_MAX = 60 };

@@ -5,12 +5,13 @@
 #include <string.h>
 #include <sysexits.h>
 
+#include "common/scope.h"
 #include "output/report.h"
 
 struct survey survey_take(const struct scope *scope, const char *only)
 {
-    struct address *addresses;
-    int count = gn_address_list(scope, &addresses);
+    char **names;
+    int count = getname_list_pools(&names, scope_flags(scope));
 
     if (count < 0)
         fail(EX_OSERR, "cannot read " SHM_DIRECTORY ": %s", strerror(-count));
@@ -19,14 +20,14 @@ struct survey survey_take(const struct scope *scope, const char *only)
     struct surveyed *next = pools;
 
     for (int i = 0; i < count; i++) {
-        if (only != NULL && strcmp(addresses[i].pool, only) != 0)
+        if (only != NULL && strcmp(names[i], only) != 0)
             continue;
-        next->address = addresses[i];
+        gn_address_make(&next->address, scope, names[i]);
         next->error = gn_snapshot_take(&next->list, &next->address);
         /* A pool that has been removed since we read the directory is left out. */
         next += next->error != -ENOENT;
     }
-    free(addresses);
+    free(names);
     return (struct survey){pools, next};
 }
 

@@ -141,12 +141,6 @@ bool ancestor_runs_only_us(const struct ancestor *ancestor)
            strncmp(script, program_invocation_name, word) == 0;
 }
 
-/* The name is TITLE_KEEPER. The layers do not let owner/ include child/title.h. */
-bool ancestor_is_keeper(int32_t pid)
-{
-    return proc_is_ours() && strcmp(gn_procfs_name(pid).text, "orphan-keeper") == 0;
-}
-
 typedef bool channel_test(channel found, const void *context);
 
 /* The first channel that passes `test`, among those open for `access` (S_IRUSR or S_IWUSR). */

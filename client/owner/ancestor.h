@@ -28,8 +28,6 @@ void ancestor_describe(int32_t pid, char *text, size_t size);
 bool ancestor_wraps_us(const struct ancestor *ancestor);
 /* Whether the ancestor is `sh -c` and our command is its whole script, as with system(). */
 bool ancestor_runs_only_us(const struct ancestor *ancestor);
-/* Whether a process is the keeper of a `getname --orphans`. */
-bool ancestor_is_keeper(int32_t pid);
 
 /* Whether a process has the reading end of a channel open. */
 bool ancestor_reads(int32_t pid, channel way);

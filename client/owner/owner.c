@@ -3,6 +3,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/debug.h"
+#include "common/helper.h"
 #include "owner/pipeline.h"
 #include "owner/subshell.h"
 
@@ -15,7 +17,7 @@ static bool runs(const struct ancestor *process, const char *program)
 static bool read_parent(struct ancestor *parent, const struct ancestor *child)
 {
     return ancestor_read(parent, child->stat.parent) &&
-           (!ancestor_is_keeper(parent->pid) || ancestor_read(parent, parent->stat.parent));
+           (!is_helper(parent->pid) || ancestor_read(parent, parent->stat.parent));
 }
 
 /*
@@ -60,10 +62,15 @@ static int32_t reader_of(struct ancestor process)
     for (struct ancestor parent;; process = parent) {
         bool visible = read_parent(&parent, &process);
 
-        if (sender != 0 && (way == 0 || parent.pid == 0 || logged(&process, &parent, way)))
+        if (sender != 0 && (way == 0 || parent.pid == 0 || logged(&process, &parent, way))) {
+            debug("no ancestor reads the output; PID %d sends it to a file or a terminal", sender);
             return sender;
-        if (!visible || adopted(&process, &parent, way))
+        }
+        if (!visible || adopted(&process, &parent, way)) {
+            debug("the parent of PID %d %s", process.pid,
+                  visible ? "has only adopted it" : "cannot be examined in /proc");
             return 0;
+        }
 
         enum pipeline_end end = PIPELINE_LEAVES;
         channel previous = way;
@@ -77,8 +84,11 @@ static int32_t reader_of(struct ancestor process)
             end = pipeline_follow(&parent, process.pid, &way);
         else if (way != parent.output)
             end = PIPELINE_READ; /* other programs redirect a child only to read from it */
-        if (end != PIPELINE_LEAVES)
+        if (end != PIPELINE_LEAVES) {
+            debug("PID %d (%s) %s the output", parent.pid, parent.program,
+                  end != PIPELINE_UNSURE ? "reads" : "is too busy to show who reads");
             return end != PIPELINE_UNSURE ? parent.pid : 0;
+        }
         if (sender == 0 || way != previous)
             sender = parent.pid;
     }
@@ -120,8 +130,10 @@ static int32_t past_substitutions(int32_t pid)
 
         if (end == PIPELINE_UNSURE)
             return 0;
-        if (end == PIPELINE_READ)
+        if (end == PIPELINE_READ) {
+            debug("PID %d runs inside a $(...) of PID %d", pid, parent.pid);
             pid = parent.pid;
+        }
         /* A subshell that nobody reads and that is in no pipeline holds its own names. */
         if ((end != PIPELINE_READ && !stage) || (!parent.stat.forked && !filter))
             break;
@@ -129,7 +141,7 @@ static int32_t past_substitutions(int32_t pid)
     return pid;
 }
 
-static int32_t owner_of_output(int32_t pid)
+static int32_t owner_of_output(int32_t pid, bool *in_doubt)
 {
     struct ancestor writer;
 
@@ -143,7 +155,7 @@ static int32_t owner_of_output(int32_t pid)
     if (writer.output == 0 && shell == reader)
         return shell;
 
-    int32_t holder = subshell_or_script(shell, shell != reader);
+    int32_t holder = subshell_or_script(shell, shell != reader, in_doubt);
 
     return holder == shell ? shell : past_substitutions(holder);
 }
@@ -152,18 +164,23 @@ static int32_t owner_of_output(int32_t pid)
  * direnv runs an .envrc in a shell that exits at once. `direnv exec` then becomes the command,
  * which is the owner. Otherwise direnv prints the variables, and their reader is the owner.
  */
-static int32_t past_direnv(int32_t pid)
+static int32_t past_direnv(int32_t pid, bool *in_doubt)
 {
     struct ancestor direnv;
     char line[256];
 
     if (!ancestor_read(&direnv, ancestor_above(pid)) || !runs(&direnv, "direnv"))
         return pid;
+    debug("PID %d runs an .envrc for direnv, PID %d", pid, direnv.pid);
     ancestor_describe(direnv.pid, line, sizeof(line));
-    return strstr(line, "direnv exec ") != NULL ? direnv.pid : owner_of_output(direnv.pid);
+    return strstr(line, "direnv exec ") != NULL ? direnv.pid
+                                                : owner_of_output(direnv.pid, in_doubt);
 }
 
-int32_t owner_find(void)
+struct owner owner_find(void)
 {
-    return past_direnv(owner_of_output(getpid()));
+    struct owner owner = {0};
+
+    owner.pid = past_direnv(owner_of_output(getpid(), &owner.in_doubt), &owner.in_doubt);
+    return owner;
 }

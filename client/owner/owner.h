@@ -14,9 +14,14 @@
 #ifndef GETNAME_CLIENT_OWNER_OWNER_H
 #define GETNAME_CLIENT_OWNER_OWNER_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
-/* Returns the owner's PID, or 0 if the owner cannot be determined. */
-int32_t owner_find(void);
+struct owner {
+    int32_t pid;   /* 0 if there is none, or it cannot be determined */
+    bool in_doubt; /* it is a script, though the name may be meant to end with a subshell of it */
+};
+
+struct owner owner_find(void);
 
 #endif

@@ -1,7 +1,13 @@
 /*
- * A look at the text of a running shell script, for when /proc cannot tell a subshell from the
- * fork for a simple command (subshell.h). This is no parser: what it does not recognise gives the
- * answer false, which is the safe one.
+ * Reading a running shell script, for when /proc cannot tell a subshell from the fork for a simple
+ * command (subshell.h). In dash, `( id=$(getname); work ) | tee` and `echo $(getname) | tee` look
+ * the same from outside. A loop over the first needs each name back, and the second must keep it.
+ *
+ * Finding an assignment in the text shows nothing, since getname may be reached in many ways. So
+ * this rules the other case out instead. The answer is true only if
+ *
+ *   - the shell runs no code but the text that we read: no sourced file, eval or alias; and
+ *   - no command for which a shell forks has a substitution, except of a few programs such as date.
  */
 #ifndef GETNAME_CLIENT_OWNER_SCRIPT_H
 #define GETNAME_CLIENT_OWNER_SCRIPT_H
@@ -10,11 +16,7 @@
 
 #include "owner/ancestor.h"
 
-/*
- * Whether the script that a shell runs has getname print names, and does so only in assignments
- * that are commands of their own, such as `id=$(getname);`. No shell forks for such an assignment,
- * so a fork that runs it is a subshell. Files that the script sources are not read.
- */
-bool script_only_assigns(const struct ancestor *script);
+/* Whether the script has `NAME=$(getname)`, and each fork of it that reads a name is a subshell. */
+bool script_forks_only_subshells(const struct ancestor *script);
 
 #endif

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/debug.h"
 #include "os/file.h"
 #include "os/wait.h"
 #include "owner/ancestor.h"
@@ -77,7 +78,7 @@ static bool is_subshell(const struct ancestor *fork, const struct ancestor *scri
     if (!is_shell(fork, "bash") && !is_shell(fork, "zsh") && !is_stage(fork, script))
         return true;
     /* The text says something about this fork only if the fork itself runs the assignment. */
-    return !nested && !runs_helper(fork) && script_only_assigns(script);
+    return !nested && !runs_helper(fork) && script_forks_only_subshells(script);
 }
 
 /* zsh runs the last stage itself, so the script's own input may be the pipe from the fork. */
@@ -152,7 +153,7 @@ static bool runs_one_command(const struct ancestor *fork, const struct ancestor 
     return is_shell(script, fork->program) && !is_subshell(fork, script, nested);
 }
 
-int32_t subshell_or_script(int32_t pid, bool nested)
+int32_t subshell_or_script(int32_t pid, bool nested, bool *in_doubt)
 {
     struct ancestor fork;
     struct ancestor script;
@@ -166,5 +167,8 @@ int32_t subshell_or_script(int32_t pid, bool nested)
 
     if (ground == UNSETTLED)
         return 0;
+    *in_doubt = ground == FOREGROUND;
+    debug("PID %d may be a fork for a single command, and PID %d %s", pid, script.pid,
+          ground == FOREGROUND ? "waits for it" : "has put it in the background");
     return ground == FOREGROUND ? script.pid : pid;
 }

@@ -1,9 +1,11 @@
 #include "forget.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/log.h"
 #include "common/textfile.h"
@@ -89,6 +91,60 @@ static bool is_alive(const struct reaping *reaping, const char *host)
     return bsearch(&host, reaping->alive, reaping->count, sizeof(char *), by_name) != NULL;
 }
 
+/* The length of the run of letters, digits, dashes and underscores with which the text starts. */
+static size_t word_length(const char *text)
+{
+    size_t length = 0;
+
+    while (isalnum((unsigned char)text[length]) || text[length] == '-' || text[length] == '_')
+        length++;
+    return length;
+}
+
+/*
+ * Whether a line may be meant to name the host. It may have the name in another case, without its
+ * domain or with one, among quotes and other words, or as a pattern such as web-[1-3] or web-*.
+ */
+static bool may_name(const char *line, const char *host)
+{
+    /* The first part of an IP address is no short name. */
+    size_t length = isdigit((unsigned char)host[0]) ? strlen(host) : strcspn(host, ".");
+
+    for (const char *at = line; *at != '\0'; at++) {
+        size_t same = 0;
+
+        while (same < length &&
+               tolower((unsigned char)at[same]) == tolower((unsigned char)host[same]))
+            same++;
+        if (same == 0 || (at != line && word_length(at - 1) != 0))
+            continue;
+        if (same == length && word_length(at + same) == 0)
+            return true;
+
+        const char *rest = at + same + strspn(at + same, "0123456789");
+
+        if ((at[same] != '\0' && strchr("[{*?", at[same]) != NULL) || strncmp(rest, "..", 2) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* A line that is exactly another host's name means that host. Warns if it returns true. */
+static bool may_be_alive(const struct ledger *ledger, const struct reaping *reaping,
+                         const char *host)
+{
+    for (size_t i = 0; i < reaping->count; i++) {
+        if (may_name(reaping->alive[i], host) && ledger_host(ledger, reaping->alive[i]) == NULL) {
+            report(EX_OK,
+                   "warning: '%s' keeps its block, since '%.80s' in the list may mean it; write "
+                   "each name as 'list' shows it, alone on its line",
+                   host, reaping->alive[i]);
+            return true;
+        }
+    }
+    return false;
+}
+
 static void print_freed(const struct ledger *ledger, const char *verb, uint32_t size,
                         const struct assignment *assignment)
 {
@@ -145,7 +201,8 @@ int forget_reap(struct ledger *ledger, const struct reaping *reaping)
 
         if (is_alive(reaping, assignment->host))
             any_alive = true;
-        else if (assignment_age(assignment) >= (reaping->unseen_ms + 999) / 1000)
+        else if (assignment_age(assignment) >= (reaping->unseen_ms + 999) / 1000 &&
+                 !may_be_alive(ledger, reaping, assignment->host))
             gone[count++] = *assignment;
     }
     if (!any_alive) {

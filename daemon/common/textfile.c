@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "util/items.h"
+
 static int read_stream(FILE *file, char **bytes)
 {
     *bytes = malloc(TEXTFILE_MAX + 1);
@@ -79,38 +81,6 @@ static int convert(const char *bytes, size_t size, char *text)
     return converted == (size_t)-1 ? -EILSEQ : (int)(out - text);
 }
 
-/* Invisible characters from editors and web pages. No replacement is longer than its original. */
-static const struct {
-    const char *unseen;
-    const char *plain;
-} replacements[] = {
-    {"\xef\xbb\xbf", ""}, /* a byte order mark; files that were joined have several */
-    {"\xc2\xa0", " "},    /* a no-break space */
-    {"\r\n", "\n"},
-    {"\r", "\n"},
-};
-
-static void make_plain(char *text)
-{
-    const size_t count = sizeof(replacements) / sizeof(replacements[0]);
-    char *out = text;
-
-    for (const char *in = text; *in != '\0';) {
-        size_t i = 0;
-
-        while (i < count &&
-               strncmp(in, replacements[i].unseen, strlen(replacements[i].unseen)) != 0)
-            i++;
-        if (i == count) {
-            *out++ = *in++;
-        } else {
-            out = mempcpy(out, replacements[i].plain, strlen(replacements[i].plain));
-            in += strlen(replacements[i].unseen);
-        }
-    }
-    *out = '\0';
-}
-
 int textfile_decode(const char *bytes, size_t size, char **text)
 {
     *text = calloc(2 * size + 1, 1);
@@ -123,7 +93,7 @@ int textfile_decode(const char *bytes, size_t size, char **text)
         free(*text);
         return -EILSEQ;
     }
-    make_plain(*text);
+    gn_items_replace_unseen(*text);
     return 0;
 }
 

@@ -56,9 +56,7 @@ int gn_entry_read(const struct entry_reader *reader, uint32_t index, struct getn
             return -EUCLEAN;
         entry->name = (int)(segment->block.first + state_splitter(state));
         entry->valued = (flags & FLAG_UNIQUE) != 0;
-        entry->recorded_pid = shared_load(&record->bound);
-        if (entry->recorded_pid <= 0)
-            entry->recorded_pid = shared_load(&record->pid);
+        entry->key_word = shared_load(&record->ticket);
         entry->value_key = shared_load(&record->item);
         entry->is_index = gn_occupant_is_index(&(struct occupant){state, flags, entry->value_key});
         return 1;

@@ -31,8 +31,7 @@ struct getname_entry {
     uint32_t max;       /* a waiter's limit */
     uint64_t ticket;    /* a waiter's; 0 for a holder */
     uint32_t count;     /* how many names a waiter waits for; 1 for a holder */
-    /* A holder's bound process, or else its handle's. Unverified, and of any namespace. */
-    int32_t recorded_pid;
+    uint64_t key_word;  /* a holder's; see key_word() */
 
     /* From gn_entry_read_text(). */
     char *value;   /* a holder's value, or what a waiter waits for; the caller frees it */

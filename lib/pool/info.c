@@ -8,14 +8,21 @@
 
 /* All relaxed: a reader may see half of a new label, and nothing depends on it. */
 
-void gn_info_set_label(struct record_info *info, const char *text)
+void gn_info_cut_label(char label[LABEL_SIZE], const char *text)
 {
-    uint64_t words[LABEL_SIZE / 8] = {0};
     size_t length = strnlen(text, LABEL_SIZE - 1);
 
     for (int back = 0; back < 3 && length > 0 && gn_utf8_continues(text[length]); back++)
         length--;
-    memcpy(words, text, length);
+    memset(label, 0, LABEL_SIZE);
+    memcpy(label, text, length);
+}
+
+void gn_info_set_label(struct record_info *info, const char *text)
+{
+    uint64_t words[LABEL_SIZE / 8];
+
+    gn_info_cut_label((char *)words, text);
     for (size_t i = 0; i < LABEL_SIZE / 8; i++)
         shared_poke(&info->label[i], words[i]);
 }

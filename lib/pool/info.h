@@ -5,6 +5,7 @@
 #include "shm/view.h"
 
 /* Keeps what fits of `text`, cut between UTF-8 characters. */
+void gn_info_cut_label(char label[LABEL_SIZE], const char *text);
 void gn_info_set_label(struct record_info *info, const char *text);
 void gn_info_get_label(const struct record_info *info, char text[LABEL_SIZE]);
 /* Fills in the user, label and time of a record that has just been taken. */

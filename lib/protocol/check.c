@@ -20,12 +20,10 @@ void gn_check_begin(struct handle *h, struct want *want)
         gn_flags_write(&h->me, want->flags | FLAG_CHECKING);
 }
 
-void gn_check_forget_passes(struct want *want)
+void gn_check_forget(struct want *want)
 {
-    for (uint32_t i = 0; i < want->picked; i++) {
-        if (gn_want_verdict(want, want->picks[i].index) == VERDICT_PASSED)
-            gn_want_set_verdict(want, want->picks[i].index, VERDICT_UNKNOWN);
-    }
+    for (uint32_t i = 0; i < want->picked; i++)
+        gn_want_set_verdict(want, want->picks[i].index, VERDICT_UNKNOWN);
 }
 
 /* Returns whether the pick is still held. */

@@ -25,10 +25,10 @@
 /* Step 1, once the picks are won. Each has the verdict "passed" until the caller refuses it. */
 void gn_check_begin(struct handle *h, struct want *want);
 /*
- * For a caller whose answers have become too old to trust. Marks the picks that it has not refused
- * as unchecked. gn_check_end() then returns false, and the next scan may pick the same values.
+ * For a caller whose answers have become too old to trust. Marks the picks as unchecked, so that
+ * gn_check_end() returns false, and the next scan may pick the same values.
  */
-void gn_check_forget_passes(struct want *want);
+void gn_check_forget(struct want *want);
 /*
  * Ends the check. Returns whether the picks are all that the want asks for, are still held, and
  * have passed. Otherwise the caller must call gn_take_give_back().

@@ -12,8 +12,10 @@ static uint64_t holder_word(uint64_t state, uint32_t record)
     return (uint64_t)state_generation(state) << 32 | record;
 }
 
-static int append(struct want *want, uint64_t holder)
+int gn_nested_add(struct want *want, uint64_t state, uint32_t record)
 {
+    uint64_t holder = holder_word(state, record);
+
     for (uint32_t i = 0; i < want->enclosing_count; i++) {
         if (want->enclosing[i] == holder)
             return 0;
@@ -26,19 +28,6 @@ static int append(struct want *want, uint64_t holder)
     want->enclosing = longer;
     want->enclosing[want->enclosing_count++] = holder;
     return 0;
-}
-
-int gn_nested_add(struct segment *segment, struct want *want, uint32_t name)
-{
-    uint32_t window = gn_view_window(&segment->view);
-
-    for (uint32_t i = 0; i < window; i++) {
-        uint64_t state = shared_load(&gn_view_record(&segment->view, i)->state);
-
-        if (state_phase(state) == PHASE_HOLDING && state_splitter(state) == name)
-            return append(want, holder_word(state, i));
-    }
-    return -ENOENT;
 }
 
 void gn_nested_forget(struct want *want)

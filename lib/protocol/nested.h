@@ -21,8 +21,8 @@
 #include "protocol/iterator.h"
 #include "protocol/want.h"
 
-/* Adds the holder of a name to want->enclosing. -ENOENT if the name is not held, or -ENOMEM. */
-int gn_nested_add(struct segment *segment, struct want *want, uint32_t name);
+/* Adds the holder whose record has this state to want->enclosing. Returns 0 or -ENOMEM. */
+int gn_nested_add(struct want *want, uint64_t state, uint32_t record);
 /* Empties want->enclosing. */
 void gn_nested_forget(struct want *want);
 /* The earlier ticket that the waiter at this turn should take, or 0 if it should stay. */

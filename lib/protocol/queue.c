@@ -4,6 +4,7 @@
 #include "protocol/scan.h"
 #include "protocol/sweep.h"
 #include "shm/flags.h"
+#include "util/assertion.h"
 
 enum {
     /* More at once would only crowd the processors. Each waiter that leaves wakes the next. */
@@ -158,6 +159,7 @@ void gn_queue_join(struct segment *segment, const struct record_ref *me, const s
 {
     const struct view *view = &segment->view;
 
+    gn_assert(!member->queued && want->max != 0);
     shared_store(&me->record->ticket, member->ticket);
     shared_store(&me->record->woken_at, 0);
     member->summary = (struct summary_state){0};
@@ -205,6 +207,7 @@ void gn_queue_update(struct segment *segment, const struct record_ref *me, const
 void gn_queue_move(struct segment *segment, const struct record_ref *me, uint64_t ticket,
                    struct membership *member)
 {
+    gn_assert(member->queued && ticket != 0 && ticket < member->ticket);
     member->ticket = ticket;
     shared_store(&me->record->ticket, ticket);
     gn_iterator_discard_front(&segment->view);
@@ -222,6 +225,7 @@ void gn_queue_before_scan(const struct record_ref *me)
 
 void gn_queue_leave(struct segment *segment, const struct record_ref *me, struct membership *member)
 {
+    gn_assert(member->queued);
     member->queued = false;
     shared_store(&me->record->max, 0);
     /* Pairs with gn_splitter_leave(): we see the open door, or the releaser sees that we left. */

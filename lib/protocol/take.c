@@ -2,6 +2,7 @@
 
 #include "os/wait.h"
 #include "protocol/unique.h"
+#include "util/assertion.h"
 
 enum {
     ROUNDS_MAX = 16,
@@ -74,6 +75,8 @@ static bool keep_values(struct handle *h, struct want *want)
 /* From the last pick to the first, because other callers compete for the lowest free name. */
 static bool take_picks(struct handle *h, struct want *want)
 {
+    gn_assert(want->picked >= 1 && want->picked <= want->count);
+    gn_assert(want->count == 1 || want->extras != NULL);
     for (uint32_t i = want->picked; i > 0; i--) {
         if (!enter(h, want, i - 1))
             return false;
@@ -110,15 +113,15 @@ int gn_take(struct handle *h, struct want *want, struct turn turn, enum take_mod
         if (scan->choice == CHOICE_COMPLETE ||
             (mode == TAKE_OR_CHECK_PART && want->check != 0 && keep_unchecked_picks(want))) {
             if (take_picks(h, want))
-                return 0;
+                return TAKE_WON;
         } else if (scan->digest == first_digest ||
                    (scan->hindrance.strongest.use != USE_FREE && round >= RESERVED_ROUNDS)) {
-            return -EAGAIN;
+            return TAKE_TOO_FEW;
         }
         gn_spin(gn_handle_random(h) %
                 (1U << (round < BACKOFF_DOUBLINGS ? round : BACKOFF_DOUBLINGS)));
     }
-    return -EBUSY;
+    return TAKE_COLLIDED;
 }
 
 bool gn_take_adopt(struct handle *h, struct want *want, uint32_t name)

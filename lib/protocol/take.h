@@ -28,11 +28,13 @@ enum take_mode {
     TAKE_OR_PROVE_FULL,
 };
 
-/*
- * Returns 0 with want->picks held; -EAGAIN if too little is free, with `scan` saying why;
- * -EBUSY after many collisions in a row, when the caller should look at its deadline and try
- * again; or another error.
- */
+enum take_result {
+    TAKE_WON,      /* want->picks are held */
+    TAKE_TOO_FEW,  /* too little is free, and the scan's result says why */
+    TAKE_COLLIDED, /* many times in a row; the caller should look at its deadline and try again */
+};
+
+/* Returns an enum take_result, or a negative errno value. */
 int gn_take(struct handle *h, struct want *want, struct turn turn, enum take_mode mode,
             struct scan_result *scan);
 /* For a want of one number whose name was won without a scan. False if it had to give that back. */

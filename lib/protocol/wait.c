@@ -7,6 +7,7 @@
 #include "protocol/nested.h"
 #include "protocol/sweep.h"
 #include "shm/flags.h"
+#include "util/assertion.h"
 
 enum {
     SLEEP_MS = 100, /* for the first waiter; each position further back adds as much */
@@ -17,6 +18,12 @@ enum {
     RECHECK_SLOW_MS = 1000, /* the life of a refusal, if the caller runs the check */
     SAME_TICKET_MS = 1000,  /* how soon after -EINTR a call gets the same ticket */
     TRY_COLLIDING_MS = 250, /* how long a try goes on while it keeps colliding */
+};
+
+/* The steps of a wait return one of these, an enum take_result, or a negative errno value. */
+enum wait_result {
+    WAIT_SCAN_AGAIN = TAKE_COLLIDED + 1, /* the handle is in the queue, and its next scan is due */
+    WAIT_TIME_UP,
 };
 
 static int64_t least(int64_t a, int64_t b)
@@ -66,13 +73,14 @@ static int sweep_below(struct handle *h, uint32_t max)
     return revoked < 0 ? revoked : swept + revoked;
 }
 
-/* Returns -EAGAIN only if the names are held by the living, or reserved for earlier waiters. */
+/* Returns TAKE_TOO_FEW only if the names are held by the living, or reserved for earlier waiters.
+ */
 static int try_once(struct handle *h, struct wait *wait, struct want *want)
 {
     struct scan_result scan = {0};
     int result = take(h, wait, want, TAKE_OR_PROVE_FULL, &scan);
 
-    if (result != -EAGAIN)
+    if (result != TAKE_TOO_FEW)
         return result;
 
     int swept = sweep_below(h, want->items != NULL ? UINT32_MAX : want->max);
@@ -91,14 +99,12 @@ static int try_last(struct handle *h, struct wait *wait, struct want *want, int6
     int result = try_once(h, wait, want);
 
     /* A collision does not show that the pool is full, so a mere try goes on for a moment. */
-    if (result == -EBUSY && deadline == DEADLINE_NOW) {
+    if (result == TAKE_COLLIDED && deadline == DEADLINE_NOW) {
         int64_t end = gn_clock_ms() + TRY_COLLIDING_MS;
 
-        while (result == -EBUSY && gn_clock_ms() < end)
+        while (result == TAKE_COLLIDED && gn_clock_ms() < end)
             result = gn_wait_cancelled(wait) ? -ECANCELED : try_once(h, wait, want);
     }
-    if (result == -EBUSY || result == -EAGAIN)
-        return deadline == DEADLINE_NOW ? -EAGAIN : -ETIMEDOUT;
     return result;
 }
 
@@ -135,14 +141,14 @@ static int periodic_sweep(struct handle *h)
     return 0;
 }
 
-static int64_t sleep_period(const struct view *view, const struct wait *wait)
+int64_t gn_wait_period(const struct view *view, const struct wait *wait)
 {
     uint32_t ahead = gn_queue_count_before(view, wait->last_turn, SLEEP_LONGEST_MS / SLEEP_MS - 1);
 
     return SLEEP_MS * ((int64_t)ahead + 1);
 }
 
-/* Sleeps until it is time to scan again, and returns 0; or -EINPROGRESS at the deadline. */
+/* Returns WAIT_SCAN_AGAIN, WAIT_TIME_UP or an error. */
 static int sleep_in_queue(struct handle *h, const struct wait *wait, const struct want *want,
                           const struct scan_result *scan, int64_t deadline)
 {
@@ -154,17 +160,19 @@ static int sleep_in_queue(struct handle *h, const struct wait *wait, const struc
 
     for (int64_t left; (left = end - gn_clock_ms()) > 0;) {
         if (period == 0)
-            period = scan->behind_late_waiter ? SLEEP_MS : sleep_period(view, wait);
+            period = scan->behind_late_waiter ? SLEEP_MS : gn_wait_period(view, wait);
 
         int woken = gn_futex_wait(&h->me.record->woken_at, least(period, left));
         int error = gn_segment_check(&h->segment);
 
-        if (error < 0 || woken != -ETIMEDOUT)
-            return error < 0 ? error : woken;
+        if (error < 0)
+            return error;
+        if (woken != -ETIMEDOUT)
+            return woken < 0 ? woken : WAIT_SCAN_AGAIN;
         if (scan_at_timeout || periodic_sweep_due(view) || check_pool(view, want) < 0)
-            return 0;
+            return WAIT_SCAN_AGAIN;
     }
-    return end < deadline ? 0 : -EINPROGRESS;
+    return end < deadline ? WAIT_SCAN_AGAIN : WAIT_TIME_UP;
 }
 
 static void change_verdicts(struct want *want, enum verdict from, enum verdict to)
@@ -209,7 +217,7 @@ static bool move_ahead_if_nested(struct handle *h, struct wait *wait, const stru
     return ticket != 0;
 }
 
-/* Steps 1 and 2. Returns -EINPROGRESS once the handle is in the queue. */
+/* Steps 1 and 2. Returns TAKE_WON, WAIT_SCAN_AGAIN or an error. */
 static int take_or_join(struct handle *h, struct wait *wait, struct want *want)
 {
     struct membership *member = &wait->member;
@@ -217,7 +225,7 @@ static int take_or_join(struct handle *h, struct wait *wait, struct want *want)
     if (member->queued) {
         /* The want may have been resolved again, or have got enclosing holders. */
         gn_queue_update(&h->segment, &h->me, want, member);
-        return -EINPROGRESS;
+        return WAIT_SCAN_AGAIN;
     }
     if (member->ticket != 0 && gn_clock_ms() - wait->interrupted_at > SAME_TICKET_MS)
         member->ticket = 0;
@@ -227,18 +235,18 @@ static int take_or_join(struct handle *h, struct wait *wait, struct want *want)
          * a refusal long after later callers have arrived, so its caller takes its turn first.
          */
         struct scan_result scan = {0};
-        int result = want->slow_check ? -EAGAIN : take(h, wait, want, TAKE_IF_FREE, &scan);
+        int result = want->slow_check ? TAKE_TOO_FEW : take(h, wait, want, TAKE_IF_FREE, &scan);
 
-        if (result != -EAGAIN && result != -EBUSY)
+        if (result != TAKE_TOO_FEW && result != TAKE_COLLIDED)
             return result;
         /* Listings show how long we have waited. gn_wait_leave() resets the time once served. */
         gn_info_touch(&h->segment.view, &h->me);
     }
     gn_queue_join(&h->segment, &h->me, want, member);
-    return -EINPROGRESS;
+    return WAIT_SCAN_AGAIN;
 }
 
-/* Steps 3 to 5. */
+/* Steps 3 to 5. Returns TAKE_WON, WAIT_TIME_UP or an error. */
 static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want, int64_t deadline)
 {
     for (;;) {
@@ -251,12 +259,12 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
         expire_refusals(wait, want);
         if (result == 0)
             result = take(h, wait, want, TAKE_OR_CHECK_PART, &scan);
-        if (result != -EAGAIN && result != -EBUSY)
+        if (result != TAKE_TOO_FEW && result != TAKE_COLLIDED)
             return result;
-        if (result == -EAGAIN && move_ahead_if_nested(h, wait, want))
+        if (result == TAKE_TOO_FEW && move_ahead_if_nested(h, wait, want))
             continue;
         /* After collisions, the sleep below ends at once, but still honours the deadline. */
-        if (result == -EBUSY)
+        if (result == TAKE_COLLIDED)
             gn_queue_wake_self(h->me.record);
         else if (want->check != 0)
             end_round_of_checks(h, wait, want);
@@ -264,7 +272,7 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
         result = periodic_sweep_due(&h->segment.view) ? periodic_sweep(h) : 0;
         if (result == 0)
             result = sleep_in_queue(h, wait, want, &scan, deadline);
-        if (result < 0)
+        if (result != WAIT_SCAN_AGAIN)
             return result;
     }
 }
@@ -291,25 +299,32 @@ int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int6
 
     if (result < 0)
         return result;
-    result = waits ? take_or_join(h, wait, want) : -EINPROGRESS;
-    if (result == -EINPROGRESS && waits)
+    result = waits ? take_or_join(h, wait, want) : WAIT_TIME_UP;
+    if (result == WAIT_SCAN_AGAIN)
         result = wait_in_queue(h, wait, want, deadline);
-    if (result == -EINPROGRESS && at_deadline == AT_DEADLINE_GIVE_UP)
+    if (result == WAIT_TIME_UP && at_deadline == AT_DEADLINE_STAY)
+        return -EINPROGRESS;
+    if (result == WAIT_TIME_UP)
         result = try_last(h, wait, want, deadline);
-    if (result != 0 && result != -EAGAIN)
+    if (result < 0)
         return result;
+    gn_assert(result == TAKE_WON || result == TAKE_TOO_FEW || result == TAKE_COLLIDED);
+    if (result != TAKE_WON && deadline != DEADLINE_NOW)
+        return -ETIMEDOUT;
 
     /* Whoever shuts a pool then looks for holders. It sees us, or we see the change here. */
     int error = check_pool(view, want);
 
-    if (result == 0 && error < 0)
+    if (result != TAKE_WON)
+        return error < 0 ? error : -EAGAIN;
+    if (error < 0) {
         give_back(h, wait, want);
-    if (result == 0 && error == 0 && want->check != 0) {
+    } else if (want->check != 0) {
         if (wait->checking_since == 0)
             wait->checking_since = gn_clock_ms();
         gn_check_begin(h, want);
     }
-    return error < 0 ? error : result;
+    return error;
 }
 
 bool gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want)

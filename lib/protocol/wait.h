@@ -72,6 +72,9 @@ bool gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want);
 /* Leaves the queue, if the handle is in it, after a request that has come to `result`. */
 void gn_wait_leave(struct handle *h, struct wait *wait, int result);
 
+/* How long a waiter at its present position sleeps at a time, in milliseconds. */
+int64_t gn_wait_period(const struct view *view, const struct wait *wait);
+
 /* Safe in another thread, and in a signal handler. */
 void gn_wait_cancel(const struct handle *h, struct wait *wait);
 

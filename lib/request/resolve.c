@@ -148,8 +148,8 @@ static int resolve_numbers(const struct resolver *r)
         return gn_reason(r->reason, -EINVAL, "sharing needs a list of values");
     if (highest > room)
         return gn_reason(r->reason, -EOVERFLOW, REASON_OVERFLOW, highest);
-    want->base = request->base + request->stride * first;
-    want->stride = request->stride;
+    want->base = request->bare ? 0 : request->base + request->stride * first;
+    want->stride = request->bare ? 0 : request->stride;
     want->max = least(or_endless(request->max), room - first + 1);
 
     int error = request->port ? limit_to_ports(r) : 0;

@@ -215,11 +215,23 @@ enum {
 /* The handle was stopped during a check, and has lost the name. Too large for the enum. */
 #define FLAG_REVOKED (UINT32_C(1) << 31)
 
+/*
+ * A holder has no use for its `ticket`. If it has published a value that it took with a key, the
+ * word has a set bit, 23 bits of the generation, and 40 bits of the key's hash. A scan that reads
+ * the word just as the waiter becomes a holder ignores it, since it is above every ticket.
+ */
+enum { KEY_HASH_BITS = 40 };
+
+static inline uint64_t key_word(uint32_t generation, uint64_t hash)
+{
+    return UINT64_C(1) << 63 | (uint64_t)generation << KEY_HASH_BITS | hash >> (64 - KEY_HASH_BITS);
+}
+
 /* What scans and sweeps read of a handle. It is one cache line. */
 struct record {
     _Atomic uint64_t state;
     _Atomic uint64_t stamps;   /* goes on counting across generations, so that no stamp repeats */
-    _Atomic uint64_t ticket;   /* a waiter's turn in the queue; 0 until it is drawn */
+    _Atomic uint64_t ticket;   /* a waiter's; 0 until it is drawn. See also key_word() */
     _Atomic uint32_t max;      /* not 0 while the handle waits for a name below this */
     _Atomic uint32_t woken_at; /* the futex: when the waiter was told to scan, or 0 */
     _Atomic uint64_t pid_ns;   /* the namespace of the two PIDs */

@@ -157,11 +157,47 @@ int gn_items_parse(struct items *items, const char *list)
     return parse(items, list, SYNTAX_PLAIN);
 }
 
-int gn_items_parse_typed(struct items *items, const char *list, char message[ITEMS_MESSAGE_SIZE])
+/* Characters that editors and web pages put in unseen. No replacement is longer than its original.
+ */
+static const struct {
+    const char *unseen;
+    const char *plain;
+} replacements[] = {
+    {"\ufeff", ""},  /* a byte order mark; files that were joined have several */
+    {"\u200b", ""},  /* a zero-width space */
+    {"\u2060", ""},  /* a word joiner */
+    {"\u200e", ""},  /* a left-to-right mark */
+    {"\u00a0", " "}, /* a no-break space */
+    {"\u202f", " "}, /* a narrow one */
+    {"\u3000", " "}, /* an ideographic space */
+    {"\r\n", "\n"},  {"\r", "\n"},
+};
+
+void gn_items_replace_unseen(char *text)
+{
+    const size_t count = sizeof(replacements) / sizeof(replacements[0]);
+    char *out = text;
+
+    for (const char *in = text; *in != '\0';) {
+        size_t i = 0;
+
+        while (i < count &&
+               strncmp(in, replacements[i].unseen, strlen(replacements[i].unseen)) != 0)
+            i++;
+        if (i == count) {
+            *out++ = *in++;
+        } else {
+            out = mempcpy(out, replacements[i].plain, strlen(replacements[i].plain));
+            in += strlen(replacements[i].unseen);
+        }
+    }
+    *out = '\0';
+}
+
+static int parse_typed(struct items *items, const char *list, char message[ITEMS_MESSAGE_SIZE])
 {
     int error = parse(items, list, SYNTAX_TYPED);
 
-    message[0] = '\0';
     if (error == -EINVAL)
         gn_spelling_explain(message, list, "has an empty item; give a list such as ", "2,3");
     else if (error == -EDOM)
@@ -172,6 +208,23 @@ int gn_items_parse_typed(struct items *items, const char *list, char message[ITE
     else if (error == 0)
         return gn_spelling_examine(message, list, items->text, items->count);
     return error == -EDOM ? -EINVAL : error;
+}
+
+int gn_items_parse_typed(struct items *items, const char *list, char message[ITEMS_MESSAGE_SIZE])
+{
+    char *text = strndup(list, strlen(list));
+    int result = text != NULL ? -EINVAL : -ENOMEM;
+
+    message[0] = '\0';
+    /* The shell drops the zero bytes of such a file, and leaves its byte order mark. */
+    if (strstr(list, "\xff\xfe") != NULL || strstr(list, "\xfe\xff") != NULL) {
+        snprintf(message, ITEMS_MESSAGE_SIZE, "is in UTF-16 or UTF-32; save the list as UTF-8");
+    } else if (text != NULL) {
+        gn_items_replace_unseen(text);
+        result = parse_typed(items, text, message);
+    }
+    free(text);
+    return result;
 }
 
 static bool same_items(const struct items *a, const struct items *b)

@@ -9,7 +9,8 @@
  * items from them.
  *
  * In the *typed* syntax, a range may also have a prefix and a step, as in cuda:0..3 and
- * 5554..5584..2. A typed list is also examined for the spellings of other languages:
+ * 5554..5584..2, and characters that its writer cannot see do not count. A typed list is also
+ * examined for the spellings of other languages:
  *
  *   - It is refused if its items cannot be what was meant, as in [0,1] or "a","b".
  *   - It is doubtful if an item looks like several but has uses as it stands, as 0-3 does for a
@@ -50,6 +51,8 @@ int gn_items_parse_typed(struct items *items, const char *list, char message[ITE
  * the list's items. A list that means the same in both syntaxes is returned as it is.
  */
 char *gn_items_make_plain(const struct items *items, const char *list);
+/* Drops byte order marks and the like, and makes every blank and line end a plain one. */
+void gn_items_replace_unseen(char *text);
 /* Appends one item, exactly as it stands. */
 int gn_items_add(struct items *items, const char *text, size_t length);
 void gn_items_free(struct items *items);

@@ -16,7 +16,7 @@ enum {
 static const char *const quotes[] = {"\"",     "'",      "\u2018", "\u2019",
                                      "\u201c", "\u201d", "\u201e", NULL};
 static const char *const commas[] = {",", "\n", "\uff0c", "\u3001", NULL};
-static const char *const separators[] = {" ", "\t", ";", "\u00a0", "\uff1b", NULL};
+static const char *const separators[] = {" ", "\t", ";", "\uff1b", NULL};
 static const char *const dashes[] = {"-", "\u2013", "\u2014", "\u2026", NULL};
 
 /* Returns the length of the mark with which the text starts, or 0. */

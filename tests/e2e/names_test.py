@@ -92,4 +92,5 @@ class Names(Case):
         self.daemon()
         self.hold(0)
         self.hold(1)
-        self.refused(75, "capacity", "getname", "--", "true")
+        for patience in ["-n"], ["-w", 0.1]:
+            self.refused(75, "capacity", "getname", *patience, "--", "true")

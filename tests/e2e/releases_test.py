@@ -1,4 +1,4 @@
-"""Releases 1.0 and 1.1, built from git history, share pools with this tree's programs."""
+"""The old releases, built from git history, share pools with this tree's programs."""
 import contextlib
 import itertools
 import json
@@ -276,8 +276,8 @@ class Release10(AnyRelease, Case):
         self.assertEqual(self.take(self.new, "-n", "--values", "near,far").line(), "far")
 
 
-class Release11(AnyRelease, Case):
-    version = "1.1"
+class PublishesValues(AnyRelease):
+    """What holds beside every release from 1.1 on."""
 
     def gets(self, value, release, *options):
         holder = self.take(release, *options)
@@ -337,14 +337,6 @@ class Release11(AnyRelease, Case):
                 first.finish()
                 self.assertEqual(waiter.line(), "x")
 
-    def test_its_first_holder_of_an_item_is_taken_to_want_it_alone(self):
-        """1.1 does not record how many holders it accepts."""
-        holder = self.gets("x", self.old, "--values", "x")
-        self.is_refused(self.new, "--values", "x,x")
-        waiter = self.wait(self.new, "--values", "x,x")
-        holder.finish()
-        self.assertEqual(waiter.line(), "x")
-
     def test_its_holder_of_a_later_repeat_keeps_out_a_caller_that_wants_the_item_alone(self):
         first, second = (self.gets("x", self.old, "--values", "x,x") for _ in range(2))
         first.finish()
@@ -372,3 +364,62 @@ class Release11(AnyRelease, Case):
                 self.assertEqual([each.line() for each in waiters if each not in served], ["a"])
                 for release in one, other:
                     self.is_refused(release)
+
+
+class Release11(PublishesValues, Case):
+    version = "1.1"
+
+    def test_its_first_holder_of_an_item_is_taken_to_want_it_alone(self):
+        """1.1 does not record how many holders it accepts."""
+        holder = self.gets("x", self.old, "--values", "x")
+        self.is_refused(self.new, "--values", "x,x")
+        waiter = self.wait(self.new, "--values", "x,x")
+        holder.finish()
+        self.assertEqual(waiter.line(), "x")
+
+    def test_it_may_join_a_sharer_as_the_upgrading_notes_say(self):
+        first, _ = (self.gets("x", self.new, "--values", "x", "--share", 2) for _ in range(2))
+        first.finish()
+        self.gets("x", self.old, "--values", "x")
+
+
+class Release12(PublishesValues, Case):
+    version = "1.2"
+
+    def test_sharers_of_both_count_together_and_keep_out_a_caller_that_wants_the_item_alone(self):
+        shared = "--values", "x", "--share", 2
+        for one, other in self.mixtures(daemons=False):
+            with self.subTest(self.mixture):
+                first, _ = self.gets("x", one, *shared), self.gets("x", other, *shared)
+                self.is_refused(one, *shared)
+                first.finish()
+                self.is_refused(one, "--values", "x")
+
+    def test_a_nested_request_of_either_passes_the_other_s_drain(self):
+        items = "--values", "a,b"
+        for one, other in self.mixtures(daemons=False):
+            with self.subTest(self.mixture):
+                job = self.start(one.getname, *items, "--", "sh", "-c", 'echo $GETNAME; read _; "$@"',
+                                 "sh", one.getname, *items, "--", "printenv", "GETNAME")
+                self.assertEqual(job.line(), "a")
+                drain = self.wait(other, *items, "--count", "all")
+                job.stdin.write(b"\n")
+                self.assertEqual((job.line(), drain.line()), ("b", "a,b"))
+
+    def test_neither_releases_the_name_of_the_other_s_keeper(self):
+        for one, other in self.mixtures(daemons=False):
+            with self.subTest(self.mixture):
+                job = self.start(one.getname, "--orphans", "wait", "--", "sh", "-c",
+                                 'echo $GETNAME; read _; "$0" release 0; echo $?', other.getname)
+                self.assertEqual(job.line(), "0")
+                job.kill()
+                job.wait(HANG)
+                job.stdin.write(b"\n")
+                self.assertEqual(job.line(), "77")
+
+    def test_a_key_does_not_pass_to_the_next_user_of_its_record(self):
+        self.configure("[default]\ncapacity = 1\n")
+        self.daemon()
+        self.output(self.new.getname, "-m1", "--key", "a", "--", "true")
+        self.assertEqual(self.output(self.old.getname, "-m1", "--", self.new.getname, "-nm1",
+                                     "--inherit", "--key", "b", "--", "printenv", "GETNAME"), "0")

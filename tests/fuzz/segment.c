@@ -137,6 +137,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct address address = sandbox_address(NULL);
     struct pool_settings settings = gn_create_defaults(&address.scope);
     struct getname_list *list;
+    struct pool created;
     struct getname *holder;
     struct getname *claimant;
     struct getname *waiter;
@@ -148,8 +149,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         settings.pool_values = pool_values;
     settings.block = size % 3 == 2 ? &block : NULL;
     settings.ceiling = size % 3 == 0 ? 0 : 4;
-    must(gn_api_open(&holder, &address, &settings, 0) == 0 && getname_acquire(holder) >= 0);
-    must(gn_api_open(&g, &address, &settings, GETNAME_WALK) == 0);
+    must(gn_pool_open(&created, &address, O_RDWR, &settings) == 0);
+    gn_pool_close(&created);
+    must(getname_open(&holder, NULL, 0) == 0 && getname_acquire(holder) >= 0);
+    must(getname_open(&g, NULL, GETNAME_WALK) == 0);
     must(getname_open(&claimant, NULL, 0) == 0 && getname_open(&waiter, NULL, 0) == 0);
     request(claimant, VALUES, 2);
     request(waiter, VALUES, 2);

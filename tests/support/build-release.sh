@@ -10,6 +10,7 @@ version=$1
 case $version in
 1.0) commit=ecd86fa790f599840ab61acadfd2a76dc79875af libraries='libuv inih' ;;
 1.1) commit=8c3abb753eb0804c5c4d0dfb73cb0474199d2031 libraries=libuv ;;
+1.2) commit=6615afbcfdc166337f24d4b0ab6a44baa1f32291 libraries=libuv ;;
 *) echo "there is no release $version" >&2 && exit 64 ;;
 esac
 releases=${GETNAME_TEST_RELEASES:-${top_builddir:?}/tests/releases}
@@ -26,11 +27,17 @@ build_daemons() {
         compile -o ../bin/getnamed daemon/*.c lib.o $(pkg-config --cflags --libs $libraries)
         return
     fi
-    compile -DHAVE_CLUSTER -o ../bin/getnamed daemon/*.c daemon/cluster/state.c lib.o \
+    if [ "$version" = 1.1 ]; then
+        for_daemon=daemon/cluster/state.c
+        for_cluster='daemon/config.c daemon/log.c daemon/setting.c daemon/textfile.c'
+    else
+        for_daemon='daemon/common/*.c' for_cluster='daemon/common/*.c'
+    fi
+    compile -DHAVE_CLUSTER -o ../bin/getnamed daemon/*.c $for_daemon lib.o \
         $(pkg-config --cflags --libs $libraries)
     if pkg-config --exists libcurl jansson; then
-        compile -o ../bin/getname-cluster daemon/cluster/*.c daemon/config.c daemon/log.c \
-            daemon/setting.c daemon/textfile.c lib.o $(pkg-config --cflags --libs libcurl jansson)
+        compile -o ../bin/getname-cluster daemon/cluster/*.c $for_cluster lib.o \
+            $(pkg-config --cflags --libs libcurl jansson)
     fi
 }
 
@@ -41,7 +48,8 @@ build() {
     compile -fPIC -fvisibility=hidden -r -o lib.o $(find lib -name '*.c')
     compile -shared -Wl,-soname,libgetname.so.1,--version-script=lib/libgetname.sym \
         -o ../lib/libgetname.so.1 lib.o
-    compile -o ../bin/getname $(find client -name '*.c' ! -path '*/python/*') lib.o
+    compile -o ../bin/getname $(find client -name '*.c' ! -path '*/python/*' ! -path '*/node/*') \
+        lib.o
     build_daemons
     ln -s libgetname.so.1 ../lib/libgetname.so
     cp lib/getname.h ../include

@@ -245,6 +245,11 @@ static napi_value call_join(const struct call *call)
     return number(call->env, handle->waiter.result);
 }
 
+static napi_value call_pause(const struct call *call)
+{
+    return number(call->env, getname_pause(call->handle->g));
+}
+
 static napi_value call_refuse(const struct call *call)
 {
     int index = (int)to_integer(call->env, call->arguments[1]);
@@ -305,7 +310,7 @@ static napi_value call_open(const struct call *call)
 
     unsigned scope = to_bool(env, call->arguments[1]) ? GETNAME_SYSTEM : 0;
     int error =
-        getname_open(&handle->g, to_text(env, call->arguments[0]), scope | GETNAME_NO_RETRY);
+        getname_open(&handle->g, to_text(env, call->arguments[0]), scope | GETNAME_NO_PAUSE);
 
     if (error == 0 && napi_wrap(env, object, handle, NULL, NULL, NULL) != napi_ok)
         error = -ENOMEM;
@@ -397,6 +402,7 @@ static const struct function {
     {"wait", call_wait, .needs_handle = true},
     {"takeInThread", call_take_in_thread, .needs_handle = true},
     {"join", call_join, .needs_handle = true},
+    {"pause", call_pause, .needs_handle = true},
     {"refuse", call_refuse, .needs_handle = true},
     {"confirm", call_confirm, .needs_handle = true},
     {"name", call_name, .needs_handle = true},

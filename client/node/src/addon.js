@@ -35,13 +35,14 @@ const path = require("node:path");
  *
  * @typedef {object} Addon
  * @property {(pool: Buffer, system: boolean, label: Buffer) => Handle | number} open
- *   With GETNAME_NO_RETRY, so it never sleeps.
+ *   With GETNAME_NO_PAUSE, so it never sleeps.
  * @property {(handle: Handle, parts: Parts) => number} setRequest
  * @property {(handle: Handle) => number} try getname_take() with a timeout of 0.
  * @property {(handle: Handle, timeout: number) => number} wait
  * @property {(handle: Handle, timeout: number, done: () => void) => number} takeInThread
  *   Starts getname_take() in a new thread. `done` is called on the event loop when it returns.
  * @property {(handle: Handle) => number} join After `done`, gives the result of getname_take().
+ * @property {(handle: Handle) => number} pause
  * @property {(handle: Handle, index: number) => number} refuse
  * @property {(handle: Handle) => number} confirm
  * @property {(handle: Handle, index: number) => number} name

@@ -4,29 +4,28 @@
 const { constants } = require("node:os");
 // From the modules and not the globals, which a test may have replaced with fake timers.
 const { performance } = require("node:perf_hooks");
+const { clearTimeout, setTimeout } = require("node:timers");
 const { setTimeout: sleep } = require("node:timers/promises");
 const { addon, cString, libraryError } = require("./addon.js");
 const { toParts, wrongType } = require("./request.js");
 const { Slot } = require("./slot.js");
 
-const { EAGAIN, EBUSY, EIDRM, EINPROGRESS, EINTR, EOVERFLOW, ETIMEDOUT } = constants.errno;
+const { EAGAIN, EINPROGRESS, EINTR, EOVERFLOW, ETIMEDOUT } = constants.errno;
 
 // A blocking wait returns to JavaScript this often, because only there can terminate() stop it.
 const INSTALMENT_MS = 100;
-// A pool at its capacity has no room even in its queue, so the caller can only try again.
-const RETRY_MS = 50;
-// A pool that is being removed can soon be made again, so it is tried this many more times.
-const REMOVAL_RETRIES = 2;
+const TIMER_MAX_MS = 2 ** 31 - 1;
 
 /** An attempt ends with either `keep` or `abandon`. */
 class Attempt {
   #request;
   #deadline;
-  #removalRetries = REMOVAL_RETRIES;
-  /** @type {import("./addon.js").Handle | undefined} Undefined while outside the pool. */
+  /** @type {import("./addon.js").Handle | undefined} Undefined before and after. */
   #handle;
   /** @type {(string | number)[]} The values of the names that the handle has taken. */
   values = [];
+  admitted = false;
+  #wake = () => {};
 
   /** @param {import("./request.js").Request} request */
   constructor(request) {
@@ -34,19 +33,32 @@ class Attempt {
     this.#deadline = performance.now() + request.timeout;
   }
 
+  admit() {
+    this.admitted = true;
+    this.#wake();
+  }
+
+  /** Resolves at `admit`, or when the time is up, so that the pool says why there is no name. */
+  admission() {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, Math.min(this.#left(), TIMER_MAX_MS));
+      this.#wake = () => resolve(clearTimeout(timer));
+    });
+  }
+
   /** Takes names if it can, and otherwise joins the queue. Returns whether it has taken names. */
   look() {
     const left = this.#left();
     const handle = this.#handle ?? this.#open();
-    if (handle === undefined) return false;
     return this.#settle(handle, left > 0 ? addon.wait(handle, 0) : addon.try(handle));
   }
 
   /** After `look`, blocks for a while. Returns whether it has taken names. */
   waitSync() {
-    const handle = this.#handle;
-    if (handle === undefined) {
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+    const handle = /** @type {import("./addon.js").Handle} */ (this.#handle);
+    const pause = addon.pause(handle);
+    if (pause > 0) {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
       return false;
     }
     return this.#settle(handle, addon.wait(handle, Math.min(this.#left(), INSTALMENT_MS)));
@@ -54,13 +66,14 @@ class Attempt {
 
   /** After `look`, waits without blocking. Resolves to whether it has taken names. */
   async wait() {
-    const handle = this.#handle;
-    if (handle === undefined) return sleep(RETRY_MS, false);
+    const handle = /** @type {import("./addon.js").Handle} */ (this.#handle);
+    const pause = addon.pause(handle);
+    if (pause > 0) return sleep(pause, false);
     const started = await new Promise((resolve) => {
       if (addon.takeInThread(handle, this.#left(), () => resolve(true)) < 0) resolve(false);
     });
     // With no thread to wait in, a handle keeps its place in the queue by looking often.
-    if (!started) return sleep(RETRY_MS, false);
+    if (!started) return sleep(INSTALMENT_MS, false);
     const abandoned = this.#handle === undefined;
     return !abandoned && this.#settle(handle, addon.join(handle));
   }
@@ -90,8 +103,9 @@ class Attempt {
     return new Slot(names, this.values, () => addon.close(handle));
   }
 
-  /** Leaves the pool, giving back any names and any place in the queue. It also ends `wait`. */
+  /** Leaves the pool, giving back any names and any place in the queue. It also ends any wait. */
   abandon() {
+    this.#wake();
     if (this.#handle !== undefined) addon.close(this.#handle);
     this.#handle = undefined;
   }
@@ -102,14 +116,10 @@ class Attempt {
     return Math.min(Math.max(left, 0), Number.MAX_SAFE_INTEGER);
   }
 
-  /** Joins the pool. Returns undefined if the caller should try again later. */
   #open() {
     const { pool, system, label } = this.#request;
     const handle = addon.open(cString(pool), system, cString(label));
-    if (typeof handle === "number") {
-      this.#fail(handle, addon.strerror(handle));
-      return undefined;
-    }
+    if (typeof handle === "number") throw libraryError(pool, handle);
     this.#handle = handle;
 
     const result = addon.setRequest(handle, toParts(this.#request));
@@ -126,21 +136,10 @@ class Attempt {
     if (result > 0) {
       this.values = this.#readValues(handle, result);
     } else if (result !== -EINPROGRESS && result !== -EINTR) {
-      this.#fail(result, addon.explain(handle));
+      const error = result === -EAGAIN ? -ETIMEDOUT : result;
+      throw libraryError(this.#request.pool, error, addon.explain(handle));
     }
     return result > 0;
-  }
-
-  /**
-   * Leaves the pool, and throws unless the caller should try again later.
-   * @param {number} result
-   * @param {string} explanation
-   */
-  #fail(result, explanation) {
-    this.abandon();
-    if (result === -EAGAIN && this.#left() > 0) return;
-    if ((result === -EBUSY || result === -EIDRM) && this.#removalRetries-- > 0) return;
-    throw libraryError(this.#request.pool, result === -EAGAIN ? -ETIMEDOUT : result, explanation);
   }
 
   /**

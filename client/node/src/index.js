@@ -5,6 +5,7 @@ const { constants } = require("node:os");
 // From the module and not the global, which a test may have replaced with a fake timer.
 const { setImmediate: runEventLoop } = require("node:timers/promises");
 const { addon, cString, libraryError } = require("./addon.js");
+const { applyForAdmission } = require("./admission.js");
 const { Attempt } = require("./attempt.js");
 const { ASYNC_OPTIONS, LISTING_OPTIONS, SYNC_OPTIONS, parse } = require("./request.js");
 
@@ -27,9 +28,12 @@ async function acquire(...given) {
   // The signal is read after every await, since an abort has given back whatever was taken.
   if (signal?.aborted) throw signal.reason;
   signal?.addEventListener("abort", onAbort);
+  const leave = applyForAdmission(request, () => attempt.admit());
   try {
+    if (!attempt.admitted) await attempt.admission();
+    if (signal?.aborted) throw signal.reason;
     for (;;) {
-      // The first look comes before any await, so callers queue in the order of their calls.
+      // The first look comes before any other await, so callers queue in the order of their calls.
       const taken = attempt.look() || (await Promise.race([aborted, attempt.wait()]));
       if (signal?.aborted) throw signal.reason;
       if (!taken) continue;
@@ -48,6 +52,7 @@ async function acquire(...given) {
     attempt.abandon();
     throw error;
   } finally {
+    leave();
     signal?.removeEventListener("abort", onAbort);
   }
 }

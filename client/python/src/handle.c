@@ -90,7 +90,7 @@ PyObject *handle_open(const char *pool, unsigned flags, const char *label)
     }
     pthread_mutex_init(&handle->wait_lock, NULL);
 
-    int error = getname_open(&handle->g, pool, flags | GETNAME_NO_RETRY);
+    int error = getname_open(&handle->g, pool, flags | GETNAME_NO_PAUSE);
 
     if (error < 0) {
         Py_DECREF(capsule);

@@ -10,7 +10,7 @@
  *
  * Fork. A child process starts with all handles closed. This is done with
  * pthread_atfork(), because servers such as uWSGI fork without running Python's
- * hooks. Opening a handle, and the first take for a request, briefly keep a
+ * hooks. Opening a handle, and a take that is not yet in the queue, briefly keep a
  * record lock in a descriptor. A child forked at that moment would keep the name
  * held after its parent's death. So those calls keep the GIL, which os.fork()
  * needs, and they never sleep.

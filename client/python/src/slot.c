@@ -220,6 +220,13 @@ static PyObject *slot_position(struct slot *self, PyObject *Py_UNUSED(arguments)
     return PyLong_FromLong(handle != NULL ? getname_position(handle->g) : 0);
 }
 
+static PyObject *slot_pause(struct slot *self, PyObject *Py_UNUSED(arguments))
+{
+    const struct handle *handle = open_handle(self);
+
+    return PyFloat_FromDouble(handle != NULL ? getname_pause(handle->g) / 1000.0 : 0);
+}
+
 static PyObject *slot_release(struct slot *self, PyObject *Py_UNUSED(arguments))
 {
     PyObject *capsule = self->capsule;
@@ -270,6 +277,7 @@ static PyMethodDef methods[] = {
     {"_take", (PyCFunction)slot_take, METH_VARARGS, NULL},
     {"_confirm", (PyCFunction)slot_confirm, METH_VARARGS, NULL},
     {"_position", (PyCFunction)slot_position, METH_NOARGS, NULL},
+    {"_pause", (PyCFunction)slot_pause, METH_NOARGS, NULL},
     {"release", (PyCFunction)slot_release, METH_NOARGS,
      "release($self, /)\n--\n\n"
      "Gives all the names back. Does nothing unless `held`. Any thread may call it."},

@@ -6,7 +6,6 @@ manager would not do, because the handler could raise inside `__exit__`. See als
 """
 from __future__ import annotations
 
-import errno
 import math
 import time
 import warnings
@@ -24,11 +23,6 @@ from ._slot import BLOCKS_THE_LOOP, Slot
 INSTALMENT = 0.2
 # Greenlets poll, at this interval for each place that they are from the front of the queue.
 POLL = 0.002
-# A pool at its capacity has no room even in its queue, so the caller can only try again.
-CAPACITY_PAUSE = 0.05
-# Opening fails while the pool is being removed or replaced, which is normally over in a moment.
-REMOVAL_PAUSE = 0.005
-REMOVAL_RETRIES = 20
 
 
 class KeptHandle:
@@ -51,7 +45,6 @@ class Attempt:
 
     queued = False  # the slot has a place in the pool's queue
     pause = 0.0  # if it has not, how long to sleep before the next `take`
-    _retries = 0
 
     def __init__(
         self, slot: Slot[Any], request: Request, timeout: float | None, kept: KeptHandle | None
@@ -78,26 +71,10 @@ class Attempt:
                 _attach(slot, request, self._kept)
             taken = slot._take(request.core, request.items, timeout_ms, left > 0)
         except OSError as error:
-            self._prepare_retry(error, left)
-            return False
-        self.queued, self.pause = not taken, 0
+            raise usual_error(error, request.pool) from None
+        self.pause = slot._pause()
+        self.queued = not taken and not self.pause
         return taken
-
-    def _prepare_retry(self, error: OSError, left: float) -> None:
-        """Raises unless the error is likely to pass."""
-        being_removed = self.slot._handle is None and error.errno in (errno.EBUSY, errno.EIDRM)
-        if being_removed and self._retries < REMOVAL_RETRIES:
-            self._retries += 1
-            self.pause = REMOVAL_PAUSE
-        elif error.errno == errno.EAGAIN and left > 0:
-            # Close the handle, because its record may be what another caller is waiting for.
-            if self._kept is not None:
-                self._kept.handle = None
-            self.slot.release()
-            self.pause = CAPACITY_PAUSE
-        else:
-            raise usual_error(error, self.request.pool) from None
-        self.queued = False
 
     def wait(self, patience: float) -> bool:
         """Does what `take` does for a queued slot, but lets other greenlets run meanwhile."""
@@ -152,7 +129,7 @@ def block(
                 _attach(slot, request, kept)
                 slot._served = slot._take(request.core, request.items, 0, True)
             except OSError:
-                slot.release()  # the Attempt will meet the error again, and knows what to do
+                slot.release()  # the Attempt will meet the error again, and explains it
             if slot._served:
                 return
     attempt, warned = Attempt(slot, request, timeout, kept), False

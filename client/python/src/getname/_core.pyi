@@ -58,6 +58,9 @@ class SlotBase:
         Otherwise it returns False with `stay`, and raises TimeoutError without.
         """
 
+    def _pause(self) -> float:
+        """For how many seconds to sleep before the next `_take`; 0 unless the pool has no room."""
+
     def _position(self) -> int:
         """The slot's place in the queue, counting from 1, or 0."""
 

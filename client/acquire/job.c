@@ -1,0 +1,68 @@
+#include "acquire/job.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "child/descendants.h"
+#include "common/helper.h"
+#include "os/wait.h"
+#include "output/report.h"
+
+enum { START_MS = 500, PAUSE_MAX_MS = 100 };
+
+static bool is_other_getname(pid_t pid)
+{
+    return pid != getpid() && runs_getname(pid);
+}
+
+/* Whether a process is new and has yet to sleep. A shell's fork, or nohup, may be about to exec. */
+static bool is_starting(pid_t pid)
+{
+    struct procfs_stat theirs;
+    struct procfs_stat ours;
+
+    return pid != getpid() && gn_procfs_stat(pid, &theirs) == 0 &&
+           (theirs.state == 'R' || theirs.state == 'D') && gn_procfs_stat(getpid(), &ours) == 0 &&
+           theirs.start + (uint64_t)sysconf(_SC_CLK_TCK) > ours.start;
+}
+
+/* The nearest process below a getname that is none itself, nor part of a check; or 0. */
+static int32_t command_below(pid_t pid)
+{
+    struct descendants below = descendants_find(pid);
+    int32_t command = 0;
+
+    for (size_t i = 0; i < below.count && command == 0; i++) {
+        const struct descendant *process = &below.list[i];
+
+        /* A check runs in the session of its monitor. */
+        if (!is_other_getname(process->pid) && !is_helper(process->stat.session))
+            command = process->pid;
+    }
+    free(below.list);
+    return command;
+}
+
+int32_t job_find(const struct options *options)
+{
+    int64_t start = gn_clock_ms();
+
+    for (;;) {
+        int64_t waited = gn_clock_ms() - start;
+        bool starting = waited < START_MS && is_starting(options->pid);
+
+        if (is_other_getname(options->pid) && gn_procfs_ours()) {
+            int32_t command = command_below(options->pid);
+
+            if (command != 0)
+                return command;
+        } else if (!starting) {
+            return options->pid;
+        }
+        if (options->timeout_ms >= 0 && waited > options->timeout_ms && waited > START_MS) {
+            fail(options->conflict_status,
+                 "cannot inherit from PID %d, which has yet to start its command", options->pid);
+        }
+        gn_sleep_ms((uint32_t)(waited / 4 < PAUSE_MAX_MS ? waited / 4 + 1 : PAUSE_MAX_MS));
+    }
+}

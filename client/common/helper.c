@@ -1,0 +1,66 @@
+#include "common/helper.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "os/procfs.h"
+
+void helper_begin(const char *title)
+{
+    FILE *command_line = fopen("/proc/self/cmdline", "re");
+    char *arguments = program_invocation_name;
+    size_t length = 0;
+
+    prctl(PR_SET_PDEATHSIG, SIGCONT);
+    prctl(PR_SET_NAME, title);
+    if (command_line == NULL)
+        return;
+    /* The arguments lie one after another. Under an emulator /proc may show others, so compare. */
+    for (int byte; (byte = getc(command_line)) != EOF && byte == (unsigned char)arguments[length];)
+        length++;
+    fclose(command_line);
+    memset(arguments, 0, length);
+    snprintf(arguments, length, "%s", title);
+}
+
+bool helper_keep_running(pid_t pid, int options)
+{
+    siginfo_t info = {0};
+
+    if (waitid(P_PID, (id_t)pid, &info, WEXITED | WSTOPPED | WNOWAIT | options) < 0)
+        return errno == EINTR;
+    if (info.si_code == CLD_STOPPED)
+        kill(pid, SIGCONT);
+    return info.si_pid == 0 || info.si_code == CLD_STOPPED;
+}
+
+/* It may be this program under another name, or another copy or release of it. */
+bool runs_getname(pid_t pid)
+{
+    char path[sizeof("/proc/-2147483648/exe")];
+    char target[PATH_MAX] = "";
+    struct stat ours;
+    struct stat theirs;
+
+    snprintf(path, sizeof(path), "/proc/%d/exe", pid);
+
+    const char *name = readlink(path, target, sizeof(target) - 1) > 0 ? basename(target) : "";
+
+    return strcmp(name, "getname") == 0 || strcmp(name, "getname (deleted)") == 0 ||
+           (stat("/proc/self/exe", &ours) == 0 && stat(path, &theirs) == 0 &&
+            ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino);
+}
+
+bool is_helper(pid_t pid)
+{
+    struct procfs_stat stat;
+
+    return gn_procfs_stat(pid, &stat) == 0 && stat.forked && runs_getname(pid) && gn_procfs_ours();
+}

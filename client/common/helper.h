@@ -1,0 +1,33 @@
+/*
+ * What the helper processes share: the keeper, the monitor and the relay (see child/). A helper is
+ * a fork of getname that runs no other program.
+ *
+ * Each leaves getname's process group. A SIGSTOP for the group can hit a helper just as it leaves,
+ * and the group's SIGCONT then misses it. So getname continues any helper that it finds stopped,
+ * and the kernel does so when getname dies.
+ */
+#ifndef GETNAME_CLIENT_COMMON_HELPER_H
+#define GETNAME_CLIENT_COMMON_HELPER_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+/*
+ * A helper's first call. It asks for a SIGCONT at the parent's death, and replaces the name and
+ * command line that ps(1) shows, which overwrites the strings of main()'s argv. Each helper has
+ * work to do after getname is killed, so `pkill -9 getname` and `pkill -9 -f train.py` must not
+ * match it.
+ */
+void helper_begin(const char *title);
+/*
+ * Waits until our helper stops or ends, unless `options` is WNOHANG, and continues it if it has
+ * stopped. Returns false if it has ended. The caller must still reap it.
+ */
+bool helper_keep_running(pid_t pid, int options);
+
+/* These go by a process's executable, since any script may have any title. False if it is hidden.
+ */
+bool runs_getname(pid_t pid);
+bool is_helper(pid_t pid);
+
+#endif
