@@ -45,7 +45,7 @@ crowd_tests = tests/unit/unit tests/e2e/names_test.py tests/e2e/queue_test.py \
 	tests/e2e/releases_test.py
 
 EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/gpus.py tests/e2e/nvidia-smi \
-	tests/e2e/tap.py tests/e2e/churner.c \
+	tests/e2e/tap.py tests/e2e/churner.c tests/e2e/scenarios_test.py \
 	tests/e2e/kernel.c tests/e2e/pool-v1.hex tests/e2e/pool-v2.hex \
 	tests/support/build-release.sh tests/tap.sh \
 	tests/layers.sh tests/storm.sh tests/model tests/sched tests/fuzz tests/system \
@@ -64,10 +64,10 @@ tests_support_libsupport_la_SOURCES = \
 tests_libraries = tests/support/libsupport.la lib/libinternal.la
 
 if TESTS
-TESTS = client/node/tests/run.sh client/python/tests/run.sh \
+TESTS = client/node/tests/run.sh client/python/tests/run.sh tests/e2e/scenarios_test.py \
 	tests/sched/run.sh tests/model/run.sh $(program_tests) \
 	tests/layers.sh
-check_PROGRAMS += tests/unit/unit tests/storm tests/support/holder
+check_PROGRAMS += tests/unit/unit tests/storm tests/support/holder tests/support/ask
 check_DATA = stage
 
 tests_unit_unit_CPPFLAGS = $(tests_cppflags) -I$(top_srcdir)/daemon -I$(top_srcdir)/tests/unit
@@ -107,6 +107,8 @@ tests_storm_LDADD = $(tests_libraries)
 
 tests_support_holder_CFLAGS = $(tests_cflags)
 tests_support_holder_LDADD = lib/libinternal.la
+tests_support_ask_CFLAGS = $(tests_cflags)
+tests_support_ask_LDADD = lib/libinternal.la
 else
 check-local:
 	@echo 'The tests need Check and the daemon; see README.md.' >&2; exit 1

@@ -10,36 +10,36 @@
 #include "common/debug.h"
 
 /* Lists of words, each between blanks. After a keyword, a command may still begin. */
-#define KEYWORDS                                                                                   \
-    " ! { do elif else if then time until while builtin command exec export local readonly "       \
-    "typeset "
-#define RUN_OTHER_CODE " alias autoload emulate eval source "
-#define NEVER_CALL_US                                                                              \
-    " basename cat cut date dirname echo head hostname ls nproc printf pwd seq tail tr uname wc "  \
-    "whoami "
+static const char keywords[] = " ! { do elif else if then time until while builtin command exec "
+                               "export local readonly typeset ";
+static const char run_other_code[] = " alias autoload emulate eval source ";
+static const char never_call_us[] = " basename cat cut date dirname echo head hostname ls nproc "
+                                    "printf pwd seq tail tr uname wc whoami ";
 
 /* A shell keeps its script open at a descriptor that the script itself does not use. */
 enum { FIRST_SCRIPT_FD = 10, SCRIPT_SIZE_MAX = 1 << 20, DEPTH_MAX = 32, WORD_SIZE = 64 };
 
-/* What some commands may do. Combined with |. */
+/* What is known of the commands in a substitution. Combined with |. */
 enum { MAY_CALL_US = 1, NAMES_US = 2 };
 
 struct reader {
     const char *at;
+    char end;                   /* what closes the present substitution, or NUL */
     int depth;                  /* of substitutions */
     char terminator[WORD_SIZE]; /* of the here-document that starts on the next line, or empty */
     bool assigns;
-    bool doubt;
+    bool doubt; /* this ends the reading */
 };
 
 /* A simple command, as far as it has been read. */
 struct command {
-    int substitutions; /* what they may do */
-    bool named;        /* it is more than assignments */
+    int substitutions;
+    bool named; /* it is more than assignments */
     bool redirected;
-    bool forks_to_expand; /* a shell may fork before it runs some substitution */
+    bool may_fork; /* a shell may fork before it runs one of the substitutions */
 };
 
+// NOLINTBEGIN(misc-no-recursion): substitutions nest, and DEPTH_MAX bounds that
 static int read_commands(struct reader *reader, char end);
 
 static bool listed(const char *list, const char *word)
@@ -50,48 +50,50 @@ static bool listed(const char *list, const char *word)
     return strstr(list, padded) != NULL;
 }
 
-/* Skips text that is not read as commands now. It may be later, as the argument of trap is. */
-static void skip(struct reader *reader, size_t length)
+static bool starts(const char *text, const char *start)
 {
-    reader->doubt |= memmem(reader->at, length, "$(", 2) || memmem(reader->at, length, "${ ", 3) ||
-                     memchr(reader->at, '`', length);
-    reader->at += length;
+    return strncmp(text, start, strlen(start)) == 0;
 }
 
-/* Copies the start of a word, without its quotes. Returns what its substitutions may do. */
-// NOLINTNEXTLINE(misc-no-recursion): DEPTH_MAX bounds it
-static int read_word(struct reader *reader, char end, char word[WORD_SIZE])
+/* Moves past text that is not read as commands. A shell may still run it, as it does for trap. */
+static void skip(struct reader *reader, size_t length)
+{
+    for (; length > 0 && *reader->at != '\0'; length--, reader->at++)
+        reader->doubt |=
+            *reader->at == '`' || starts(reader->at, "$(") || starts(reader->at, "${ ");
+}
+
+/* Copies the start of a word, without quotes and substitutions. Returns what is known of those. */
+static int read_word(struct reader *reader, char word[WORD_SIZE])
 {
     int substitutions = 0;
     int braces = 0;
-    bool quoted = false;
+    char quote = '\0';
 
     memset(word, 0, WORD_SIZE);
-    for (size_t length = 0; *reader->at != '\0' && !reader->doubt;) {
-        const char *at = reader->at;
+    for (const char *at; *(at = reader->at) != '\0' && !reader->doubt;) {
+        bool literal = quote == '\'';
 
-        if (!quoted && braces == 0 && (strchr(" \t\n;&|<>()", *at) != NULL || *at == end))
+        if (quote == '\0' && braces == 0 && (strchr(" \t\n;&|<>()", *at) || *at == reader->end))
             break;
-        reader->at++;
-        braces += (at[0] == '$' && at[1] == '{') - (*at == '}' && braces > 0);
-        /* ${ f; }, ${|f;}, ${(e)x} and $'\'' */
-        reader->doubt |= (*at == '{' && braces > 0 && strchr(" \t\n|(", at[1]) != NULL) ||
-                         (*at == '$' && at[1] == '\'' && !quoted && strstr(at, "\\'") != NULL);
-        if (*at == '"') {
-            quoted = !quoted;
-        } else if (*at == '\'' && !quoted) {
-            skip(reader, strcspn(reader->at, "'"));
-            reader->at += *reader->at != '\0';
-        } else if (strncmp(at, "$((", 3) == 0 && strstr(at, "))") != NULL) {
-            skip(reader, (size_t)(strstr(at, "))") + 2 - reader->at));
-        } else if (*at == '`' || (*at == '$' && at[1] == '(')) {
-            reader->at += *at == '$';
+        if (*at == quote || (quote == '\0' && strchr("\"'", *at))) {
+            quote = (char)(quote == '\0' ? *at : '\0');
+            reader->at++;
+        } else if (!literal && starts(at, "$((") && strstr(at, "))") != NULL) {
+            reader->at++;
+            skip(reader, (size_t)(strstr(at, "))") + 1 - at));
+        } else if (!literal && (*at == '`' || starts(at, "$("))) {
+            reader->at += *at == '`' ? 1 : 2;
             substitutions |= read_commands(reader, *at == '`' ? '`' : ')');
         } else {
-            reader->doubt |= *at == '\\' && (at[1] == '`' || strncmp(at + 1, "$(", 2) == 0);
-            reader->at += *at == '\\' && at[1] != '\0';
-            if (length + 1 < WORD_SIZE && reader->at[-1] != '\n')
-                word[length++] = reader->at[-1];
+            braces += literal ? 0 : starts(at, "${") - (*at == '}' && braces > 0);
+            /* ${|f;} and ${(e)x} run code, and $'\'' does not end where it seems to. */
+            reader->doubt |= starts(at, "${|") || starts(at, "${(") ||
+                             (quote == '\0' && starts(at, "$'") && strstr(at, "\\'") != NULL);
+            reader->at += !literal && *at == '\\';
+            if (strlen(word) + 1 < WORD_SIZE && *reader->at != '\n')
+                word[strlen(word)] = *reader->at;
+            skip(reader, 1);
         }
     }
     return substitutions;
@@ -104,110 +106,103 @@ static void skip_here_document(struct reader *reader)
 
         size_t length = strcspn(reader->at, "\n");
 
-        if (length == strlen(reader->terminator) &&
-            !strncmp(reader->at, reader->terminator, length))
+        reader->doubt = *reader->at == '\0';
+        if (length == strlen(reader->terminator) && starts(reader->at, reader->terminator))
             reader->terminator[0] = '\0';
-        else
-            reader->doubt |= reader->at[length] == '\0';
-        skip(reader, length + (reader->at[length] != '\0'));
+        skip(reader, length + 1);
     }
 }
 
-// NOLINTNEXTLINE(misc-no-recursion)
-static void read_redirection(struct reader *reader, struct command *command, char end)
+static void read_redirection(struct reader *reader)
 {
-    bool here = strspn(reader->at, "<") == 2;
+    bool here_document = strspn(reader->at, "<") == 2;
 
-    command->redirected = true;
     reader->at += strspn(reader->at, "<>&|-");
     if (*reader->at == '(') {
         reader->at++;
         reader->doubt |= read_commands(reader, ')') != 0;
-    } else if (here) {
+    } else if (here_document) {
         reader->doubt |= reader->terminator[0] != '\0';
         reader->at += strspn(reader->at, " \t");
-        read_word(reader, end, reader->terminator);
-        reader->doubt |= reader->terminator[0] == '\0';
+        read_word(reader, reader->terminator);
     }
 }
 
-/* Reads a word of a simple command. Returns what that word may make the command do. */
-// NOLINTNEXTLINE(misc-no-recursion)
-static int read_argument(struct reader *reader, struct command *command, char end)
+/* Reads a word of a simple command. Returns what that shows of the command. */
+static int read_argument(struct reader *reader, struct command *command)
 {
     char word[WORD_SIZE];
     bool assignment = reader->at[strcspn(reader->at, "=$`\"'\\/ \t\n;&|<>()")] == '=';
-    int substitutions = read_word(reader, end, word);
-    int does = strstr(word, "getname") != NULL ? NAMES_US : 0;
+    int substitutions = read_word(reader, word);
+    int known = substitutions | (strstr(word, "getname") != NULL ? NAMES_US : 0);
 
     command->substitutions |= substitutions;
-    command->forks_to_expand |= substitutions != 0 && command->redirected;
-    reader->doubt |= listed(RUN_OTHER_CODE, word);
-    if (command->named || assignment || listed(KEYWORDS, word) ||
-        (word[0] == '\0' && reader->at[-1] == '\n'))
-        return does | substitutions;
-    /* The assignments so far are for the environment of this command. */
-    command->forks_to_expand |= command->substitutions != 0;
+    command->may_fork |= substitutions != 0 && command->redirected;
+    reader->doubt |= listed(run_other_code, word);
+    if (command->named || assignment || listed(keywords, word))
+        return known;
+    /* Any assignments so far are for the environment of this command. */
+    command->may_fork |= command->substitutions != 0;
     command->named = true;
 
-    bool harmless = listed(NEVER_CALL_US, word) && substitutions == 0;
+    bool harmless = listed(never_call_us, word);
 
-    /* A pattern of `case` would seem to end a substitution. A function may have any name. */
-    reader->doubt |= strcmp(word, ".") == 0 || (strcmp(word, "case") == 0 && end != '\0') ||
+    /* A pattern of `case` would seem to end a substitution, and a function may have any name. */
+    reader->doubt |= strcmp(word, ".") == 0 || (strcmp(word, "case") == 0 && reader->end != '\0') ||
                      (harmless && reader->at[strspn(reader->at, " \t")] == '(');
-    return does | (harmless ? 0 : MAY_CALL_US);
+    return known | (harmless ? 0 : MAY_CALL_US);
 }
 
-static void end_command(struct reader *reader, const struct command *command)
+/* Judges a command, and moves past the operator after it. Returns the start of the next command. */
+static struct command end_command(struct reader *reader, struct command command)
 {
-    bool names_us = (command->substitutions & NAMES_US) != 0;
+    bool names_us = (command.substitutions & NAMES_US) != 0;
+    bool plain = !command.named && !command.redirected;
+    bool newline = *reader->at == '\n';
+    bool pipe = *reader->at == '|' && !starts(reader->at, "||");
 
-    if (!command->named && !command->redirected)
-        reader->assigns |= names_us;
-    else
-        reader->doubt |= names_us || (command->substitutions != 0 && command->forks_to_expand);
+    reader->assigns |= plain && names_us;
+    reader->doubt |= !plain && (names_us || (command.substitutions && (command.may_fork || pipe)));
+    reader->at += starts(reader->at, "||") || starts(reader->at, "|&") ? 2 : *reader->at != '\0';
+    if (newline)
+        skip_here_document(reader);
+    return (struct command){.may_fork = pipe || (newline && plain && command.may_fork)};
 }
 
-/* Reads up to and past `end`, which closes a substitution or is NUL. Returns what they may do. */
-// NOLINTNEXTLINE(misc-no-recursion)
+/* Reads up to and past `end`, which closes a substitution or is NUL. Returns what is known. */
 static int read_commands(struct reader *reader, char end)
 {
     struct command command = {0};
-    int does = 0;
+    char outer_end = reader->end;
+    int known = 0;
 
+    reader->end = end;
     reader->doubt |= ++reader->depth > DEPTH_MAX;
     for (int groups = 0; !reader->doubt;) {
-        reader->at += strspn(reader->at, " \t");
-
         char c = *reader->at;
 
-        if (c == '#') {
+        if (c == ' ' || c == '\t' || starts(reader->at, "\\\n")) {
+            reader->at += c == '\\' ? 2 : 1;
+        } else if (c == '#') {
             reader->at += strcspn(reader->at, "\n");
-        } else if (c == '<' || c == '>' || strncmp(reader->at, "&>", 2) == 0) {
-            read_redirection(reader, &command, end);
+        } else if (c == '<' || c == '>' || starts(reader->at, "&>")) {
+            command.redirected = true;
+            read_redirection(reader);
         } else if (c != end && strchr("\n;&|()", c) == NULL) {
-            does |= read_argument(reader, &command, end);
+            known |= read_argument(reader, &command);
         } else {
-            bool pipe = c == '|' && reader->at[1] != '|';
-            bool continues = c == '\n' && !command.named && command.forks_to_expand;
-
-            reader->at +=
-                c == '|' && strchr("|&", reader->at[1]) && reader->at[1] != '\0' ? 2 : c != '\0';
-            command.forks_to_expand |= pipe;
-            end_command(reader, &command);
-            command = (struct command){.forks_to_expand = pipe || continues};
-            if (c == '\n')
-                skip_here_document(reader);
-            if (c == '\0' || (c == end && groups <= 0)) {
-                reader->doubt |= c != end;
+            command = end_command(reader, command);
+            reader->doubt |= c == '\0' && end != '\0';
+            if (c == '\0' || (c == end && groups <= 0))
                 break;
-            }
             groups += (c == '(') - (c == ')');
         }
     }
+    reader->end = outer_end;
     reader->depth--;
-    return does;
+    return known;
 }
+// NOLINTEND(misc-no-recursion)
 
 /* A NUL ends a text, as it does each word of a command line. */
 static void read_file(struct reader *reader, const char *path)

@@ -73,7 +73,9 @@ Any action can be killed at any moment, and run again.
 	_file_ has one host name a line, exactly as *list* shows it, and at most
 	1 MiB; *-* is standard input. An empty list is refused, and so is a list that
 	names none of a pool's hosts. A host that checks in meanwhile keeps its
-	block.
+	block. So does, with a warning, a host that a line may mean: one whose name stands
+	there among quotes, commas or other words, in another case, with or without its
+	domain, or as a pattern such as *web-[1-3]*.
 
 *suspend*
 	Shut this host's cluster pools until the next *join* or *renew* that reaches

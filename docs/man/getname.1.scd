@@ -105,13 +105,19 @@ As a separate word it is refused, since that is what an empty variable leaves of
 *--inherit*
 	If an enclosing *getname*, the calling script or any other ancestor holds
 	names in this pool, use those instead of taking any: as many as *--count*
-	says. Values that the caller already has in *GETNAME*, or in a variable of
-	*--env*, come first, and then those of the nearest holder. If that leaves the
-	choice open, a warning says so. With no list or scale of its own, the
-	call gets the value as it is held. If what is held does not fit *--values*,
-	*--base*, *--stride*, *--max* or *--count*, that is an error. With *--pid*,
-	look at that process and its ancestors. One outside the caller's PID namespace
-	cannot be seen.
+	says. Those that were taken with the same *--key* come first, then values that the
+	caller already has in *GETNAME*, or in a variable of *--env*, and then those of
+	the nearest holder. If that leaves the choice open, a warning says so. With no list
+	or scale of its own, the call gets the value as it is held. If what is held does
+	not fit *--values*, *--base*, *--stride*, *--max* or *--count*, that is an error.
+
+	A name that was taken with a different *--key* is skipped. So is one that another
+	process gave to PID 1 with *--pid 1*, unless this call has *--pid 1* too. An
+	ancestor outside the caller's PID namespace cannot be seen.
+
+	With *--pid*, look at that process and its ancestors. If it is a *getname*, as
+	*$!* is after *getname -- ./serve &*, wait until it has started its command, and
+	look from there.
 
 	An inherited name stays its holder's. All who inherit it share it, and it
 	comes free when the holder exits or anybody releases it, even if they still
@@ -239,7 +245,7 @@ it. Lists are refused there. See *getname-cluster*(8).
 
 *--values*, *getnamed.conf*(5) and the Python and Node packages read a list by
 the same rule. Commas and newlines separate its items, and blanks around an item
-are dropped. A range stands for several items:
+are dropped. So are byte order marks and zero-width spaces. A range stands for several items:
 
 [[ *0..3*
 :< 0,1,2,3
@@ -253,7 +259,7 @@ are dropped. A range stands for several items:
 :  5554,5556,5558
 
 A list is refused if it has an empty item, brackets around it as in *[0,1]*, or
-quotes around its items. So is the shell's *{0..3}*, which makes several words of the
+quotes around its items, or if it is in UTF-16. So is the shell's *{0..3}*, which makes several words of the
 list. An item that looks like several is kept as it stands,
 with a warning: one that has *..* and is no range, or the only item of a list
 such as *0-3* or *'0 1'*. So *0-3,4-7* is two sets of CPUs, with no warning.
@@ -269,7 +275,8 @@ it could use, and later callers take only what is left. So a large request can k
 idle items from small ones; the message about a wait or a timeout then names it.
 A waiter that is stopped is passed over after a second, and keeps its place. A caller
 with no *--max*, ceiling, list, *--count*, *--port* or *--check* never waits: it takes a
-name that no waiter has reserved.
+name that no waiter has reserved. But any caller waits for room if the pool is at its
+capacity, which counts holders and waiters together. Those callers are served in no order.
 
 On a terminal, or with *--verbose*, a wait of over a second is reported, with the
 holders, earlier waiters and failed checks that are in the way. A wait for what only the
@@ -298,9 +305,9 @@ pool is using a value. It runs for each value, while *getname* holds that
 value, just before the command starts or the value is printed. An outsider that
 arrives after the check is not noticed. An inherited value is not checked.
 
-A check runs on while *getname* is stopped, as by Ctrl-Z. If a stop leaves a gap of
-more than 3 seconds after any of the checks, the values that have passed are checked
-again. The same holds for the test that *--gpu* makes with *nvidia-smi*.
+A check runs on while *getname* is stopped, as by Ctrl-Z. If the stop lasts for 3 seconds
+or more, the values are checked again. The same holds for the test that *--gpu* makes
+with *nvidia-smi*.
 
 Status 0 means that the value is usable. 126 and 127, by which the shell reports a
 command that it cannot run, end *getname* with status 64. Any other status passes
@@ -408,9 +415,15 @@ A subshell, as in *( id=$(getname); work )*, holds its own name, and so does a j
 in the background, as in *./serve $(getname) &*. A shell also forks to run a single
 command, and expands that command's words in the fork: in a pipeline, and in bash
 and zsh also for a here-document or another redirection. Then the script holds the
-name. Where a fork that the script waits for could be of either kind, the script
-holds the name too, unless its text calls *getname* only in plain assignments such
-as *id=$(getname)*.
+name.
+
+Where a fork that the script waits for could be of either kind, as in a pipeline of dash
+or zsh, the script holds the name too. The exception is a script whose text rules out
+the second kind: it calls *getname* only in plain assignments such as *id=$(getname)*; it
+has no *.*, *source*, *eval* or *alias*; and no command with a pipe or a redirection has a
+substitution, except of a common program such as *date*(1). In any other script, a loop
+over *( id=$(getname --max 1); work ) | tee log* finds its own name still held, and fails
+with status 75. *getname --max 1 -- work | tee log* works everywhere.
 
 A script that reads a name and then exits frees it, even if it echoes it first.
 To pass a name on, do not capture it. Conversely, a name that a script lets
@@ -544,6 +557,11 @@ These forms do not change, except that later releases may add JSON fields.
 
 *GETNAME_SCOPE*
 	A set of pools apart from the user's usual one, as for a test or a CI job.
+
+*GETNAME_DEBUG*
+	If it is 1, *getname* explains its decisions on standard error: which file is
+	the pool, who is to hold a printed name and why, what can be inherited, and the
+	result of each check.
 
 *GETNAME_TRUST_UID*
 	The numeric ID of one more user whose system pools are trusted, beside root,

@@ -30,6 +30,9 @@ release*, short of *--force*:
 	Nobody. The names also end with the process even if the handle lasts, so a
 	supervisor that is stopped does not keep them.
 
+*GETNAME_AS_JOB*
+	Nobody. The names last for as long as either the handle or the process does.
+
 *GETNAME_AS_CALLER*
 	The process and its descendants, or one who names it with *--pid*. This is
 	what *getname_bind*() does.
@@ -42,7 +45,7 @@ While it is open, deleting the pool's segment cannot lead to a second pool that
 gives out the same names.
 
 *getname_unbind*() gives back one name that is bound to _pid_, once its handle
-is gone. _flags_ is 0 or *GETNAME_SYSTEM*.
+is gone. _flags_ is 0, *GETNAME_SYSTEM* or *GETNAME_PERSONAL*.
 
 A bound process can be judged from its own PID namespace and from the initial
 one. From any other it counts as alive.

@@ -2,7 +2,7 @@ getname_open(3)
 
 # NAME
 
-getname_open, getname_close, getname_close_inherited - join and leave a pool
+getname_open, getname_close, getname_close_inherited, getname_remove - join, leave and delete a pool
 
 # SYNOPSIS
 
@@ -12,6 +12,7 @@ getname_open, getname_close, getname_close_inherited - join and leave a pool
 int getname_open(struct getname **out, const char *pool, unsigned flags);
 void getname_close(struct getname *g);
 void getname_close_inherited(struct getname *g);
+int getname_remove(const char *pool, unsigned flags);
 ```
 
 # DESCRIPTION
@@ -24,6 +25,9 @@ pool: then it gets the configured mode, group and other settings. _flags_ is 0, 
 *GETNAME_SYSTEM*
 	Use the system scope, whose pools only *getnamed*(8) creates.
 
+*GETNAME_PERSONAL*
+	Use the effective user's own scope, whatever *GETNAME_SCOPE* says.
+
 *GETNAME_WALK*
 	Make *getname_acquire*(3) follow the paper's route, with no search for the
 	lowest free name.
@@ -31,6 +35,15 @@ pool: then it gets the configured mode, group and other settings. _flags_ is 0, 
 *GETNAME_NO_RETRY*
 	Never sleep. Without this flag, a call that meets *-EBUSY* or *-EIDRM*
 	tries again for about 100 ms.
+
+*GETNAME_DEFER*
+	Never sleep, and succeed even if the pool is at its capacity or is being
+	removed. The calls that take names then wait for room, for as long as their
+	timeout allows, and do the retries during a removal.
+
+*GETNAME_NO_PAUSE*
+	The same, for an event loop. A call that would sleep until it tries for room
+	again returns *-EINPROGRESS* instead; see *getname_pause*(3).
 
 *GETNAME_WIRING_PAPER*, *GETNAME_WIRING_GRID*
 	The shape of the network, if this call creates the pool.
@@ -47,12 +60,17 @@ another file has got its number, that file is left open.
 being removed, and frees no memory. It is async-signal-safe, and safe even if
 another thread of the parent was inside a call on the handle at the fork.
 
+*getname_remove*() deletes a pool that nobody uses, even a damaged one, as *getname
+remove* does. _flags_ is 0, *GETNAME_SYSTEM* or *GETNAME_PERSONAL*. It returns 0,
+*-ENOENT* if there is no such pool, *-EBUSY* if it is in use, or an error below.
+
 # RETURN VALUE
 
 0, with the handle in _\*out_; or an error, with NULL there.
 
 *-EAGAIN*
-	The pool has as many participants as its capacity admits.
+	The pool has as many participants as its capacity admits, and the call has neither
+	*GETNAME_DEFER* nor *GETNAME_NO_PAUSE*.
 
 *-ENOENT*
 	There is no such system pool.

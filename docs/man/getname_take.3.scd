@@ -2,7 +2,7 @@ getname_take(3)
 
 # NAME
 
-getname_take, getname_wait, getname_cancel, getname_confirm, getname_refuse, getname_add_enclosing, getname_count, getname_name, getname_value, getname_has_items, getname_other_holders, getname_wanted, getname_explain, getname_position, getname_busy_port, getname_refused - serve a request
+getname_take, getname_wait, getname_pause, getname_cancel, getname_confirm, getname_refuse, getname_add_enclosing, getname_enclosing_count, getname_set_owner, getname_count, getname_name, getname_value, getname_has_items, getname_other_holders, getname_wanted, getname_explain, getname_position, getname_busy_port, getname_refused - serve a request
 
 # SYNOPSIS
 
@@ -13,10 +13,13 @@ int getname_take(struct getname *g, const struct getname_request *r,
                  int64_t timeout_ms);
 int getname_wait(struct getname *g, const struct getname_request *r,
                  int64_t timeout_ms);
+int getname_pause(const struct getname *g);
 int getname_cancel(struct getname *g);
 int getname_confirm(struct getname *g);
 int getname_refuse(struct getname *g, int index);
 int getname_add_enclosing(struct getname *g, int name);
+int getname_enclosing_count(const struct getname *g);
+int getname_set_owner(struct getname *g, pid_t pid);
 
 int getname_count(const struct getname *g);
 int getname_name(const struct getname *g, int index);
@@ -48,15 +51,29 @@ woken and does not come within a second is passed over until it does. Later
 calls go on with the first one's request. *getname_take*() may be the last of
 them, and *getname_release*(3) leaves the queue.
 
+A pool at its capacity has no room even in its queue. A request then waits outside the
+pool, and tries for room twenty times a second, in no order. After *-EINPROGRESS*,
+*getname_pause*() is the number of milliseconds until the next such try is due, or 0 if
+the handle is in the queue. With *GETNAME_NO_PAUSE*, the caller must sleep for that
+long and call again, even after *getname_take*().
+
 *getname_cancel*() ends a wait, also one of *getname_acquire_below*(3). If none
 is in progress, or it is served first, the next call that could wait fails
 instead. It is safe from another thread and from a signal handler, for as long
 as the handle is open.
 
-*getname_add_enclosing*() tells the queue that the holder of _name_ is itself
-waiting for this handle, as a job waits for a command that it runs. The handle may
-then go before a waiter that needs _name_, which would otherwise be a deadlock. This
-applies to the request that the handle is waiting with, or else to its next.
+A name is _enclosing_ if its holder is itself waiting for the caller, as a job waits for
+a command that it runs. The caller may go before a waiter that needs such a name, which
+would otherwise be a deadlock. When a request first has to wait, the library counts as
+enclosing the names that are bound to the caller or held by its ancestors. The caller's
+own handles do not count. *getname_add_enclosing*() adds a name, for the request that
+the handle is waiting with, or else for its next; *getname_acquire_below*(3) is a request
+too. *getname_enclosing_count*() is how many a waiting request has.
+
+*getname_set_owner*() says that the handle takes names for the process _pid_, or with 0
+for none. The names of that process and of its ancestors are then enclosing too. If it
+exits, a wait ends within two seconds, and *getname_bind*(3) refuses its PID. All three
+calls then return *-ESRCH*.
 
 If the pool's settings change during a wait, the request loses the items that
 the pool has withdrawn, and fails only if too few are left.
@@ -98,8 +115,11 @@ call goes on with the same request. A refused value is left to other callers. On
 the handle has tried every other value, it gets the refused value to check again
 about once a second. With a timeout of 0, the loop tries each free value once.
 
-A process that is stopped during a check may lose the names to a waiter.
-*getname_confirm*() then returns *-EINPROGRESS* too.
+A process that is stopped during a check may lose the names to a waiter. After a stop
+of three seconds or more, its answers are too old. In both cases *getname_confirm*()
+returns *-EINPROGRESS* too, and the values are checked again. To tell a stop from a slow
+check, the library runs a thread, with all signals blocked, until the check is over. If
+no thread can be started, a stop goes unnoticed.
 
 # RETURN VALUE
 
@@ -107,7 +127,7 @@ A process that is stopped during a check may lose the names to a waiter.
 *getname_acquire*(3), or:
 
 *-EINPROGRESS*
-	From *getname_wait*(): the time is up, and the handle is in the queue.
+	From *getname_wait*(): the time is up, and the handle still waits.
 
 *-EINVAL*
 	Parts of the request do not go together, or a port is no port.

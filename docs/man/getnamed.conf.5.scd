@@ -54,7 +54,7 @@ without it each user has a separate pool, and two can get the same GPU.
 *capacity* = _n_
 	How many handles, holders and waiters the pool admits at once. The default
 	is 16384. The most is 65536, or 16384 with the *grid* wiring. Unused
-	capacity costs no memory.
+	capacity costs no memory. Further callers wait for room.
 
 *wiring* = *tight*, *paper* or *grid*
 	The shape of the splitter network. The default, *tight*, is the smallest.

@@ -41,7 +41,8 @@ needs libc alone. It never prints, exits, forks or handles signals.
 Calls on different handles or lists may overlap freely. Calls on the same one
 must not, so threads open a handle each; only *getname_cancel*(3) may come at any
 time. Threads may share a request that nobody is changing. A handle may pass between threads, and
-its name outlives the thread that took it.
+its name outlives the thread that took it. The library runs a thread of its own only
+while the caller checks values; see *getname_take*(3).
 
 # FORK AND EXEC
 
@@ -50,8 +51,8 @@ handle can only be closed, which leaves the parent's name held. Exit and exec
 both give the name up, unless it is bound.
 
 A child that one thread forks while another is inside *getname_open*(), or
-beginning a request for several names, may share that handle's lock until it execs or exits. That can delay the name's
-return, but never shares the name.
+beginning a request for several names, or waiting for room, may share that handle's
+lock until it execs or exits. That can delay the name's return, but never shares the name.
 
 # ERRORS
 

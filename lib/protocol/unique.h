@@ -1,8 +1,14 @@
 /*
  * Published values: why a value never has more holders than they accept.
  *
- * A splitter makes a name unique. But callers with different lists or bases can
- * reach the same value through different names, and no splitter is between them.
+ * A splitter makes a name unique. Item i of a list prefers name i, so callers with
+ * the same list meet at the same splitters. Callers with different lists do not. If
+ * "a" of the list a,b is held under name 0, a caller with the list c,a should not
+ * wait for name 0, since "c" is free. It takes "c" under a spare name: any free name,
+ * sought from the end of its list on, where no item of the list prefers to be.
+ *
+ * So with different lists, different bases or spare names, two callers can reach the
+ * same value through different names, and no splitter is between them.
  * A value may also be shared. Each of its holders then has a numbered slot of it,
  * and each has a share, which is the number of holders that it accepts.
  * So a caller takes a value in three steps:

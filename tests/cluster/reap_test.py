@@ -37,6 +37,23 @@ class Reaping(Fleet):
             freed = self.reap("--unseen", "0", "--dry-run").stdout
             self.assertEqual(re.findall(r" of (\w+),", freed), ["a"])
 
+    def test_a_host_that_the_list_may_mean_keeps_its_block(self):
+        self.joined("web-12.example.com", 12)
+        for line in ("{},", '"{}"', "'{}',", "- {}", "node/{}", "x,{}", "{} Ready", '["x", "{}"]', "{}:22"):
+            self.alive.write_text(f"a\n{line.format('b')}\n{line.format('web-12.example.com')}\n")
+            self.check_only_c_would_be_freed()
+        for web in "web-12", "WEB-12.Example.COM.", "web-[10-19]", "web-1{1,2}", "web-*", "web-1..20":
+            self.alive.write_text(f"a\nB.example.com\n{web}\n")
+            self.check_only_c_would_be_freed()
+        self.alive.write_text("a\nb2\nweb-1\nweb-123\nmy-c\n")
+        self.reap("--unseen", "0")
+        self.assertEqual(self.left(), "a")
+
+    def check_only_c_would_be_freed(self):
+        result = self.reap("--unseen", "0", "--dry-run")
+        self.assertEqual(re.findall(r" of (\S+),", result.stdout), ["c"], self.alive.read_text())
+        self.assertRegex(result.stderr, "'b' keeps its block(.|\n)*'web-12.example.com' keeps")
+
     def test_a_bad_list_frees_nothing(self):
         words = "reap", "--unseen", "0", "--alive"
         for cause, text in [("is empty", ""), ("is empty", " \n\n"), ("not a text", "abc\n\0b"),

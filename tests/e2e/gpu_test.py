@@ -456,7 +456,9 @@ class Views(GpuCase):
         self.assertEqual([waiter["pid"] for waiter in status["waiters"]], [self.waiter.pid])
 
     def test_list_shows_indexes(self):
-        self.assertNotIn("GPU-", self.once_waiting(["list"]))
+        shown = self.once_waiting(["list"])
+        self.assertRegex(shown, r"(?m)^0 .*train")
+        self.assertNotIn("GPU-", shown)
         self.assertEqual([holder["value"] for holder in self.listing("--gpu")["holders"]], ["0"])
 
 

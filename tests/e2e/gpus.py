@@ -10,7 +10,7 @@ from harness import SOURCE, Case, await_exit, only_child, stop, until
 HOLD_GPUS = ["sh", "-c", "echo $CUDA_VISIBLE_DEVICES; read _; exit 0"]
 # Shell code for a check or for the hook of nvidia-smi: it waits until the test lets it go on.
 PAUSE = "touch paused; until test -e resume; do sleep 0.01; done"
-LONG_STOP = 3.1  # seconds; just over GAP_LIMIT_MS in client/acquire/check.c
+LONG_STOP = 3.1  # seconds; just over STOP_MS in lib/os/stopped.c
 
 
 def uuid(number):

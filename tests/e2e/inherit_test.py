@@ -67,6 +67,48 @@ class Inherit(Case):
                 self.assertEqual(self.output(*outer, "getname", "--inherit", *inner.split(), *SHOW),
                                  expected)
 
+    def test_a_name_that_was_taken_with_another_key_is_skipped(self):
+        def script(*keys):
+            calls = " ".join(f"$(getname --inherit -m 1000 {key})" for key in keys)
+            return self.output("sh", "-c", f"echo {calls}").split()
+
+        a, b, a_again, b_again = script("-k a", "-k b", "-k a", "-k b")
+        self.assertEqual((a_again, b_again, a == b), (a, b, False))
+        self.assertEqual(script("", "-k a"), ["0", "0"])
+        self.assertEqual(script("-k a", ""), [a, a])
+        self.assertEqual(self.output(*self.nested("-m1000 -k a -- getname", "-m1000 -k a")), f"{a} {a}")
+
+    def test_pid_1_passes_down_only_what_it_has_asked_for(self):
+        container = "unshare", "-pf", "--mount-proc"
+        self.needs_to_run(*container, "true")
+        (self.dir / "keep").write_text("echo $(getname --pid 1); :")
+        (self.dir / "ask").write_text('echo $(getname --inherit "$@"); :')
+        for pool, (script, expected) in enumerate([
+                ("sh keep; sh ask; sh ask --pid 1; :", "0 1 0"),
+                ("echo $(getname); sh ask; :", "0 0"),
+                ("echo $(getname --pid $$); sh ask; :", "0 0"),
+                ("exec getname -F -- sh -c 'sh ask; getname --inherit -- printenv GETNAME; :'", "0 0")]):
+            said = self.output(*container, "sh", "-c", script, env={**self.env, "GETNAME_POOL": str(pool)})
+            self.assertEqual(said.split(), expected.split(), script)
+
+    def test_the_pid_of_a_background_getname_stands_for_its_job(self):
+        script = 'exec 9<&0; "$@" -- cat <&9 & echo $(getname --inherit --pid $!); wait'
+        self.hold(0)
+        for job in ("getname", "getname -F", "getname --orphans wait", "env getname",
+                    "getname -p other -- getname", "getname --check true"):
+            with self.subTest(job):
+                shell = self.start("sh", "-c", script, "sh", *job.split())
+                self.assertEqual((shell.line(), self.held()), ("1", [0, 1]))
+                shell.finish()
+
+    def test_the_value_of_a_job_that_still_waits_is_waited_for(self):
+        holder = self.hold(0)
+        job = self.enqueue("getname", "-m1", "--", *HOLD)
+        self.refused(75, "yet to start", "getname", "--inherit", "--pid", job.pid, "-n")
+        asker = self.start("getname", "--inherit", "--pid", job.pid)
+        holder.finish()
+        self.assertEqual((asker.line(), self.held()), ("0", [0]))
+
     def test_an_open_choice_is_reported(self):
         for given in ("GETNAME=0,1", "GETNAME=7", "-uGETNAME"):
             result = self.call("getname", "-c2", "--", "env", given, "getname", "--inherit", *SHOW)

@@ -116,6 +116,41 @@ class JobControl(Case):
 
         self.side_by_side(case)
 
+    def relay(self, command, other_than=None):
+        def find(pid):
+            with open(f"/proc/{pid}/comm") as title:
+                found = title.read() == "terminal-relay\n" and os.getpgid(pid) == os.getpgid(command)
+            return found and pid != other_than and pid
+
+        return until(lambda: max(self.each_process(find)))
+
+    def test_a_relay_that_is_killed_is_replaced(self):
+        for wrapper in WRAPPERS[1:3]:
+            with self.subTest(wrapper), self.terminal(*SHELLS[0], "-i"):
+                self.type(f"{wrapper} timeout 600 ./ask\n")
+                pid = self.see_pid()
+                relay = self.relay(pid)
+                getname = os.getpgid(int(open(f"/proc/{relay}/stat").read().split()[3]))
+                os.kill(relay, signal.SIGKILL)
+                self.relay(pid, other_than=relay)
+                os.killpg(getname, signal.SIGKILL)  # as `kill -9 %1` does
+                await_exit(pid)
+            until(lambda: not self.held())
+
+    def test_a_slow_relay_still_passes_ctrl_c_to_the_rest_of_the_pipeline(self):
+        with self.terminal(*SHELLS[0], "-i"):
+            self.see("<prompt>")
+            self.type("getname -- timeout 600 ./ask >&2 | sleep 600\n")
+            pid = self.see_pid()
+            relay, group = self.relay(pid), os.getpgid(pid)
+            until(lambda: os.tcgetpgrp(self.master) == group)
+            self.settle()
+            with self.paused(relay):
+                self.type(CTRL_C)
+                await_exit(group)
+                self.settle()
+            self.assertEqual(self.status(), 130)
+
     def test_ctrl_c_ends_a_loop(self):
         def case(command):
             self.type(f"for i in 1 2; do {command}; done\n")

@@ -6,7 +6,7 @@ import signal
 import sys
 import time
 
-from harness import HANG, HOLD, Case, await_exit, state, stop
+from harness import HANG, HOLD, Case, await_exit, state, stop, until
 
 # A worker prints its PID, names each signal that it gets, and exits when its input ends.
 WORKER = """
@@ -54,6 +54,31 @@ class Orphans(Case):
         job = self.start(*before, "getname", "--orphans", mode, *options, "--", "sh", "-c", script)
         job.command, job.worker = job.name(), job.name()
         return job
+
+    def test_a_keeper_that_is_left_stopped_is_continued(self):
+        """As when a SIGSTOP for the job's group hits it just as it leaves the group."""
+        for killed in False, True:
+            with self.subTest(getname_killed=killed):
+                job = self.start("getname", "--orphans", "wait", "--", *HOLD)
+                self.assertEqual(job.name(), 0)
+                keeper = self.listing()["holders"][0]["pid"]
+                stop(job.pid)
+                stop(keeper)
+                job.send_signal(signal.SIGKILL if killed else signal.SIGCONT)
+                self.assertEqual(job.finish(), -signal.SIGKILL if killed else 0)
+                await_exit(keeper)
+                self.assertEqual(self.held(), [])
+
+    def test_a_script_with_the_keeper_s_title_is_no_keeper(self):
+        script = self.dir / "orphan-keeper"
+        script.write_text('#!/bin/sh\nid=$(getname) && getname release "$id" && echo $$\n'
+                          'trap "" TERM; read _ <>idle\n')
+        script.chmod(0o755)
+        job = self.start("getname", "-p", "outer", "--orphans", "kill", "--", "sh", "-c", "./orphan-keeper & read _")
+        orphan = job.name()
+        until(lambda: state(orphan) == "S")
+        job.finish()
+        self.assertFalse(alive(orphan))
 
     def end_command(self, job):
         os.kill(job.command, signal.SIGUSR2)

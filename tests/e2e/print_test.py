@@ -329,3 +329,15 @@ class Print(Case):
             program = self.expect(0, self.start(sys.executable, "-c", BINDER, library, other))
             self.refused(77, "another process", "getname", "release", 0)
             self.output("getname", "release", 0, "--pid", other or program.pid)
+
+
+class Debug(Case):
+    def test_it_explains_the_pool_the_holder_and_each_check(self):
+        script = 'echo $$ $(getname --values a,b --check "test \\$GETNAME = b"); :'
+        result = self.call("sh", "-c", script, env={**self.env, "GETNAME_DEBUG": "1"})
+        shell, value = result.stdout.split()
+        self.assertEqual(value, "b")
+        for fact in (str(self.segment()), f"PID {shell} .* reads the output", f"PID {shell} .* to hold",
+                     "status 1 for a", "status 0 for b"):
+            self.assertRegex(result.stderr, f"(?m)^getname: debug: .*{fact}")
+        self.output("sh", "-c", script, env={**self.env, "GETNAME_DEBUG": "0"})

@@ -67,7 +67,10 @@ class Queue(Case):
         until(lambda: state(stopped[0].pid) == "S")
         passing.finish()
         self.expect(0, stopped[0])
-        self.assertFalse(readable(last.stdout, 0))
+        self.assertEqual([waiter["pid"] for waiter in self.listing()["waiters"]],
+                         [stopped[1].pid, stopped[2].pid, last.pid])
+        stopped[0].finish()
+        self.expect(0, last)
 
     def test_stopped_waiters_are_called_at_once_behind_one_with_no_claim(self):
         _, holder = self.hold(0), self.hold(1)

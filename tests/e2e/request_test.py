@@ -7,6 +7,7 @@ import pty
 import random
 import signal
 import socket
+import time
 
 from harness import HANG, Case, line, until
 
@@ -377,8 +378,17 @@ class Messages(Requests):
 
     def test_timeouts_have_units(self):
         self.holding(0, "-m", 1)
-        for timeout in ("0.01s", "0.0002m", "0.000003h", "10ms", "0d0h0min0.01s"):
+        # A timeout never comes early, and one whose unit were taken for a longer one would hang.
+        for timeout in ("0.3s", "0.005m", "0.000084h", "0.0000035d", "300ms", "0d0h0.004min0.06s"):
+            start = time.monotonic()
             self.denied(75, "timed out", "-m", 1, "-w", timeout)
+            self.assertGreaterEqual(time.monotonic() - start, 0.3, timeout)
+
+    def test_characters_that_cannot_be_seen_are_no_part_of_an_item(self):
+        self.holding("a", "--values", "a")
+        for text in "\ufeffa\nb", "\ufeffa\r\n\ufeffb\r", "a\rb", "a\u00a0,\u200bb", "a\u3000,b\u2060":
+            self.assertEqual(self.gets("--values", text), "b", ascii(text))
+        self.denied(64, "UTF-16", "--values", os.fsdecode("a\nb".encode("utf-16").replace(b"\0", b"")))
 
     def test_one_item_that_looks_like_several_gets_a_warning(self):
         for values, mend in (("0-3", r"0\.\.3"), ("{0..3}", r"0\.\.3"), ("0 1", "commas")):

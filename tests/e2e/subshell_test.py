@@ -28,6 +28,22 @@ AFTER_ASSIGNMENT = [
     "echo $(sh helper) | cat >cfg",
     "getname -p other --label $(getname) -- echo 0 | cat >cfg",
 ]
+# These reach getname in a way that the script's text does not show. See hide_a_call().
+HIDDEN_CALLS = [
+    ". ./lib.sh; new_id",
+    "\\. ./lib.sh; new_id",
+    "if true; then '.' ./lib.sh; fi; new_id",
+    'eval "$CODE"',
+    'eval "$(cat lib.sh)"; new_id',
+    "echo $(./wrapper) | cat >cfg",
+    "echo $($PROGRAM) | cat >cfg",
+    "date() { $PROGRAM; }\necho $(date) | cat >cfg",
+    "echo $(cat /dev/null; env $PROGRAM) |\n cat >cfg",
+    "true |\n\n echo $($PROGRAM) ${a%;*} >cfg",
+    'echo "\nport=$(getname)\n" | grep . >cfg',
+    "echo $($PROGRAM) \\\n | cat >cfg",
+    "trap 'echo $($PROGRAM) | cat >cfg' USR1; kill -USR1 $$",
+]
 PROCESS_SUBSTITUTIONS = [
     "cat <(getname) >cfg",
     "cat <(echo $(getname)) >cfg",
@@ -38,6 +54,9 @@ SUBSHELLS = [
     "{ id=$(getname); echo $id; :; } | cat",
     'f() {\n  id="$(getname -m1)" || exit\n  echo $id\n}\nf | cat',
     "echo | { read x; id=`getname`; echo $id; } | cat",
+    'cd "$(dirname ./x)"; echo "$(date) start" | cat >log # a comment\'s $(call) | cat\n'
+    "cat >log <<'END'\nsome text that isn't code\nEND\n"
+    "for i in $(seq $((0 + 1))); do case $i in 1|2) ( id=$(getname); echo $id ) | cat ;; esac; done",
     "command -v getname >log; getname -- true\n"
     "{ id=$(: && timeout 60 getname); echo $id; :; } | cat",
 ]
@@ -80,6 +99,33 @@ class Subshell(Case):
         (self.dir / "helper").write_text("getname; :")
         self.check([f"id=$(getname -p other)\n{body}" for body in AFTER_ASSIGNMENT], case,
                    SHELLS[:3])
+
+    def hide_a_call(self):
+        code = 'echo "$(getname)" | cat >cfg'
+        (self.dir / "lib.sh").write_text(f"new_id() {{ {code}; }}\n")
+        (self.dir / "wrapper").write_text("#!/bin/sh\nexec getname\n")
+        (self.dir / "wrapper").chmod(0o755)
+        self.env.update(CODE=code, PROGRAM="getname")
+
+    def test_the_script_holds_a_name_however_the_call_is_reached(self):
+        def case(script):
+            self.assertEqual((script.line(), self.holders()), ("done", [script.pid]))
+
+        self.hide_a_call()
+        subshell = "( id=$(getname); : ) | cat; getname release 0 2>/dev/null\n"
+        self.check([subshell + body for body in HIDDEN_CALLS], case, SHELLS[:4])
+        self.env.update(ZDOTDIR=str(self.dir), BASH_ENV="lib.sh")
+        (self.dir / ".zshenv").symlink_to("lib.sh")
+        self.check([subshell + "new_id"], case, [["bash"], ["zsh"]])
+
+    def test_a_loop_over_a_subshell_gets_its_name_again_or_is_told_why_not(self):
+        loop = "for i in 1 2 3; do ( id=$(getname -m1) && echo $id ) | tee log; done"
+        self.hide_a_call()
+        for shell in SHELLS[:3]:
+            self.assertEqual(self.output(*shell, "-c", loop), "0\n0\n0")
+        result = self.call("dash", "-c", f". ./lib.sh; {loop}")
+        self.assertEqual(result.stdout, "0\n")
+        self.assertRegex(result.stderr, "would never end.*-- COMMAND")
 
     def test_a_subshell_s_name_ends_with_it(self):
         def case(script):

@@ -2,6 +2,7 @@
 #include <netinet/in.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -442,6 +443,78 @@ START_TEST(a_listing_has_values_of_any_length)
 }
 END_TEST
 
+START_TEST(a_bare_name_is_waited_for_as_any_request_is)
+{
+    struct getname *job = unit_hold(0);
+    struct getname *drain = unit_open(0);
+    struct getname *g = unit_open(0);
+
+    ck_assert_int_eq(getname_wait(drain, ask(NULL, 2, GETNAME_ALL), 0), -EINPROGRESS);
+    ck_assert_int_eq(getname_acquire_below(g, 2, 0), -EAGAIN);
+    ck_assert_ptr_nonnull(strstr(getname_explain(g), "reserved for an earlier waiter"));
+    ck_assert_int_eq(getname_acquire_below(g, 0, 0), -EINVAL);
+    ck_assert_str_eq(getname_explain(g), getname_strerror(-EINVAL));
+    ck_assert_int_eq(getname_add_enclosing(g, 0), 0);
+    /* Less than the second after which the drain, which nobody drives, would be passed anyway. */
+    ck_assert_int_eq(getname_acquire_below(g, 2, 1), 1);
+    ck_assert_ptr_null(getname_value(g, 0));
+    getname_close(g);
+    getname_close(drain);
+    getname_close(job);
+}
+END_TEST
+
+START_TEST(a_handle_with_no_room_waits_outside_the_pool)
+{
+    struct getname *g;
+
+    unit_create((struct pool_settings){.capacity = 1});
+
+    struct getname *holder = unit_hold(0);
+
+    ck_assert_int_eq(getname_open(&g, NULL, 0), -EAGAIN);
+    g = unit_open(_i == 0 ? GETNAME_DEFER : GETNAME_NO_PAUSE);
+    ck_assert_int_eq(getname_set_label(g, "late"), 0);
+    ck_assert_int_eq(getname_acquire(g), -EAGAIN);
+    ck_assert_int_eq(getname_take(g, ask(NULL, 0, 1), 20), _i == 0 ? -ETIMEDOUT : -EINPROGRESS);
+    ck_assert_ptr_nonnull(strstr(getname_explain(g), "capacity"));
+    ck_assert_int_eq(getname_wait(g, ask(NULL, 0, 1), 0), -EINPROGRESS);
+    ck_assert(getname_pause(g) > 0 && getname_position(g) == 0);
+    ck_assert_int_eq(getname_release(g), 0);
+    ck_assert_int_eq(getname_cancel(g), 0);
+    ck_assert_int_eq(getname_take(g, ask(NULL, 0, 1), -1), -ECANCELED);
+    getname_close(holder);
+    ck_assert_int_eq(getname_acquire(g), 0);
+    ck_assert_int_eq(getname_pause(g), 0);
+
+    struct getname_list *list;
+
+    ck_assert_int_eq(getname_list_open(&list, NULL, 0), 0);
+    ck_assert_str_eq(getname_entry_label(getname_list_next(list)), "late");
+    getname_list_close(list);
+    getname_close(g);
+}
+END_TEST
+
+START_TEST(pools_are_listed_and_removed)
+{
+    struct getname *busy = unit_hold(0);
+    struct getname *idle;
+    char **names;
+
+    ck_assert_int_eq(getname_open(&idle, "another", 0), 0);
+    getname_close(idle);
+    ck_assert_int_eq(getname_list_pools(&names, 0), 2);
+    ck_assert(strcmp(names[0], "another") == 0 && strcmp(names[1], "default") == 0 && !names[2]);
+    free(names);
+    ck_assert_int_eq(getname_remove("another", 0), 0);
+    ck_assert_int_eq(getname_remove("another", 0), -ENOENT);
+    ck_assert_int_eq(getname_remove(NULL, 0), -EBUSY);
+    ck_assert_int_eq(getname_remove(NULL, GETNAME_SYSTEM | GETNAME_PERSONAL), -EINVAL);
+    getname_close(busy);
+}
+END_TEST
+
 void add_take_tests(TCase *tests)
 {
     tcase_add_test(tests, items_are_held_by_identity);
@@ -453,6 +526,9 @@ void add_take_tests(TCase *tests)
     tcase_add_test(tests, a_waiter_reserves_no_item_of_another_list);
     tcase_add_test(tests, what_can_never_be_given_is_an_error_at_once);
     tcase_add_test(tests, the_hash_of_a_key_stays);
+    tcase_add_test(tests, a_bare_name_is_waited_for_as_any_request_is);
+    tcase_add_loop_test(tests, a_handle_with_no_room_waits_outside_the_pool, 0, 2);
+    tcase_add_test(tests, pools_are_listed_and_removed);
     tcase_add_test(tests, the_pool_s_own_values_may_change_under_holders_and_waiters);
     tcase_add_test(tests, a_bare_name_keeps_its_item_when_the_pool_s_values_move);
     tcase_add_test(tests, a_port_is_passed_over_until_its_listener_has_gone);

@@ -24,6 +24,28 @@ test("100 waiters leave fs.promises working, and are served in order", async () 
   assert.deepEqual(served, [...all.keys()]);
 });
 
+test("of many equal waiters only some are in the queue, and all are served in order", async () => {
+  const first = acquireSync("p", ONE);
+  const controller = new AbortController();
+  const served = [];
+  const all = Array.from({ length: 400 }, async (_, i) => {
+    const slot = await acquire("p", ONE);
+    served.push(i);
+    slot.release();
+  });
+  assert.equal(waiters("p").length, 128);
+  const aborted = acquire("p", { ...ONE, signal: controller.signal });
+  controller.abort();
+  await assert.rejects(aborted, { name: "AbortError" });
+  for (const timeout of [0, 20]) {
+    await assert.rejects(acquire("p", { ...ONE, timeout }), { code: "ETIMEDOUT" });
+  }
+  assert.equal((await acquire("p", { max: 2 })).name, 1);
+  first.release();
+  await Promise.all(all);
+  assert.deepEqual(served, [...all.keys()]);
+});
+
 test("no name in time is ETIMEDOUT, never early, and leaves the queue", async () => {
   acquireSync("p", ONE);
   for (const timeout of [0, 0.5, 150]) {
