@@ -215,8 +215,7 @@ SLOW_PATH static int take_bare(struct getname *g, int max, int timeout_ms)
 static inline int acquire_below(struct getname *g, int max, int timeout_ms)
 {
     struct handle *h = &g->core;
-    /* In a pool with values, a bare name stands for a value, and must keep it if the values move.
-     */
+    /* In a pool with values, a bare name stands for one, and must keep it if the values move. */
     int name = gn_pool_values_present(&h->segment.view) ? -EAGAIN : gn_wait_probe(h, (uint32_t)max);
 
     /* Whoever shuts a pool then looks for holders. It sees us, or we see the change here. */

@@ -22,8 +22,7 @@ struct lineage {
     int64_t expires; /* when to start afresh; 0 for now */
 };
 
-/* Adds the enclosing holders of the caller, and of `owner` unless that is 0. Returns 0 or -ENOMEM.
- */
+/* Adds the enclosing holders of the caller, and of `owner` unless that is 0. 0 or -ENOMEM. */
 int gn_enclosing_find(struct want *want, const struct view *view, struct lineage *lineage,
                       const struct self *self, int32_t owner);
 /* Adds the holder of one name. -ENOENT if the name is not held, or -ENOMEM. */

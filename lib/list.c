@@ -37,12 +37,13 @@ int getname_list_open(struct getname_list **out, const char *pool, unsigned flag
 
 int getname_list_pools(char ***out, unsigned flags)
 {
-    struct address *pools;
+    struct address *pools = NULL;
     struct address any;
     int count = out != NULL ? gn_api_address(&any, NULL, flags) : -EINVAL;
 
-    if (count == 0)
-        count = gn_address_list(&any.scope, &pools);
+    if (count < 0)
+        return count;
+    count = gn_address_list(&any.scope, &pools);
     if (count < 0)
         return count;
 

@@ -49,8 +49,9 @@ static int pause_outside(struct getname *g, int64_t deadline, enum at_deadline a
         return -ESRCH;
     if ((g->flags & GETNAME_NO_PAUSE) != 0 || (at_deadline == AT_DEADLINE_STAY && left <= 0))
         return -EINPROGRESS;
-    return gn_futex_wait(&never_woken, left > 0 && left < pause ? left : pause) == -EINTR ? -EINTR
-                                                                                          : 0;
+    if (left > 0 && left < pause)
+        pause = left;
+    return gn_futex_wait(&never_woken, pause) == -EINTR ? -EINTR : 0;
 }
 
 /*

@@ -37,8 +37,7 @@ static bool reports_wait(const struct options *options)
     return options->verbose || isatty(STDERR_FILENO);
 }
 
-/* An outsider may stay for ever, and nobody has asked for an implied check, so a log says so too.
- */
+/* The user may not know of an implied check, so its refusals are reported even in a log. */
 static bool watches_refusals(const struct waiting *waiting)
 {
     return waiting->checks && !waiting->refusals_told &&

@@ -86,8 +86,7 @@ static void wake_getname(const struct keeping *keeping, int signal_number)
         kill(keeping->getname, signal_number);
 }
 
-/* Listings show the keeper's PID, so people signal it. Signals from getname or the job are dropped.
- */
+/* Listings show the keeper's PID, so people signal it. Signals of getname or the job end here. */
 static void pass_on(const struct keeping *keeping, const struct signalfd_siginfo *info)
 {
     if (info->ssi_signo == SIGCHLD)

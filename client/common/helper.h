@@ -25,8 +25,7 @@ void helper_begin(const char *title);
  */
 bool helper_keep_running(pid_t pid, int options);
 
-/* These go by a process's executable, since any script may have any title. False if it is hidden.
- */
+/* These go by the executable, since any script may have any title. False if /proc hides it. */
 bool runs_getname(pid_t pid);
 bool is_helper(pid_t pid);
 

@@ -67,8 +67,7 @@ static int32_t reader_of(struct ancestor process)
             return sender;
         }
         if (!visible || adopted(&process, &parent, way)) {
-            debug("the parent of PID %d %s", process.pid,
-                  visible ? "has only adopted it" : "cannot be examined in /proc");
+            debug("/proc hides the parent of PID %d, or that has only adopted it", process.pid);
             return 0;
         }
 
@@ -84,10 +83,11 @@ static int32_t reader_of(struct ancestor process)
             end = pipeline_follow(&parent, process.pid, &way);
         else if (way != parent.output)
             end = PIPELINE_READ; /* other programs redirect a child only to read from it */
+        if (end == PIPELINE_UNSURE)
+            return 0;
         if (end != PIPELINE_LEAVES) {
-            debug("PID %d (%s) %s the output", parent.pid, parent.program,
-                  end != PIPELINE_UNSURE ? "reads" : "is too busy to show who reads");
-            return end != PIPELINE_UNSURE ? parent.pid : 0;
+            debug("PID %d (%s) reads the output", parent.pid, parent.program);
+            return parent.pid;
         }
         if (sender == 0 || way != previous)
             sender = parent.pid;

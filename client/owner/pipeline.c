@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "common/debug.h"
 #include "os/wait.h"
 
 /* Attempts are a millisecond or more apart. Only a shell that never sleeps uses them all. */
@@ -125,5 +126,6 @@ enum pipeline_end pipeline_follow(const struct ancestor *shell, int32_t child, c
             *way = shell->output; /* the likely output of a stage that /proc hides */
         }
     }
+    debug("PID %d never sleeps, so its pipeline cannot be followed", shell->pid);
     return PIPELINE_UNSURE;
 }

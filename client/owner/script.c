@@ -63,6 +63,24 @@ static void skip(struct reader *reader, size_t length)
             *reader->at == '`' || starts(reader->at, "$(") || starts(reader->at, "${ ");
 }
 
+/* Returns false if no substitution or arithmetic starts here. */
+static bool read_substitution(struct reader *reader, int *known)
+{
+    const char *at = reader->at;
+
+    if (starts(at, "$((") && strstr(at, "))") != NULL) {
+        reader->at++;
+        skip(reader, (size_t)(strstr(at, "))") + 1 - at));
+    } else if (*at == '`' || starts(at, "$(")) {
+        reader->at += *at == '`' ? 1 : 2;
+        *known |= read_commands(reader, *at == '`' ? '`' : ')');
+    }
+    /* ${|f;} and ${(e)x} run code, and $'\'' does not end where it seems to. */
+    reader->doubt |=
+        starts(at, "${|") || starts(at, "${(") || (starts(at, "$'") && strstr(at, "\\'") != NULL);
+    return reader->at != at;
+}
+
 /* Copies the start of a word, without quotes and substitutions. Returns what is known of those. */
 static int read_word(struct reader *reader, char word[WORD_SIZE])
 {
@@ -72,29 +90,22 @@ static int read_word(struct reader *reader, char word[WORD_SIZE])
 
     memset(word, 0, WORD_SIZE);
     for (const char *at; *(at = reader->at) != '\0' && !reader->doubt;) {
-        bool literal = quote == '\'';
-
         if (quote == '\0' && braces == 0 && (strchr(" \t\n;&|<>()", *at) || *at == reader->end))
             break;
         if (*at == quote || (quote == '\0' && strchr("\"'", *at))) {
             quote = (char)(quote == '\0' ? *at : '\0');
             reader->at++;
-        } else if (!literal && starts(at, "$((") && strstr(at, "))") != NULL) {
-            reader->at++;
-            skip(reader, (size_t)(strstr(at, "))") + 1 - at));
-        } else if (!literal && (*at == '`' || starts(at, "$("))) {
-            reader->at += *at == '`' ? 1 : 2;
-            substitutions |= read_commands(reader, *at == '`' ? '`' : ')');
-        } else {
-            braces += literal ? 0 : starts(at, "${") - (*at == '}' && braces > 0);
-            /* ${|f;} and ${(e)x} run code, and $'\'' does not end where it seems to. */
-            reader->doubt |= starts(at, "${|") || starts(at, "${(") ||
-                             (quote == '\0' && starts(at, "$'") && strstr(at, "\\'") != NULL);
-            reader->at += !literal && *at == '\\';
-            if (strlen(word) + 1 < WORD_SIZE && *reader->at != '\n')
-                word[strlen(word)] = *reader->at;
-            skip(reader, 1);
+            continue;
         }
+        if (quote != '\'') {
+            if (read_substitution(reader, &substitutions))
+                continue;
+            braces += starts(at, "${") - (*at == '}' && braces > 0);
+            reader->at += *at == '\\';
+        }
+        if (strlen(word) + 1 < WORD_SIZE && *reader->at != '\n')
+            word[strlen(word)] = *reader->at;
+        skip(reader, 1);
     }
     return substitutions;
 }

@@ -262,7 +262,8 @@ A list is refused if it has an empty item, brackets around it as in *[0,1]*, or
 quotes around its items, or if it is in UTF-16. So is the shell's *{0..3}*, which makes several words of the
 list. An item that looks like several is kept as it stands,
 with a warning: one that has *..* and is no range, or the only item of a list
-such as *0-3* or *'0 1'*. So *0-3,4-7* is two sets of CPUs, with no warning.
+such as *0-3* or *'0 1'*. So *0-3,4-7* is two sets of CPUs, with no warning. A list
+has no comments, so an item such as *a # spare* gets a warning too.
 
 Only the first 65,536 items of a list can be held. A pool holds at most as many at
 once as its capacity, which is 16,384 unless *getnamed.conf*(5) sets another.

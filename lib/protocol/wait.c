@@ -73,8 +73,7 @@ static int sweep_below(struct handle *h, uint32_t max)
     return revoked < 0 ? revoked : swept + revoked;
 }
 
-/* Returns TAKE_TOO_FEW only if the names are held by the living, or reserved for earlier waiters.
- */
+/* TAKE_TOO_FEW means that the names are held by the living, or reserved for earlier waiters. */
 static int try_once(struct handle *h, struct wait *wait, struct want *want)
 {
     struct scan_result scan = {0};

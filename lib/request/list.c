@@ -20,6 +20,10 @@ struct sorted_list {
 /* A number is its own key, so that --values 8010 and --base 8010 see each other. */
 static uint64_t key_of(const char *text)
 {
+    /* A program that splits a file into items leaves the file's byte order mark in the first. */
+    if (strncmp(text, "\ufeff", strlen("\ufeff")) == 0 && text[strlen("\ufeff")] != '\0')
+        text += strlen("\ufeff");
+
     size_t digits = strspn(text, "0123456789");
 
     if (text[digits] == '\0' && digits <= 19 && (text[0] != '0' || digits == 1)) {

@@ -157,8 +157,7 @@ int gn_items_parse(struct items *items, const char *list)
     return parse(items, list, SYNTAX_PLAIN);
 }
 
-/* Characters that editors and web pages put in unseen. No replacement is longer than its original.
- */
+/* Invisible characters from editors and web pages. No replacement is longer than its original. */
 static const struct {
     const char *unseen;
     const char *plain;

@@ -146,6 +146,11 @@ static const char *doubt_any_item(char example[EXAMPLE_SIZE], const char *item)
         respell(example, item, strchr(item, '\0'));
         return "is one item; for several, put ASCII commas between them: ";
     }
+    if (strncmp(item, "# ", 2) == 0 || strstr(item, " #") != NULL || strstr(item, "\t#") != NULL ||
+        strncmp(item, "- ", 2) == 0 || strncmp(item, "```", 3) == 0) {
+        snprintf(example, EXAMPLE_SIZE, "2,3");
+        return "is an item as it stands; a list has no comments or other marks, as in ";
+    }
     if (!has_dots(item))
         return NULL;
     snprintf(example, EXAMPLE_SIZE, "0..3, cuda:0..3 or 0..10..2");

@@ -39,10 +39,13 @@ class Reaping(Fleet):
 
     def test_a_host_that_the_list_may_mean_keeps_its_block(self):
         self.joined("web-12.example.com", 12)
-        for line in ("{},", '"{}"', "'{}',", "- {}", "node/{}", "x,{}", "{} Ready", '["x", "{}"]', "{}:22"):
-            self.alive.write_text(f"a\n{line.format('b')}\n{line.format('web-12.example.com')}\n")
+        for line in ("{},", '"{}"', "'{}',", "- {}", "node/{}", "x,{}", "{} Ready",
+                     '["x", "{}"]', "{}:22"):
+            lines = map(line.format, ["b", "web-12.example.com"])
+            self.alive.write_text("\n".join(["a", *lines]))
             self.check_only_c_would_be_freed()
-        for web in "web-12", "WEB-12.Example.COM.", "web-[10-19]", "web-1{1,2}", "web-*", "web-1..20":
+        for web in ("web-12", "WEB-12.Example.COM.", "web-[10-19]", "web-1{1,2}", "web-*",
+                    "web-1..20"):
             self.alive.write_text(f"a\nB.example.com\n{web}\n")
             self.check_only_c_would_be_freed()
         self.alive.write_text("a\nb2\nweb-1\nweb-123\nmy-c\n")

@@ -111,7 +111,8 @@ class Kernels(Imitation):
         self.on_each(check, "6.12, 32-bit", "behind seccomp")
 
     def test_old_releases_judge_what_we_record(self):
-        programs = [f"{self.needs_release(version)}/bin/getname" for version in ("1.0", "1.1", "1.2")]
+        programs = [f"{self.needs_release(version)}/bin/getname"
+                    for version in ("1.0", "1.1", "1.2")]
 
         def check():
             for old in programs:

@@ -76,7 +76,8 @@ class Inherit(Case):
         self.assertEqual((a_again, b_again, a == b), (a, b, False))
         self.assertEqual(script("", "-k a"), ["0", "0"])
         self.assertEqual(script("-k a", ""), [a, a])
-        self.assertEqual(self.output(*self.nested("-m1000 -k a -- getname", "-m1000 -k a")), f"{a} {a}")
+        self.assertEqual(self.output(*self.nested("-m1000 -k a -- getname", "-m1000 -k a")),
+                         f"{a} {a}")
 
     def test_pid_1_passes_down_only_what_it_has_asked_for(self):
         container = "unshare", "-pf", "--mount-proc"
@@ -87,8 +88,10 @@ class Inherit(Case):
                 ("sh keep; sh ask; sh ask --pid 1; :", "0 1 0"),
                 ("echo $(getname); sh ask; :", "0 0"),
                 ("echo $(getname --pid $$); sh ask; :", "0 0"),
-                ("exec getname -F -- sh -c 'sh ask; getname --inherit -- printenv GETNAME; :'", "0 0")]):
-            said = self.output(*container, "sh", "-c", script, env={**self.env, "GETNAME_POOL": str(pool)})
+                ("exec getname -F -- sh -c 'sh ask; getname --inherit -- printenv GETNAME; :'",
+                 "0 0")]):
+            said = self.output(*container, "sh", "-c", script,
+                               env={**self.env, "GETNAME_POOL": str(pool)})
             self.assertEqual(said.split(), expected.split(), script)
 
     def test_the_pid_of_a_background_getname_stands_for_its_job(self):

@@ -119,8 +119,8 @@ class JobControl(Case):
     def relay(self, command, other_than=None):
         def find(pid):
             with open(f"/proc/{pid}/comm") as title:
-                found = title.read() == "terminal-relay\n" and os.getpgid(pid) == os.getpgid(command)
-            return found and pid != other_than and pid
+                found = title.read() == "terminal-relay\n"
+            return found and os.getpgid(pid) == os.getpgid(command) and pid != other_than and pid
 
         return until(lambda: max(self.each_process(find)))
 

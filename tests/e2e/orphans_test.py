@@ -74,7 +74,8 @@ class Orphans(Case):
         script.write_text('#!/bin/sh\nid=$(getname) && getname release "$id" && echo $$\n'
                           'trap "" TERM; read _ <>idle\n')
         script.chmod(0o755)
-        job = self.start("getname", "-p", "outer", "--orphans", "kill", "--", "sh", "-c", "./orphan-keeper & read _")
+        job = self.start("getname", "-p", "outer", "--orphans", "kill", "--",
+                         "sh", "-c", "./orphan-keeper & read _")
         orphan = job.name()
         until(lambda: state(orphan) == "S")
         job.finish()

@@ -399,8 +399,9 @@ class Release12(PublishesValues, Case):
         items = "--values", "a,b"
         for one, other in self.mixtures(daemons=False):
             with self.subTest(self.mixture):
-                job = self.start(one.getname, *items, "--", "sh", "-c", 'echo $GETNAME; read _; "$@"',
-                                 "sh", one.getname, *items, "--", "printenv", "GETNAME")
+                job = self.start(one.getname, *items, "--", "sh", "-c",
+                                 'echo $GETNAME; read _; "$@"', "sh",
+                                 one.getname, *items, "--", "printenv", "GETNAME")
                 self.assertEqual(job.line(), "a")
                 drain = self.wait(other, *items, "--count", "all")
                 job.stdin.write(b"\n")

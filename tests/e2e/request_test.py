@@ -386,9 +386,17 @@ class Messages(Requests):
 
     def test_characters_that_cannot_be_seen_are_no_part_of_an_item(self):
         self.holding("a", "--values", "a")
-        for text in "\ufeffa\nb", "\ufeffa\r\n\ufeffb\r", "a\rb", "a\u00a0,\u200bb", "a\u3000,b\u2060":
+        for text in ("\ufeffa\nb", "\ufeffa\r\n\ufeffb\r", "a\rb", "a\u00a0,\u200bb",
+                     "a\u3000,b\u2060"):
             self.assertEqual(self.gets("--values", text), "b", ascii(text))
-        self.denied(64, "UTF-16", "--values", os.fsdecode("a\nb".encode("utf-16").replace(b"\0", b"")))
+        self.denied(64, "UTF-16", "--values",
+                    os.fsdecode("a\nb".encode("utf-16").replace(b"\0", b"")))
+
+    def test_a_comment_in_a_list_gets_a_warning(self):
+        for text in "# cards\na", "a # spare\nb", "- a\n- b":
+            self.assertRegex(self.call("getname", "--values", text, "--", "true").stderr,
+                             "no comments")
+        self.assertEqual(self.gets("--values", "#fff,c#"), "#fff")
 
     def test_one_item_that_looks_like_several_gets_a_warning(self):
         for values, mend in (("0-3", r"0\.\.3"), ("{0..3}", r"0\.\.3"), ("0 1", "commas")):

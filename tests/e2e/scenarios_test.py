@@ -72,7 +72,8 @@ class Scenarios:
         for _ in range(2):
             self.gets("c", values="a,b,c", share=2)
         self.fails(75, "cannot have", values="a,b,c", share=2, timeout=0)
-        keyed = self.output("getname", "--values", "100..999", "--key", "k", "--", "printenv", "GETNAME")
+        keyed = self.output("getname", "--values", "100..999", "--key", "k",
+                            "--", "printenv", "GETNAME")
         self.gets(keyed, values="100..999", key="k")
 
     def test_a_request_that_can_never_be_served_is_refused(self):
@@ -129,7 +130,8 @@ class Scenarios:
         self.output("getname", "--", "true")
         with open(self.segment(), "r+b") as segment:
             # As `getname remove` does, this locks all the records.
-            fcntl.fcntl(segment, fcntl.F_OFD_SETLK, struct.pack("hhqqi", fcntl.F_RDLCK, 0, 0, 65536, 0))
+            fcntl.fcntl(segment, fcntl.F_OFD_SETLK,
+                        struct.pack("hhqqi", fcntl.F_RDLCK, 0, 0, 65536, 0))
             self.fails(69, "being removed", timeout=0)
             self.fails(69, "being removed")
         self.gets("0", timeout=0)
@@ -139,7 +141,8 @@ class Scenarios:
         self.fails(75, "a failed the check", values="a", check="false", timeout=0)
 
     def test_a_value_is_checked_again_after_a_stop_but_not_after_a_slow_check(self):
-        check = f'echo >>"checked-$GETNAME"; test ! -e "busy-$GETNAME" && touch "in-$GETNAME" && {{ {PAUSE}; }}'
+        check = ('echo >>"checked-$GETNAME"; test ! -e "busy-$GETNAME" && touch "in-$GETNAME" && '
+                 f"{{ {PAUSE}; }}")
         stopped, slow = self.ask(values="a,b", check=check), self.ask(values="c", check=check)
         until(lambda: (self.dir / "in-a").exists() and (self.dir / "in-c").exists())
         stop(stopped.pid)
@@ -175,7 +178,8 @@ class Python(Package, CheckCase):
 
     def setUp(self):
         super().setUp()
-        self.build("client/python", PYTHON, "-c", "import sysconfig; from importlib.util import find_spec;"
+        self.build("client/python", PYTHON, "-c",
+                   "import sysconfig; from importlib.util import find_spec;"
                    "assert all(map(find_spec, ['setuptools', 'pip', 'wheel']));"
                    "open(sysconfig.get_path('include') + '/Python.h')")
         self.env["PYTHONPATH"] = f"{BUILD}/client/python/built/site"

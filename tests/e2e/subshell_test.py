@@ -56,7 +56,8 @@ SUBSHELLS = [
     "echo | { read x; id=`getname`; echo $id; } | cat",
     'cd "$(dirname ./x)"; echo "$(date) start" | cat >log # a comment\'s $(call) | cat\n'
     "cat >log <<'END'\nsome text that isn't code\nEND\n"
-    "for i in $(seq $((0 + 1))); do case $i in 1|2) ( id=$(getname); echo $id ) | cat ;; esac; done",
+    "for i in $(seq $((0 + 1))); do\n"
+    "case $i in 1|2) ( id=$(getname); echo $id ) | cat ;; esac; done",
     "command -v getname >log; getname -- true\n"
     "{ id=$(: && timeout 60 getname); echo $id; :; } | cat",
 ]

@@ -496,6 +496,17 @@ START_TEST(a_handle_with_no_room_waits_outside_the_pool)
 }
 END_TEST
 
+START_TEST(a_byte_order_mark_makes_no_other_item)
+{
+    struct getname *holder = given(ask("b,a", 0, 2), "b,a");
+    struct getname_request *request = ask(NULL, 0, 1);
+
+    ck_assert_int_eq(getname_request_add_value(request, "\ufeffa"), 0);
+    getname_close(refused(request, -EAGAIN, "cannot have"));
+    getname_close(holder);
+}
+END_TEST
+
 START_TEST(pools_are_listed_and_removed)
 {
     struct getname *busy = unit_hold(0);
@@ -528,6 +539,7 @@ void add_take_tests(TCase *tests)
     tcase_add_test(tests, the_hash_of_a_key_stays);
     tcase_add_test(tests, a_bare_name_is_waited_for_as_any_request_is);
     tcase_add_loop_test(tests, a_handle_with_no_room_waits_outside_the_pool, 0, 2);
+    tcase_add_test(tests, a_byte_order_mark_makes_no_other_item);
     tcase_add_test(tests, pools_are_listed_and_removed);
     tcase_add_test(tests, the_pool_s_own_values_may_change_under_holders_and_waiters);
     tcase_add_test(tests, a_bare_name_keeps_its_item_when_the_pool_s_values_move);
