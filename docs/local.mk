@@ -22,6 +22,7 @@ dist_guide_DATA = \
 	docs/containers.md \
 	docs/design.md docs/network.svg \
 	docs/guarantees.md \
+	docs/node.md \
 	docs/performance.md docs/costs.svg docs/compactness.svg \
 	docs/python.md \
 	docs/recipes.md \

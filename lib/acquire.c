@@ -202,7 +202,8 @@ SLOW_PATH static int take_bare(struct getname *g, int max, int timeout_ms)
     const struct getname_request request = {
         .max = (uint32_t)max, .count = 1, .stride = 1, .bare = true};
 
-    if (g != NULL && g->name == HANDLE_WAITING && !gn_self_forked(&g->self)) {
+    /* With GETNAME_NO_PAUSE, this may be the next call for a bare name. */
+    if (g != NULL && g->name == HANDLE_WAITING && !g->request.bare && !gn_self_forked(&g->self)) {
         g->reason.text[0] = '\0';
         return g->error = -EALREADY;
     }

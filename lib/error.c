@@ -16,7 +16,7 @@ const char *getname_strerror(int error)
     case ETIMEDOUT:
         return "no name came free in time";
     case EINPROGRESS:
-        return "no name has come free yet, and the handle is still in the queue";
+        return "no name has come free yet, and the handle still waits";
     case ECANCELED:
         return "the wait was cancelled";
     case ESRCH:
@@ -64,7 +64,7 @@ const char *getname_strerror(int error)
     case EIDRM:
         return "the segment was removed while in use; the pool works again once its users are gone";
     case EBUSY:
-        return "the pool is being removed, or an open handle holds the name";
+        return "the pool is being removed or is in use, or an open handle holds the name";
     default:
         return strerror((int)code);
     }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "acquire/listing.h"
+#include "common/scope.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
@@ -136,28 +137,27 @@ bool blockers_advise(const struct options *options, struct getname *handle, stru
 {
     struct getname_list *list = NULL;
 
-    if (getname_enclosing_count(handle) != 0)
+    /* Any holder is in the way of a caller that waits for room. */
+    if (getname_pause(handle) != 0)
+        getname_list_open(&list, options->address.pool, scope_flags(&options->address.scope));
+    else if (getname_enclosing_count(handle) != 0)
         getname_list_blockers(&list, handle);
 
     struct listing blockers = listing_read(list);
     uint32_t of_ancestors = 0;
-    uint32_t of_script = 0;
+    bool hopeless = false;
 
     for (uint32_t i = 0; i < blockers.holders; i++) {
         pid_t holder = getname_entry_pid(blockers.entries[i]);
 
         of_ancestors += ancestor_depth(holder) >= 0;
-        of_script += owner.in_doubt && holder == owner.pid;
+        hopeless |= owner.in_doubt && holder == owner.pid;
     }
-
-    bool hopeless = of_script != 0 && of_script == blockers.holders;
-
-    if (of_script != 0) {
-        report("this wait %s never end: in pool '%s', the calling script, PID %d, holds what it "
-               "waits for; the script keeps a name that is read in a pipeline or a redirection "
-               "unless the reader is known to be a subshell, so to free each name after use, write "
-               "'getname ... -- COMMAND', or use 'getname release'",
-               hopeless ? "would" : "may", options->address.pool, owner.pid);
+    if (hopeless) {
+        report("not waiting in pool '%s', since the wait might never end: the calling script, PID "
+               "%d, still holds a name that may have been meant to end with a subshell; write "
+               "'getname ... -- COMMAND' instead, or see WHO HOLDS A PRINTED NAME in getname(1)",
+               options->address.pool, owner.pid);
     } else if (of_ancestors != 0 && of_ancestors == blockers.holders) {
         report("this wait may never end: in pool '%s', only this job's own ancestors hold what it "
                "waits for ('%s', for PID %d); use --inherit only if this call is meant to share "

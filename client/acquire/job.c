@@ -26,18 +26,33 @@ static bool is_starting(pid_t pid)
            theirs.start + (uint64_t)sysconf(_SC_CLK_TCK) > ours.start;
 }
 
-/* The nearest process below a getname that is none itself, nor part of a check; or 0. */
+static bool is_fork(const struct descendants *list, pid_t pid)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->list[i].pid == pid)
+            return list->list[i].stat.forked;
+    }
+    return false;
+}
+
+/*
+ * The nearest process below a getname that is none itself, or 0 before the command has started.
+ * Helpers are told by the list alone, because a monitor may be gone a moment later.
+ */
 static int32_t command_below(pid_t pid)
 {
     struct descendants below = descendants_find(pid);
     int32_t command = 0;
 
     for (size_t i = 0; i < below.count && command == 0; i++) {
-        const struct descendant *process = &below.list[i];
+        const struct procfs_stat *stat = &below.list[i].stat;
+        bool below_helper = is_fork(&below, stat->parent);
 
-        /* A check runs in the session of its monitor. */
-        if (!is_other_getname(process->pid) && !is_helper(process->stat.session))
-            command = process->pid;
+        /* Only a check runs in the session of a helper. */
+        if (below_helper && stat->session == stat->parent)
+            break;
+        if ((below_helper || !stat->forked) && !is_other_getname(below.list[i].pid))
+            command = below.list[i].pid;
     }
     free(below.list);
     return command;

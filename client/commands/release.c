@@ -1,6 +1,7 @@
 /* getname release VALUE: gives back a printed name. */
 #include <errno.h>
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sysexits.h>
 #include <unistd.h>
@@ -65,7 +66,8 @@ static int rank(const struct getname_entry *holder, void *context)
 
     int depth = ancestor_depth(holder->bound_pid);
 
-    if (depth >= 0)
+    /* PID 1 is everybody's ancestor, so being below it gives no right to what others gave it. */
+    if (depth >= 0 && (holder->bound_pid != 1 || holder->binding != BINDING_OTHER))
         return depth;
     if (holder->binding == BINDING_OTHER && (geteuid() == holder->uid || geteuid() == 0))
         return RANK_THIRD_PARTY;
@@ -102,7 +104,14 @@ static int release_one(const struct options *options, const char *value)
 /* Parses the operand. Nothing is released unless every value in it is valid. */
 static int read_values(const struct options *options, struct items *values)
 {
-    if (gn_items_parse(values, options->operand) < 0 || values->count == 0) {
+    char *operand = must_have(strdup(options->operand));
+
+    gn_items_replace_unseen(operand);
+
+    int error = gn_items_parse(values, operand);
+
+    free(operand);
+    if (error < 0 || values->count == 0) {
         report("'%s' is no name's value; give what getname printed", options->operand);
         return EX_USAGE;
     }

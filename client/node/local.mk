@@ -1,5 +1,5 @@
 # `make` leaves the Node package alone: npm builds it, with build.js.
-EXTRA_DIST += docs/node.md \
+EXTRA_DIST += \
 	client/node/bench.js \
 	client/node/bin/getname \
 	client/node/build.js \

@@ -1,6 +1,7 @@
 #include "owner/script.h"
 
 #include <dirent.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +18,8 @@ static const char never_call_us[] = " basename cat cut date dirname echo head ho
                                     "printf pwd seq tail tr uname wc whoami ";
 
 /* A shell keeps its script open at a descriptor that the script itself does not use. */
-enum { FIRST_SCRIPT_FD = 10, SCRIPT_SIZE_MAX = 1 << 20, DEPTH_MAX = 32, WORD_SIZE = 64 };
+enum { FIRST_SCRIPT_FD = 10, SCRIPT_SIZE_MAX = 1 << 20, WORD_SIZE = 64 };
+enum { DEPTH_MAX = 32, FILES_MAX = 64 };
 
 /* What is known of the commands in a substitution. Combined with |. */
 enum { MAY_CALL_US = 1, NAMES_US = 2 };
@@ -25,10 +27,15 @@ enum { MAY_CALL_US = 1, NAMES_US = 2 };
 struct reader {
     const char *at;
     char end;                   /* what closes the present substitution, or NUL */
-    int depth;                  /* of substitutions */
+    int depth;                  /* of substitutions and sourced files */
     char terminator[WORD_SIZE]; /* of the here-document that starts on the next line, or empty */
     bool assigns;
-    bool doubt; /* this ends the reading */
+    bool doubt;
+    bool has_script; /* in a file or after -c, and not on standard input */
+    int files;
+    char script[PATH_MAX];  /* the path of the script's file, or empty */
+    bool changes_directory; /* so a relative path may have meant any file */
+    bool uses_directory;
 };
 
 /* A simple command, as far as it has been read. */
@@ -41,6 +48,7 @@ struct command {
 
 // NOLINTBEGIN(misc-no-recursion): substitutions nest, and DEPTH_MAX bounds that
 static int read_commands(struct reader *reader, char end);
+static bool read_file(struct reader *reader, const char *path);
 
 static bool listed(const char *list, const char *word)
 {
@@ -89,7 +97,7 @@ static int read_word(struct reader *reader, char word[WORD_SIZE])
     char quote = '\0';
 
     memset(word, 0, WORD_SIZE);
-    for (const char *at; *(at = reader->at) != '\0' && !reader->doubt;) {
+    for (const char *at; *(at = reader->at) != '\0';) {
         if (quote == '\0' && braces == 0 && (strchr(" \t\n;&|<>()", *at) || *at == reader->end))
             break;
         if (*at == quote || (quote == '\0' && strchr("\"'", *at))) {
@@ -112,16 +120,16 @@ static int read_word(struct reader *reader, char word[WORD_SIZE])
 
 static void skip_here_document(struct reader *reader)
 {
-    while (reader->terminator[0] != '\0' && !reader->doubt) {
+    while (reader->terminator[0] != '\0' && *reader->at != '\0') {
         reader->at += strspn(reader->at, "\t");
 
         size_t length = strcspn(reader->at, "\n");
 
-        reader->doubt = *reader->at == '\0';
         if (length == strlen(reader->terminator) && starts(reader->at, reader->terminator))
             reader->terminator[0] = '\0';
         skip(reader, length + 1);
     }
+    reader->doubt |= reader->terminator[0] != '\0';
 }
 
 static void read_redirection(struct reader *reader)
@@ -139,6 +147,32 @@ static void read_redirection(struct reader *reader)
     }
 }
 
+/* Reads the file of `. FILE`, if FILE is a plain path or starts with "$(dirname "$0")/. */
+static void read_sourced(struct reader *reader)
+{
+    static const char beside_script[] = "\"$(dirname \"$0\")/";
+    const char *word = reader->at + strspn(reader->at, " \t");
+    const char *resume = reader->at;
+    bool assigns = reader->assigns;
+    bool beside = starts(word, beside_script);
+    char path[PATH_MAX];
+
+    word += beside ? strlen(beside_script) : *word == '"';
+
+    int length = (int)strcspn(word, " \t\n;&|<>()\"'\\$`*?[{~");
+    int directory = beside ? (int)(basename(reader->script) - reader->script) : 0;
+    const char *after = word + length + (word[length] == '"');
+
+    snprintf(path, sizeof(path), "%.*s%.*s", directory, reader->script, length, word);
+    reader->uses_directory |= path[0] != '/';
+    /* A path with no slash is looked up in PATH, and /dev/stdin is another file for us. */
+    if (!strchr(" \t\n;&|", *after) || !strchr(path, '/') || starts(path, "/dev/") ||
+        starts(path, "/proc/") || !read_file(reader, path))
+        reader->doubt = true;
+    reader->at = resume;
+    reader->assigns = assigns;
+}
+
 /* Reads a word of a simple command. Returns what that shows of the command. */
 static int read_argument(struct reader *reader, struct command *command)
 {
@@ -149,7 +183,11 @@ static int read_argument(struct reader *reader, struct command *command)
 
     command->substitutions |= substitutions;
     command->may_fork |= substitutions != 0 && command->redirected;
-    reader->doubt |= listed(run_other_code, word);
+    reader->changes_directory |= listed(" cd chdir pushd ", word);
+    if (!command->named && listed(" . source ", word))
+        read_sourced(reader);
+    else
+        reader->doubt |= listed(run_other_code, word);
     if (command->named || assignment || listed(keywords, word))
         return known;
     /* Any assignments so far are for the environment of this command. */
@@ -159,7 +197,7 @@ static int read_argument(struct reader *reader, struct command *command)
     bool harmless = listed(never_call_us, word);
 
     /* A pattern of `case` would seem to end a substitution, and a function may have any name. */
-    reader->doubt |= strcmp(word, ".") == 0 || (strcmp(word, "case") == 0 && reader->end != '\0') ||
+    reader->doubt |= (strcmp(word, "case") == 0 && reader->end != '\0') ||
                      (harmless && reader->at[strspn(reader->at, " \t")] == '(');
     return known | (harmless ? 0 : MAY_CALL_US);
 }
@@ -189,7 +227,7 @@ static int read_commands(struct reader *reader, char end)
 
     reader->end = end;
     reader->doubt |= ++reader->depth > DEPTH_MAX;
-    for (int groups = 0; !reader->doubt;) {
+    for (int groups = 0; reader->depth <= DEPTH_MAX;) {
         char c = *reader->at;
 
         if (c == ' ' || c == '\t' || starts(reader->at, "\\\n")) {
@@ -213,24 +251,28 @@ static int read_commands(struct reader *reader, char end)
     reader->depth--;
     return known;
 }
-// NOLINTEND(misc-no-recursion)
 
-/* A NUL ends a text, as it does each word of a command line. */
-static void read_file(struct reader *reader, const char *path)
+/* A NUL ends a text, as it does each word of a command line. False if it cannot be read. */
+static bool read_file(struct reader *reader, const char *path)
 {
-    FILE *file = fopen(path, "re");
+    struct stat status;
+    bool fits = stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+                status.st_size <= SCRIPT_SIZE_MAX && ++reader->files <= FILES_MAX;
+    FILE *file = fits ? fopen(path, "re") : NULL;
     char *text = NULL;
     size_t size = 0;
 
     if (file == NULL)
-        return;
+        return false;
     while (getdelim(&text, &size, '\0', file) > 0) {
         reader->at = text;
         read_commands(reader, '\0');
     }
     free(text);
     fclose(file);
+    return true;
 }
+// NOLINTEND(misc-no-recursion)
 
 static void read_open_files(struct reader *reader, int32_t shell)
 {
@@ -245,12 +287,13 @@ static void read_open_files(struct reader *reader, int32_t shell)
     for (const struct dirent *entry; (entry = readdir(fds)) != NULL;) {
         int fd = (int)strtol(entry->d_name, NULL, 10);
         struct stat link; /* the link's mode tells how the descriptor was opened */
-        struct stat file;
 
         snprintf(path, sizeof(path), "/proc/%d/fd/%d", shell, fd);
-        if (fd >= FIRST_SCRIPT_FD && lstat(path, &link) == 0 && (link.st_mode & S_IWUSR) == 0 &&
-            stat(path, &file) == 0 && S_ISREG(file.st_mode) && file.st_size <= SCRIPT_SIZE_MAX)
-            read_file(reader, path);
+        if (fd >= FIRST_SCRIPT_FD && lstat(path, &link) == 0 && (link.st_mode & S_IWUSR) == 0) {
+            if (realpath(path, reader->script) == NULL)
+                reader->script[0] = '\0';
+            reader->has_script |= read_file(reader, path);
+        }
     }
     closedir(fds);
 }
@@ -264,8 +307,10 @@ static void read_start_up(struct reader *reader, const char *program, int32_t sh
     ancestor_describe(shell, text, sizeof(text));
     reader->doubt |= text[0] == '-';
     for (const char *word = strchr(text, ' '); word != NULL && word[1] == '-';
-         word = strchr(word + 1, ' '))
+         word = strchr(word + 1, ' ')) {
         reader->doubt |= strcspn(word + 1, "il") < strcspn(word + 1, " ");
+        reader->has_script |= strcspn(word + 1, "c") < strcspn(word + 1, " ");
+    }
     for (char **entry = environ; strncmp(program, "bash", 4) == 0 && *entry != NULL; entry++)
         reader->doubt |=
             strncmp(*entry, "BASH_FUNC_", 10) == 0 || strncmp(*entry, "BASH_ENV=", 9) == 0;
@@ -277,7 +322,7 @@ static void read_start_up(struct reader *reader, const char *program, int32_t sh
     }
 }
 
-bool script_forks_only_subshells(const struct ancestor *script)
+struct script_facts script_read(const struct ancestor *script)
 {
     struct reader reader = {0};
     int32_t shell = script->pid;
@@ -293,9 +338,13 @@ bool script_forks_only_subshells(const struct ancestor *script)
     read_file(&reader, path);
     read_open_files(&reader, shell);
 
-    bool sure = reader.assigns && !reader.doubt;
+    struct script_facts facts = {
+        .assigns = reader.assigns,
+        .only_subshells = reader.has_script && !reader.doubt &&
+                          !(reader.uses_directory && reader.changes_directory),
+    };
 
     debug("the text of script %d %s that a fork for a single command reads the name", shell,
-          sure ? "rules out" : "leaves it open");
-    return sure;
+          facts.only_subshells ? "rules out" : "leaves it open");
+    return facts;
 }

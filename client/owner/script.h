@@ -4,9 +4,10 @@
  * the same from outside. A loop over the first needs each name back, and the second must keep it.
  *
  * Finding an assignment in the text shows nothing, since getname may be reached in many ways. So
- * this rules the other case out instead. The answer is true only if
+ * this rules the other case out instead. That is possible only if
  *
- *   - the shell runs no code but the text that we read: no sourced file, eval or alias; and
+ *   - the shell runs no code but the text that we read: no eval, alias or file that we cannot find;
+ * and
  *   - no command for which a shell forks has a substitution, except of a few programs such as date.
  */
 #ifndef GETNAME_CLIENT_OWNER_SCRIPT_H
@@ -16,7 +17,11 @@
 
 #include "owner/ancestor.h"
 
-/* Whether the script has `NAME=$(getname)`, and each fork of it that reads a name is a subshell. */
-bool script_forks_only_subshells(const struct ancestor *script);
+struct script_facts {
+    bool only_subshells; /* each fork of the script that reads a name is a subshell */
+    bool assigns;        /* the script itself has a command such as `id=$(getname)` */
+};
+
+struct script_facts script_read(const struct ancestor *script);
 
 #endif

@@ -69,16 +69,30 @@ static bool runs_helper(const struct ancestor *fork)
     return false;
 }
 
-static bool is_subshell(const struct ancestor *fork, const struct ancestor *script, bool nested)
+/* Sets *in_doubt if the answer is false, although the script may well mean a subshell. */
+static bool is_subshell(const struct ancestor *fork, const struct ancestor *script, bool nested,
+                        bool *in_doubt)
 {
     /* Only in a subshell does bash both set its handler for SIGINT and stop ignoring SIGQUIT. */
-    if (is_shell(fork, "bash") && !ignores(fork, SIGINT))
-        return in_mask(fork->pid, "SigCgt:", SIGINT) && !ignores(fork, SIGQUIT);
+    if (is_shell(fork, "bash") && !ignores(fork, SIGINT)) {
+        if (!in_mask(fork->pid, "SigCgt:", SIGINT) || ignores(fork, SIGQUIT))
+            return false;
+        /* But inside a subshell, so does every stage of a pipeline. */
+        *in_doubt =
+            script->stat.forked && is_stage(fork, script) && !script_read(script).only_subshells;
+        return !*in_doubt;
+    }
     /* Outside a pipeline, the other shells expand a simple command before they fork for it. */
     if (!is_shell(fork, "bash") && !is_shell(fork, "zsh") && !is_stage(fork, script))
         return true;
     /* The text says something about this fork only if the fork itself runs the assignment. */
-    return !nested && !runs_helper(fork) && script_forks_only_subshells(script);
+    if (nested || runs_helper(fork))
+        return false;
+
+    struct script_facts facts = script_read(script);
+
+    *in_doubt = facts.assigns && !facts.only_subshells;
+    return facts.assigns && facts.only_subshells;
 }
 
 /* zsh runs the last stage itself, so the script's own input may be the pipe from the fork. */
@@ -146,11 +160,11 @@ static enum ground ground_of(const struct ancestor *fork, const struct ancestor 
 
 /* Whether the fork may exist only to run one command of the script. */
 static bool runs_one_command(const struct ancestor *fork, const struct ancestor *script,
-                             bool nested)
+                             bool nested, bool *in_doubt)
 {
     if (!fork->shell)
         return script->shell && pipeline_is_filter(fork, channel_of(getpid(), STDOUT_FILENO));
-    return is_shell(script, fork->program) && !is_subshell(fork, script, nested);
+    return is_shell(script, fork->program) && !is_subshell(fork, script, nested, in_doubt);
 }
 
 int32_t subshell_or_script(int32_t pid, bool nested, bool *in_doubt)
@@ -160,14 +174,14 @@ int32_t subshell_or_script(int32_t pid, bool nested, bool *in_doubt)
 
     if (!ancestor_read(&fork, pid) || (fork.shell && !fork.stat.forked) ||
         !ancestor_read(&script, fork.stat.parent) || script.stat.session != fork.stat.session ||
-        !runs_one_command(&fork, &script, nested))
+        !runs_one_command(&fork, &script, nested, in_doubt))
         return pid;
 
     enum ground ground = ground_of(&fork, &script);
 
     if (ground == UNSETTLED)
         return 0;
-    *in_doubt = ground == FOREGROUND;
+    *in_doubt &= ground == FOREGROUND;
     debug("PID %d may be a fork for a single command, and PID %d %s", pid, script.pid,
           ground == FOREGROUND ? "waits for it" : "has put it in the background");
     return ground == FOREGROUND ? script.pid : pid;

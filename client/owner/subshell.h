@@ -12,7 +12,8 @@
  * 1. A fork that is known to be a subshell holds the name.
  * 2. A fork in the background holds the name, because it may outlive the script.
  * 3. Otherwise the script holds it. The script is waiting for the fork, so at worst the name is
- *    held for longer than it is needed. A later call that would wait for that name is refused.
+ *    held for longer than it is needed. If the script may well mean a subshell, a later call
+ *    that would wait for that name is refused.
  */
 #ifndef GETNAME_CLIENT_OWNER_SUBSHELL_H
 #define GETNAME_CLIENT_OWNER_SUBSHELL_H
@@ -22,7 +23,7 @@
 
 /*
  * Returns `pid` or its parent; `pid` if it is no fork of a shell. Returns 0 if it cannot tell.
- * `nested` says that `pid` reads the name through a further substitution. Rule 3 sets *in_doubt.
+ * `nested` says that `pid` reads the name through a further substitution. Rule 3 may set *in_doubt.
  */
 int32_t subshell_or_script(int32_t pid, bool nested, bool *in_doubt);
 

@@ -117,7 +117,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 
 	With *--pid*, look at that process and its ancestors. If it is a *getname*, as
 	*$!* is after *getname -- ./serve &*, wait until it has started its command, and
-	look from there.
+	look from there. A wrapper such as *timeout*(1) must therefore come after the *--*.
 
 	An inherited name stays its holder's. All who inherit it share it, and it
 	comes free when the holder exits or anybody releases it, even if they still
@@ -418,13 +418,20 @@ command, and expands that command's words in the fork: in a pipeline, and in bas
 and zsh also for a here-document or another redirection. Then the script holds the
 name.
 
-Where a fork that the script waits for could be of either kind, as in a pipeline of dash
-or zsh, the script holds the name too. The exception is a script whose text rules out
-the second kind: it calls *getname* only in plain assignments such as *id=$(getname)*; it
-has no *.*, *source*, *eval* or *alias*; and no command with a pipe or a redirection has a
-substitution, except of a common program such as *date*(1). In any other script, a loop
-over *( id=$(getname --max 1); work ) | tee log* finds its own name still held, and fails
-with status 75. *getname --max 1 -- work | tee log* works everywhere.
+Where a fork that the script waits for could be of either kind, the script holds the name
+too. That is so for a stage of a pipeline in most shells, in bash only if the pipeline is
+inside a subshell, and for every subshell in zsh. The exception is a script whose text
+rules out the second kind:
+
+- It calls *getname* only in plain assignments, such as *id=$(getname)*.
+- No command with a pipe or a redirection has a substitution, except of a common program
+  such as *date*(1).
+- It has no *eval* or *alias*, and the files that it sources meet these rules too. They must
+  be named by a plain path, or as *"$(dirname "$0")/lib.sh"*.
+
+In any other script, a loop over *( id=$(getname --max 1); work ) | tee log* finds its own
+name still held, and fails with status 75. *getname --max 1 -- work | tee log* works
+everywhere.
 
 A script that reads a name and then exits frees it, even if it echoes it first.
 To pass a name on, do not capture it. Conversely, a name that a script lets

@@ -47,8 +47,8 @@ int gn_pool_open(struct pool *pool, const struct address *address, int access,
             gn_alias_adopt(pool->dir_fd, address) ? 0 : gn_create(pool->dir_fd, address, settings);
         if (result == 0)
             result = open_trusted(pool, access);
-        if (result == -ENOENT)
-            result = -ESTALE;
+        if (result == -ENOENT || result == -EEXIST)
+            result = -ESTALE; /* it has been removed again */
     } else if (result == -ENOENT && gn_guard_any(pool->dir_fd, address)) {
         result = -EIDRM;
     }

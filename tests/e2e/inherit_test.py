@@ -94,6 +94,15 @@ class Inherit(Case):
                                env={**self.env, "GETNAME_POOL": str(pool)})
             self.assertEqual(said.split(), expected.split(), script)
 
+    def test_being_below_pid_1_gives_another_user_no_right_to_release(self):
+        self.admit_other_users()
+        self.configure("[default]\nmode = 0666\n")
+        self.daemon()
+        self.assertEqual(self.output("getname", "--pid", 1), "0")
+        other = {"user": 61001, "group": 61001, "env": {**self.env, "GETNAME_TRUST_UID": "0"}}
+        self.refused(77, "held for another process", "getname", "release", 0, **other)
+        self.output("getname", "release", 0)
+
     def test_the_pid_of_a_background_getname_stands_for_its_job(self):
         script = 'exec 9<&0; "$@" -- cat <&9 & echo $(getname --inherit --pid $!); wait'
         self.hold(0)
@@ -103,6 +112,18 @@ class Inherit(Case):
                 shell = self.start("sh", "-c", script, "sh", *job.split())
                 self.assertEqual((shell.line(), self.held()), ("1", [0, 1]))
                 shell.finish()
+
+    def test_a_short_check_is_not_taken_for_the_job(self):
+        script = """exec 9<&0; for i in $(seq 30); do
+            getname -c 8 --check true -- cat <&9 & getname -c 8 --inherit --pid $!; done; wait"""
+        shell = self.start("bash", "-c", script)
+        for job in range(30):
+            self.assertEqual(shell.line(), ",".join(map(str, range(8 * job, 8 * job + 8))))
+
+    def test_a_wait_for_room_that_only_the_script_holds_is_reported(self):
+        self.configure("[default]\ncapacity = 1\n")
+        self.daemon()
+        self.start("sh", "-c", "a=$(getname); b=$(getname)").logged("may never end")
 
     def test_the_value_of_a_job_that_still_waits_is_waited_for(self):
         holder = self.hold(0)

@@ -18,6 +18,7 @@ COMMANDS = [
     "trap : EXIT; /bin/echo $(getname) | cat >cfg",
     "x=$(cat >cfg <<X\n$(getname)\nX\n:)",
     "port() { p=$(getname); echo $p; }\necho $(port) | cat >cfg",
+    'x=$(echo port=P | sed "s/P/$(getname)/"); echo $x >cfg',
 ]
 # These follow a plain assignment, which must not be taken for the script's only call.
 AFTER_ASSIGNMENT = [
@@ -33,6 +34,8 @@ HIDDEN_CALLS = [
     ". ./lib.sh; new_id",
     "\\. ./lib.sh; new_id",
     "if true; then '.' ./lib.sh; fi; new_id",
+    "cd sub; . ./deep.sh; cd ..; new_id",
+    "lib=./lib.sh; . $lib; new_id",
     'eval "$CODE"',
     'eval "$(cat lib.sh)"; new_id',
     "echo $(./wrapper) | cat >cfg",
@@ -104,6 +107,9 @@ class Subshell(Case):
     def hide_a_call(self):
         code = 'echo "$(getname)" | cat >cfg'
         (self.dir / "lib.sh").write_text(f"new_id() {{ {code}; }}\n")
+        (self.dir / "deep.sh").touch()
+        (self.dir / "sub").mkdir()
+        (self.dir / "sub/deep.sh").symlink_to("../lib.sh")
         (self.dir / "wrapper").write_text("#!/bin/sh\nexec getname\n")
         (self.dir / "wrapper").chmod(0o755)
         self.env.update(CODE=code, PROGRAM="getname")
@@ -119,14 +125,24 @@ class Subshell(Case):
         (self.dir / ".zshenv").symlink_to("lib.sh")
         self.check([subshell + "new_id"], case, [["bash"], ["zsh"]])
 
+    def test_a_script_on_standard_input_cannot_be_read(self):
+        script = 'x=$(true | echo $(getname)); y=$(true | echo $(getname)); echo $x $y'
+        self.assertEqual(self.output("sh", "-c", 'echo "$0" | bash -e', script), "0 1")
+
     def test_a_loop_over_a_subshell_gets_its_name_again_or_is_told_why_not(self):
         loop = "for i in 1 2 3; do ( id=$(getname -m1) && echo $id ) | tee log; done"
         self.hide_a_call()
         for shell in SHELLS[:3]:
             self.assertEqual(self.output(*shell, "-c", loop), "0\n0\n0")
+        (self.dir / "harmless.sh").write_text('log() { echo "$(date) $*" | tee -a log; }\n')
+        for start in (". ./harmless.sh", f'. "{self.dir}/harmless.sh"; cd .',
+                      'cd /tmp; . "$(dirname "$0")/harmless.sh"'):
+            (self.dir / "script").write_text(f"{start}\n{loop}\n".replace("tee log", "cat"))
+            for shell in SHELLS[:3]:
+                self.assertEqual(self.output(*shell, self.dir / "script"), "0\n0\n0", start)
         result = self.call("dash", "-c", f". ./lib.sh; {loop}")
         self.assertEqual(result.stdout, "0\n")
-        self.assertRegex(result.stderr, "would never end.*-- COMMAND")
+        self.assertRegex(result.stderr, "might never end.*-- COMMAND")
 
     def test_a_subshell_s_name_ends_with_it(self):
         def case(script):

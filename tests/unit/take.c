@@ -483,6 +483,7 @@ START_TEST(a_handle_with_no_room_waits_outside_the_pool)
     ck_assert_int_eq(getname_release(g), 0);
     ck_assert_int_eq(getname_cancel(g), 0);
     ck_assert_int_eq(getname_take(g, ask(NULL, 0, 1), -1), -ECANCELED);
+    ck_assert_int_eq(getname_acquire_below(g, 1, 20), _i == 0 ? -ETIMEDOUT : -EINPROGRESS);
     getname_close(holder);
     ck_assert_int_eq(getname_acquire(g), 0);
     ck_assert_int_eq(getname_pause(g), 0);
