@@ -298,6 +298,22 @@ static void read_open_files(struct reader *reader, int32_t shell)
     closedir(fds);
 }
 
+/* The options end at the first other word, apart from those after -o, and the sh of busybox. */
+static void read_options(struct reader *reader, char *words)
+{
+    bool has_operand = false;
+
+    for (const char *word; (word = strsep(&words, " ")) != NULL;) {
+        const char *letters = word[0] == '-' && word[1] != '-' ? word : "";
+
+        if (word[0] != '-' && word[0] != '\0' && !has_operand && strcmp(word, "sh") != 0)
+            return;
+        reader->doubt |= strpbrk(letters, "il") != NULL || strcmp(word, "--login") == 0;
+        reader->has_script |= strchr(letters, 'c') != NULL;
+        has_operand = strpbrk(letters, "oO") != NULL;
+    }
+}
+
 /* Covers the code that a shell runs before the script: its profile, and inherited functions. */
 static void read_start_up(struct reader *reader, const char *program, int32_t shell)
 {
@@ -306,11 +322,7 @@ static void read_start_up(struct reader *reader, const char *program, int32_t sh
 
     ancestor_describe(shell, text, sizeof(text));
     reader->doubt |= text[0] == '-';
-    for (const char *word = strchr(text, ' '); word != NULL && word[1] == '-';
-         word = strchr(word + 1, ' ')) {
-        reader->doubt |= strcspn(word + 1, "il") < strcspn(word + 1, " ");
-        reader->has_script |= strcspn(word + 1, "c") < strcspn(word + 1, " ");
-    }
+    read_options(reader, text + strcspn(text, " "));
     for (char **entry = environ; strncmp(program, "bash", 4) == 0 && *entry != NULL; entry++)
         reader->doubt |=
             strncmp(*entry, "BASH_FUNC_", 10) == 0 || strncmp(*entry, "BASH_ENV=", 9) == 0;

@@ -96,12 +96,13 @@ class Inherit(Case):
 
     def test_being_below_pid_1_gives_another_user_no_right_to_release(self):
         self.admit_other_users()
-        self.configure("[default]\nmode = 0666\n")
-        self.daemon()
-        self.assertEqual(self.output("getname", "--pid", 1), "0")
-        other = {"user": 61001, "group": 61001, "env": {**self.env, "GETNAME_TRUST_UID": "0"}}
-        self.refused(77, "held for another process", "getname", "release", 0, **other)
-        self.output("getname", "release", 0)
+        self.private_shm()
+        (self.dir / "conf").write_text("[default]\nmode = 0666\n")
+        self.daemon("getnamed", "--system", "-c", "conf")
+        release = "getname", "--system", "release", 0
+        self.assertEqual(self.output("getname", "--system", "--pid", 1), "0")
+        self.refused(77, "held for another process", *release, user=61001, group=61001)
+        self.output(*release)
 
     def test_the_pid_of_a_background_getname_stands_for_its_job(self):
         script = 'exec 9<&0; "$@" -- cat <&9 & echo $(getname --inherit --pid $!); wait'

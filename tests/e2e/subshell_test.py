@@ -134,6 +134,8 @@ class Subshell(Case):
         self.hide_a_call()
         for shell in SHELLS[:3]:
             self.assertEqual(self.output(*shell, "-c", loop), "0\n0\n0")
+        ci_shell = "bash", "--noprofile", "--norc", "-eo", "pipefail", "-c"
+        self.assertEqual(self.output(*ci_shell, f"{{ {loop}; }} & wait"), "0\n0\n0")
         (self.dir / "harmless.sh").write_text('log() { echo "$(date) $*" | tee -a log; }\n')
         for start in (". ./harmless.sh", f'. "{self.dir}/harmless.sh"; cd .',
                       'cd /tmp; . "$(dirname "$0")/harmless.sh"'):
