@@ -4,4 +4,5 @@ client_getname_SOURCES += \
 	client/owner/owner.c client/owner/owner.h \
 	client/owner/pipeline.c client/owner/pipeline.h \
 	client/owner/script.c client/owner/script.h \
-	client/owner/subshell.c client/owner/subshell.h
+	client/owner/subshell.c client/owner/subshell.h \
+	client/owner/syntax.c client/owner/syntax.h

@@ -162,15 +162,19 @@ static const struct {
     const char *unseen;
     const char *plain;
 } replacements[] = {
-    {"\ufeff", ""}, /* a byte order mark; files that were joined have several */
-    {"\u200b", ""}, /* a zero-width space */
-    {"\u2060", ""}, /* a word joiner */
-    {"\u200e", ""}, /* this and the next two set the direction of writing */
-    {"\xe2\x80\xaa", ""}, {"\xe2\x80\xac", ""}, {"\x1a", ""}, /* the end of a DOS file */
-    {"\u00a0", " "},                                          /* a no-break space */
-    {"\u202f", " "},                                          /* a narrow one */
-    {"\u3000", " "},                                          /* an ideographic space */
-    {"\u2028", "\n"},     {"\r\n", "\n"},       {"\r", "\n"},
+    {"\ufeff", ""},       /* a byte order mark; files that were joined have several */
+    {"\u200b", ""},       /* a zero-width space */
+    {"\u2060", ""},       /* a word joiner */
+    {"\u200e", ""},       /* a left-to-right mark */
+    {"\xe2\x80\xaa", ""}, /* NOLINT(misc-misleading-bidirectional): left-to-right text begins */
+    {"\xe2\x80\xac", ""}, /* and it ends */
+    {"\x1a", ""},         /* the end of a DOS file */
+    {"\u00a0", " "},      /* a no-break space */
+    {"\u202f", " "},      /* a narrow one */
+    {"\u3000", " "},      /* an ideographic space */
+    {"\u2028", "\n"},     /* a line separator */
+    {"\r\n", "\n"},       /* a line end of Windows */
+    {"\r", "\n"},         /* and of old Macs */
 };
 
 void gn_items_replace_unseen(char *text)

@@ -161,17 +161,27 @@ static void watch_waiters(const char *subject, void (*life)(int member))
     crowd_kill(&waiters);
 }
 
+static void hold_two_items(int member)
+{
+    (void)member;
+    take_items(2);
+}
+
+/* The holders are no ancestors of the waiters, which could otherwise pass the drain. */
 void bench_idle_waiters(void)
 {
-    struct getname *holder = take_items(4);
+    struct crowd holders = {0};
 
+    await_sleep(crowd_add(&holders, hold_two_items));
+    await_sleep(crowd_add(&holders, hold_two_items));
     watch_waiters("full", wait_for_item);
-    getname_close(holder);
+    crowd_kill(&holders);
     sandbox_clear();
 
-    holder = take_items(2);
+    holders = (struct crowd){0};
+    await_sleep(crowd_add(&holders, hold_two_items));
     watch_waiters("drain", wait_behind_drain);
-    getname_close(holder);
+    crowd_kill(&holders);
 
     gate = &gates[GATE_FLOCK];
     gate->reset(1);
