@@ -244,7 +244,8 @@ enum choice gn_choose(struct usage *usage, struct want *want, struct hindrance *
         choose_items(&chooser);
     else
         choose_numbers(&chooser);
-    qsort(want->picks, want->picked, sizeof(*want->picks), by_index);
+    if (want->picked > 1)
+        qsort(want->picks, want->picked, sizeof(*want->picks), by_index);
     return want->picked == want->count ? CHOICE_COMPLETE : CHOICE_PARTIAL;
 }
 
