@@ -120,8 +120,15 @@ static bool has_dots(const char *item)
     return false;
 }
 
-/* In a list of several items, a dash or a blank is taken to be meant: 0-3,4-7 is two sets of CPUs.
- */
+/* Whether the item has a comment, or a mark of a list in YAML or Markdown. */
+static bool has_markup(const char *item)
+{
+    return strncmp(item, "# ", 2) == 0 || strstr(item, " #") != NULL ||
+           strstr(item, "\t#") != NULL || strncmp(item, "- ", 2) == 0 ||
+           strncmp(item, "```", 3) == 0;
+}
+
+/* Among several items, a dash or a blank is taken to be meant: 0-3,4-7 is two sets of CPUs. */
 static const char *doubt_only_item(char example[EXAMPLE_SIZE], const char *item)
 {
     char inside[EXAMPLE_SIZE];
@@ -134,7 +141,7 @@ static const char *doubt_only_item(char example[EXAMPLE_SIZE], const char *item)
     }
     if (has_dash(example, item))
         return "is one item; for several, write ";
-    if (has_dots(item) || !has_mark(item, separators))
+    if (has_dots(item) || has_markup(item) || !has_mark(item, separators))
         return NULL;
     respell(example, item, strchr(item, '\0'));
     return "is one item; for several, put commas between them: ";
@@ -146,8 +153,7 @@ static const char *doubt_any_item(char example[EXAMPLE_SIZE], const char *item)
         respell(example, item, strchr(item, '\0'));
         return "is one item; for several, put ASCII commas between them: ";
     }
-    if (strncmp(item, "# ", 2) == 0 || strstr(item, " #") != NULL || strstr(item, "\t#") != NULL ||
-        strncmp(item, "- ", 2) == 0 || strncmp(item, "```", 3) == 0) {
+    if (has_markup(item)) {
         snprintf(example, EXAMPLE_SIZE, "2,3");
         return "is an item as it stands; a list has no comments or other marks, as in ";
     }

@@ -393,7 +393,7 @@ class Messages(Requests):
                     os.fsdecode("a\nb".encode("utf-16").replace(b"\0", b"")))
 
     def test_a_comment_in_a_list_gets_a_warning(self):
-        for text in "# cards\na", "a # spare\nb", "- a\n- b":
+        for text in "# cards\na", "a # spare\nb", "- a\n- b", "a # spare", "# cards", "- a":
             self.assertRegex(self.call("getname", "--values", text, "--", "true").stderr,
                              "no comments")
         self.assertEqual(self.gets("--values", "#fff,c#"), "#fff")
