@@ -216,13 +216,10 @@ int capture_run(struct capture **out, const struct capture_program *program)
 
     if (pid == 0)
         become_monitor(program, parent, shared);
-    if (pid < 0) {
+    if (pid < 0)
         shared->error = errno;
-    } else {
-        while (helper_keep_running(pid, 0))
-            continue;
-        waitpid(pid, NULL, 0);
-    }
+    else
+        helper_await(pid);
 
     int error = shared->error;
 

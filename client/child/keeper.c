@@ -217,7 +217,7 @@ static bool await_answer(const struct keeper *keeper)
     char done;
 
     while (poll(&answer, 1, ANSWER_MS) == 0)
-        helper_keep_running(keeper->pid, WNOHANG);
+        helper_keep_running(keeper->pid);
     return recv(keeper->socket, &done, 1, 0) > 0;
 }
 

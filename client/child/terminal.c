@@ -77,12 +77,10 @@ static _Noreturn void run_relay(const struct terminal *terminal, pid_t getname, 
  */
 static void end_relay(const struct terminal *terminal)
 {
-    if (terminal->relay <= 0 || !helper_keep_running(terminal->relay, WNOHANG))
+    if (terminal->relay <= 0 || !helper_keep_running(terminal->relay))
         return;
     kill(terminal->relay, SIGRTMIN);
-    while (helper_keep_running(terminal->relay, 0))
-        continue;
-    waitpid(terminal->relay, NULL, 0);
+    helper_await(terminal->relay);
 }
 
 static void start_relay(struct terminal *terminal)
@@ -108,7 +106,7 @@ int terminal_timeout(const struct terminal *terminal)
 void terminal_follow(struct terminal *terminal, pid_t command)
 {
     /* A relay that has been killed is replaced, or the two groups would fall apart. */
-    if (terminal->relay > 0 && !helper_keep_running(terminal->relay, WNOHANG)) {
+    if (terminal->relay > 0 && !helper_keep_running(terminal->relay)) {
         waitpid(terminal->relay, NULL, WNOHANG);
         start_relay(terminal);
         return;

@@ -30,7 +30,8 @@ void helper_begin(const char *title)
     snprintf(arguments, length, "%s", title);
 }
 
-bool helper_keep_running(pid_t pid, int options)
+/* Returns false if the helper has ended. `options` is 0, or WNOHANG not to wait for a change. */
+static bool continue_if_stopped(pid_t pid, int options)
 {
     siginfo_t info = {0};
 
@@ -39,6 +40,18 @@ bool helper_keep_running(pid_t pid, int options)
     if (info.si_code == CLD_STOPPED)
         kill(pid, SIGCONT);
     return info.si_pid == 0 || info.si_code == CLD_STOPPED;
+}
+
+bool helper_keep_running(pid_t pid)
+{
+    return continue_if_stopped(pid, WNOHANG);
+}
+
+void helper_await(pid_t pid)
+{
+    while (continue_if_stopped(pid, 0))
+        continue;
+    waitpid(pid, NULL, 0);
 }
 
 /* It may be this program under another name, or another copy or release of it. */

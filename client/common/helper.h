@@ -19,11 +19,10 @@
  * match it.
  */
 void helper_begin(const char *title);
-/*
- * Waits until our helper stops or ends, unless `options` is WNOHANG, and continues it if it has
- * stopped. Returns false if it has ended. The caller must still reap it.
- */
-bool helper_keep_running(pid_t pid, int options);
+/* Continues our helper if it is stopped. Returns false if it has ended, and does not reap it. */
+bool helper_keep_running(pid_t pid);
+/* Waits until our helper ends, continuing it whenever it stops, and reaps it. */
+void helper_await(pid_t pid);
 
 /* These go by the executable, since any script may have any title. False if /proc hides it. */
 bool runs_getname(pid_t pid);

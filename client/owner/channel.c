@@ -11,10 +11,7 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
-static bool starts_with(const char *text, const char *start)
-{
-    return strncmp(text, start, strlen(start)) == 0;
-}
+#include "util/prefix.h"
 
 /* Whether a path looks like a temporary file of ksh93: "/dev/shm/sf0b.1s7 (deleted)". */
 static bool named_as_spool(const char *path)

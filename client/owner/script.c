@@ -9,6 +9,7 @@
 
 #include "common/debug.h"
 #include "owner/syntax.h"
+#include "util/prefix.h"
 
 /* A shell keeps its script open at a descriptor that the script itself does not use. */
 enum { FIRST_SCRIPT_FD = 10, PATH_SIZE = 64 };
@@ -62,10 +63,9 @@ static void read_start_up(struct reader *reader, const char *program, int32_t sh
     ancestor_describe(shell, text, sizeof(text));
     reader->doubt |= text[0] == '-';
     read_options(reader, text + strcspn(text, " "));
-    for (char **entry = environ; strncmp(program, "bash", 4) == 0 && *entry != NULL; entry++)
-        reader->doubt |=
-            strncmp(*entry, "BASH_FUNC_", 10) == 0 || strncmp(*entry, "BASH_ENV=", 9) == 0;
-    if (strncmp(program, "zsh", 3) == 0) {
+    for (char **entry = environ; starts_with(program, "bash") && *entry != NULL; entry++)
+        reader->doubt |= starts_with(*entry, "BASH_FUNC_") || starts_with(*entry, "BASH_ENV=");
+    if (starts_with(program, "zsh")) {
         snprintf(text, sizeof(text), "%s/.zshenv", home != NULL ? home : "");
         syntax_read_file(reader, text);
         syntax_read_file(reader, "/etc/zshenv");

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "util/prefix.h"
+
 /* Lists of words, each between blanks. After a keyword, a command may still begin. */
 static const char keywords[] = " ! { do elif else if then time until while builtin command exec "
                                "export local readonly typeset ";
@@ -36,17 +38,12 @@ static bool listed(const char *list, const char *word)
     return strstr(list, padded) != NULL;
 }
 
-static bool starts(const char *text, const char *start)
-{
-    return strncmp(text, start, strlen(start)) == 0;
-}
-
 /* Moves past text that is not read as commands. A shell may still run it, as it does for trap. */
 static void skip(struct reader *reader, size_t length)
 {
     for (; length > 0 && *reader->at != '\0'; length--, reader->at++)
         reader->doubt |=
-            *reader->at == '`' || starts(reader->at, "$(") || starts(reader->at, "${ ");
+            *reader->at == '`' || starts_with(reader->at, "$(") || starts_with(reader->at, "${ ");
 }
 
 /* Returns false if no substitution or arithmetic starts here. */
@@ -54,16 +51,16 @@ static bool read_substitution(struct reader *reader, int *known)
 {
     const char *at = reader->at;
 
-    if (starts(at, "$((") && strstr(at, "))") != NULL) {
+    if (starts_with(at, "$((") && strstr(at, "))") != NULL) {
         reader->at++;
         skip(reader, (size_t)(strstr(at, "))") + 1 - at));
-    } else if (*at == '`' || starts(at, "$(")) {
+    } else if (*at == '`' || starts_with(at, "$(")) {
         reader->at += *at == '`' ? 1 : 2;
         *known |= read_commands(reader, *at == '`' ? '`' : ')');
     }
     /* ${|f;} and ${(e)x} run code, and $'\'' does not end where it seems to. */
-    reader->doubt |=
-        starts(at, "${|") || starts(at, "${(") || (starts(at, "$'") && strstr(at, "\\'") != NULL);
+    reader->doubt |= starts_with(at, "${|") || starts_with(at, "${(") ||
+                     (starts_with(at, "$'") && strstr(at, "\\'") != NULL);
     return reader->at != at;
 }
 
@@ -86,7 +83,7 @@ static int read_word(struct reader *reader, char word[WORD_SIZE])
         if (quote != '\'') {
             if (read_substitution(reader, &substitutions))
                 continue;
-            braces += starts(at, "${") - (*at == '}' && braces > 0);
+            braces += starts_with(at, "${") - (*at == '}' && braces > 0);
             reader->at += *at == '\\';
         }
         if (strlen(word) + 1 < WORD_SIZE && *reader->at != '\n')
@@ -103,7 +100,7 @@ static void skip_here_document(struct reader *reader)
 
         size_t length = strcspn(reader->at, "\n");
 
-        if (length == strlen(reader->terminator) && starts(reader->at, reader->terminator))
+        if (length == strlen(reader->terminator) && starts_with(reader->at, reader->terminator))
             reader->terminator[0] = '\0';
         skip(reader, length + 1);
     }
@@ -132,7 +129,7 @@ static void read_sourced(struct reader *reader)
     const char *word = reader->at + strspn(reader->at, " \t");
     const char *resume = reader->at;
     bool assigns = reader->assigns;
-    bool beside = starts(word, beside_script);
+    bool beside = starts_with(word, beside_script);
     char path[PATH_MAX];
 
     word += beside ? strlen(beside_script) : *word == '"';
@@ -144,8 +141,8 @@ static void read_sourced(struct reader *reader)
     snprintf(path, sizeof(path), "%.*s%.*s", directory, reader->script, length, word);
     reader->uses_directory |= path[0] != '/';
     /* A path with no slash is looked up in PATH, and /dev/stdin is another file for us. */
-    if (!strchr(" \t\n;&|", *after) || !strchr(path, '/') || starts(path, "/dev/") ||
-        starts(path, "/proc/") || !syntax_read_file(reader, path))
+    if (!strchr(" \t\n;&|", *after) || !strchr(path, '/') || starts_with(path, "/dev/") ||
+        starts_with(path, "/proc/") || !syntax_read_file(reader, path))
         reader->doubt = true;
     reader->at = resume;
     reader->assigns = assigns;
@@ -186,11 +183,12 @@ static struct command end_command(struct reader *reader, struct command command)
     bool names_us = (command.substitutions & NAMES_US) != 0;
     bool plain = !command.named && !command.redirected;
     bool newline = *reader->at == '\n';
-    bool pipe = *reader->at == '|' && !starts(reader->at, "||");
+    bool pipe = *reader->at == '|' && !starts_with(reader->at, "||");
 
     reader->assigns |= plain && names_us;
     reader->doubt |= !plain && (names_us || (command.substitutions && (command.may_fork || pipe)));
-    reader->at += starts(reader->at, "||") || starts(reader->at, "|&") ? 2 : *reader->at != '\0';
+    reader->at +=
+        starts_with(reader->at, "||") || starts_with(reader->at, "|&") ? 2 : *reader->at != '\0';
     if (newline)
         skip_here_document(reader);
     return (struct command){.may_fork = pipe || (newline && plain && command.may_fork)};
@@ -208,11 +206,11 @@ static int read_commands(struct reader *reader, char end)
     for (int groups = 0; reader->depth <= DEPTH_MAX;) {
         char c = *reader->at;
 
-        if (c == ' ' || c == '\t' || starts(reader->at, "\\\n")) {
+        if (c == ' ' || c == '\t' || starts_with(reader->at, "\\\n")) {
             reader->at += c == '\\' ? 2 : 1;
         } else if (c == '#') {
             reader->at += strcspn(reader->at, "\n");
-        } else if (c == '<' || c == '>' || starts(reader->at, "&>")) {
+        } else if (c == '<' || c == '>' || starts_with(reader->at, "&>")) {
             command.redirected = true;
             read_redirection(reader);
         } else if (c != end && strchr("\n;&|()", c) == NULL) {

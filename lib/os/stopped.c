@@ -2,7 +2,6 @@
 
 #include <signal.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "os/procfs.h"
@@ -21,19 +20,10 @@ bool gn_process_stopped(int32_t pid, uint64_t pid_ns)
            gn_procfs_ours();
 }
 
-/* This clock also runs while the machine is suspended. */
-static int64_t boot_ms(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_BOOTTIME, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
 static void *detect(void *context)
 {
     struct stop_detector *detector = context;
-    int64_t before = boot_ms();
+    int64_t before = gn_boot_ms();
 
     detector->begun = 1;
     gn_futex_wake(&detector->begun);
@@ -41,7 +31,7 @@ static void *detect(void *context)
         gn_futex_wait(&detector->ended, WAKE_MS);
         last = detector->ended != 0;
 
-        int64_t now = boot_ms();
+        int64_t now = gn_boot_ms();
 
         detector->noticed = now - before >= STOP_MS;
         /* A debugger may hold up the one thread alone. */

@@ -24,6 +24,11 @@ int64_t gn_clock_ms(void)
     return read_ms(CLOCK_MONOTONIC);
 }
 
+int64_t gn_boot_ms(void)
+{
+    return read_ms(CLOCK_BOOTTIME);
+}
+
 int64_t gn_realtime_ms(void)
 {
     return read_ms(CLOCK_REALTIME);

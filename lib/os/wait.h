@@ -8,6 +8,8 @@
 
 /* The monotonic clock, for a process's own deadlines. */
 int64_t gn_clock_ms(void);
+/* Like the monotonic clock, but it also runs while the machine is suspended. */
+int64_t gn_boot_ms(void);
 /* The wall clock, for times that other processes read. No time namespace shifts it. */
 int64_t gn_realtime_ms(void);
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "request/request.h"
+#include "util/prefix.h"
 
 /* An item of a list, in an array that is sorted by key and then by position. */
 struct sorted_item {
@@ -21,7 +22,7 @@ struct sorted_list {
 static uint64_t key_of(const char *text)
 {
     /* A program that splits a file into items leaves the file's byte order mark in the first. */
-    if (strncmp(text, "\ufeff", strlen("\ufeff")) == 0 && text[strlen("\ufeff")] != '\0')
+    if (starts_with(text, "\ufeff") && text[strlen("\ufeff")] != '\0')
         text += strlen("\ufeff");
 
     size_t digits = strspn(text, "0123456789");

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "util/prefix.h"
+
 enum { RANGE_DIGITS_MAX = 18 }; /* so that a number plus a step fits in 64 bits */
 
 enum syntax { SYNTAX_PLAIN, SYNTAX_TYPED };
@@ -185,8 +187,7 @@ void gn_items_replace_unseen(char *text)
     for (const char *in = text; *in != '\0';) {
         size_t i = 0;
 
-        while (i < count &&
-               strncmp(in, replacements[i].unseen, strlen(replacements[i].unseen)) != 0)
+        while (i < count && !starts_with(in, replacements[i].unseen))
             i++;
         if (i == count) {
             *out++ = *in++;
@@ -216,7 +217,7 @@ static int parse_typed(struct items *items, const char *list, char message[ITEMS
 
 int gn_items_parse_typed(struct items *items, const char *list, char message[ITEMS_MESSAGE_SIZE])
 {
-    char *text = strndup(list, strlen(list));
+    char *text = strdup(list);
     int result = text != NULL ? -EINVAL : -ENOMEM;
 
     message[0] = '\0';

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "util/escape.h"
+#include "util/prefix.h"
 
 enum {
     SHOWN_MAX = 60,               /* bytes of the typed text, or of an example, in a message */
@@ -123,9 +124,8 @@ static bool has_dots(const char *item)
 /* Whether the item has a comment, or a mark of a list in YAML or Markdown. */
 static bool has_markup(const char *item)
 {
-    return strncmp(item, "# ", 2) == 0 || strstr(item, " #") != NULL ||
-           strstr(item, "\t#") != NULL || strncmp(item, "- ", 2) == 0 ||
-           strncmp(item, "```", 3) == 0;
+    return starts_with(item, "# ") || strstr(item, " #") != NULL || strstr(item, "\t#") != NULL ||
+           starts_with(item, "- ") || starts_with(item, "```");
 }
 
 /* Among several items, a dash or a blank is taken to be meant: 0-3,4-7 is two sets of CPUs. */
