@@ -25,7 +25,7 @@ void gn_extras_vacate(struct extras *extras)
 }
 
 static int take_records(struct extras *extras, struct handle *h, int lock_fd, uint32_t count,
-                        const char *label)
+                        const char label[LABEL_SIZE])
 {
     const struct view *view = &h->segment.view;
     void *anchor = gn_file_map(lock_fd, 0, 1, PROT_NONE);
@@ -47,7 +47,7 @@ static int take_records(struct extras *extras, struct handle *h, int lock_fd, ui
 }
 
 int gn_extras_take(struct extras *extras, struct handle *h, const struct pool *pool, uint32_t count,
-                   const char *label)
+                   const char label[LABEL_SIZE])
 {
     if (count == extras->count)
         return 0;

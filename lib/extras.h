@@ -20,7 +20,7 @@ struct extras {
 
 /* Replaces the extra records by `count` new ones. -EAGAIN, and none, at the pool's capacity. */
 int gn_extras_take(struct extras *extras, struct handle *h, const struct pool *pool, uint32_t count,
-                   const char *label);
+                   const char label[LABEL_SIZE]);
 /* Makes the records vacant, and drops their locks. They must hold no name. */
 void gn_extras_vacate(struct extras *extras);
 /* Drops the locks, and leaves the records as they are. */

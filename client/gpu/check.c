@@ -98,15 +98,18 @@ static bool lacks_reasons(const struct items *refused, const struct items *faile
     return false;
 }
 
-static void print_busy_gpus(FILE *out, const struct items *refused)
+/* Adds the refused values that are no busy GPUs to `unexplained`. */
+static void print_busy_gpus(FILE *out, const struct items *refused, struct items *unexplained)
 {
     bool any = false;
 
     for (uint32_t i = 0; i < refused->count; i++) {
         const struct gpu *gpu = busy_gpu(refused->text[i]);
 
-        if (gpu == NULL)
+        if (gpu == NULL) {
+            items_add(unexplained, refused->text[i]);
             continue;
+        }
         any = true;
         fprintf(out, "; GPU %s ", gpu->index);
         if (min_free >= 0 && gpu->free != GPU_UNREPORTED) {
@@ -135,11 +138,7 @@ static char *explain(const struct items *refused, const struct items *failed,
 
     if (lacks_reasons(refused, failed))
         read_gpus(deadline > soon ? deadline : soon);
-    for (uint32_t i = 0; i < refused->count; i++) {
-        if (busy_gpu(refused->text[i]) == NULL)
-            items_add(unexplained, refused->text[i]);
-    }
-    print_busy_gpus(strbuf_begin(&clauses), refused);
+    print_busy_gpus(strbuf_begin(&clauses), refused, unexplained);
     return strbuf_end(&clauses);
 }
 

@@ -18,11 +18,11 @@ void gn_info_cut_label(char label[LABEL_SIZE], const char *text)
     memcpy(label, text, length);
 }
 
-void gn_info_set_label(struct record_info *info, const char *text)
+void gn_info_set_label(struct record_info *info, const char label[LABEL_SIZE])
 {
     uint64_t words[LABEL_SIZE / 8];
 
-    gn_info_cut_label((char *)words, text);
+    memcpy(words, label, LABEL_SIZE);
     for (size_t i = 0; i < LABEL_SIZE / 8; i++)
         shared_poke(&info->label[i], words[i]);
 }
@@ -42,7 +42,8 @@ void gn_info_touch(const struct view *view, const struct record_ref *me)
     shared_poke(&gn_view_info(view, me->index)->since, (uint64_t)gn_realtime_ms());
 }
 
-void gn_info_fill(const struct view *view, const struct record_ref *me, const char *label)
+void gn_info_fill(const struct view *view, const struct record_ref *me,
+                  const char label[LABEL_SIZE])
 {
     struct record_info *info = gn_view_info(view, me->index);
 
