@@ -60,6 +60,7 @@ static int keep_picks(struct getname *g)
     g->name = (int)want->picks[0].name;
     g->by_request = true;
     gn_wait_leave(h, &g->wait, 0);
+    /* The key takes the place of the ticket, so the handle must have left the queue first. */
     for (uint32_t i = 0; i < want->count; i++) {
         const struct record_ref *ref = gn_api_record(g, i);
 

@@ -58,7 +58,7 @@ extern "C" {
 #define GETNAME_PERSONAL 0x20U /* use the caller's own scope, whatever $GETNAME_SCOPE says */
 /* Open even a pool that is at its capacity or being removed. A request then waits for room. */
 #define GETNAME_DEFER 0x40U
-/* The same for an event loop: no call sleeps while it waits for room. See getname_pause(). */
+/* GETNAME_DEFER for an event loop: no call sleeps while it waits for room. See getname_pause(). */
 #define GETNAME_NO_PAUSE 0x80U
 
 /* A handle: one open use of a pool. It holds one name, or the names of one request. */
@@ -306,7 +306,10 @@ int getname_list_blockers(struct getname_list **out, const struct getname *g);
 const struct getname_entry *getname_list_next(struct getname_list *list);
 void getname_list_close(struct getname_list *list);
 
-/* These three describe the pool of getname_list_open(). Only in a cluster is the first not 0. */
+/*
+ * The next three calls describe the pool of a list from getname_list_open(). The pool's first name
+ * is 0, except in a cluster pool, where it is the first of this host's block.
+ */
 int getname_list_first_name(const struct getname_list *list);
 /* How many names the pool gives at most, or 0 if only its capacity limits them. */
 int getname_list_ceiling(const struct getname_list *list);

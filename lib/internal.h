@@ -79,7 +79,7 @@ void gn_api_forget_request(struct getname *g);
 /* Writes into g->reason why the request cannot be served just now. */
 void gn_api_explain_wait(struct getname *g);
 
-/* 0 if the pool gives names; -EREMCHG if it only takes them back; -EAGAIN for a handle outside. */
+/* 0 if the pool gives names; -EREMCHG if it only takes them back; -EAGAIN if `g` is not in it. */
 static inline int gn_api_giving(const struct getname *g)
 {
     if (g == NULL)

@@ -22,7 +22,10 @@ enum {
 #define WIRING_FLAGS (GETNAME_WIRING_PAPER | GETNAME_WIRING_GRID)
 #define DEFER_FLAGS (GETNAME_DEFER | GETNAME_NO_PAUSE)
 
-/* For handles outside. It is not POOL_OPEN, so the fast path needs no further test for them. */
+/*
+ * The header of every handle that is outside its pool. Its state is not POOL_OPEN, so the fast
+ * path's test of the state also turns such handles away.
+ */
 static struct header no_header;
 
 int gn_api_address(struct address *address, const char *pool, unsigned flags)
@@ -37,7 +40,7 @@ int gn_api_address(struct address *address, const char *pool, unsigned flags)
     return error < 0 ? error : gn_address_make(address, &scope, pool);
 }
 
-/* Pairs with getname_cancel(): it sees the change, or we wait until it has finished. */
+/* A concurrent getname_cancel() either sees the new value, or has finished before this returns. */
 static void set_inside(struct getname *g, bool inside)
 {
     g->inside = inside;
@@ -223,7 +226,7 @@ void getname_close(struct getname *g)
     free(g);
 }
 
-/* It checks each descriptor before it closes it, so a call that a fork cut short is harmless. */
+/* Each descriptor is checked before it is closed, so a call that a fork cut short is harmless. */
 void getname_close_inherited(struct getname *g)
 {
     if (g != NULL)

@@ -112,13 +112,13 @@ static int take_unbounded(struct getname *g)
 }
 
 /*
- * Does what a waiter must do beside waiting: it finds its enclosing holders, and tests whether its
- * owner lives. Returns the time at which it must be called again, or an error.
+ * Finds the request's enclosing holders, once, and tests whether the handle's owner still lives.
+ * Returns the time at which this function must be called again, or an error.
  *
- * Most requests never wait, and need no enclosing holders. But if others are waiting already, it
- * finds them before it joins, since changing a want in a long queue is costly.
+ * Most requests never wait, so the search is put off until the handle is in the queue. But if
+ * others are waiting already, the search comes first: changing a want in a long queue is costly.
  */
-static int64_t attend(struct getname *g)
+static int64_t check_enclosing_and_owner(struct getname *g)
 {
     const struct view *view = &g->core.segment.view;
 
@@ -143,7 +143,7 @@ static int contend(struct getname *g, int64_t deadline, enum at_deadline at_dead
     bool only_tries = deadline == DEADLINE_NOW && at_deadline == AT_DEADLINE_GIVE_UP;
 
     for (;;) {
-        int64_t until = only_tries ? INT64_MAX : attend(g);
+        int64_t until = only_tries ? INT64_MAX : check_enclosing_and_owner(g);
 
         if (until < 0)
             return (int)until;

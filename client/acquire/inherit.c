@@ -104,7 +104,8 @@ static void gather(struct inheritance *found, const struct options *options,
         if (getname_entry_pid(entry) != pid)
             continue;
         if (!options_may_inherit(options, entry)) {
-            debug("PID %d holds %s, but with another key or only on behalf of others", pid, value);
+            debug("PID %d holds %s, which was taken with another --key or with --pid 1", pid,
+                  value);
             continue;
         }
         if (!found->held)

@@ -5,8 +5,8 @@
  * waiting for the job. With --inherit the job uses the ancestor's name instead. Who holds what
  * is read from the pool. The environment is no proof, because $GETNAME outlives the name and
  * does not say which pool it came from. It only chooses among the values that the ancestors
- * really hold. Those that were taken with the caller's --key come first, then those that it
- * mentions, and then those of the nearest ancestor.
+ * really hold. Those that were taken with the caller's --key come first, then those that the
+ * environment mentions, and then those of the nearest ancestor.
  */
 #ifndef GETNAME_CLIENT_ACQUIRE_INHERIT_H
 #define GETNAME_CLIENT_ACQUIRE_INHERIT_H

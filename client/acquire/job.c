@@ -36,8 +36,9 @@ static bool is_fork(const struct descendants *list, pid_t pid)
 }
 
 /*
- * The nearest process below a getname that is none itself, or 0 before the command has started.
- * Helpers are told by the list alone, because a monitor may be gone a moment later.
+ * The nearest descendant of a getname that is not itself a getname, or 0 before the command has
+ * started. Helpers are recognised from the list of descendants, and not by is_helper(), because a
+ * monitor may have exited by the time /proc is read again.
  */
 static int32_t command_below(pid_t pid)
 {

@@ -27,8 +27,8 @@ struct waiting {
     int64_t deadline;
     int64_t wake_at;    /* when to stop sleeping, and see whether there is something to report */
     int64_t report_at;  /* when the next report is due, even if there is no news */
-    bool slept;         /* the last values did not come at once */
-    bool advised;       /* it has been seen whether the wait is for our own ancestors */
+    bool waited;        /* the last values did not come at once */
+    bool advised;       /* blockers_advise() has been called */
     bool refusals_told; /* a report has said which values failed the check */
 };
 
@@ -81,7 +81,7 @@ static int obtain_names(struct waiting *waiting)
 
     int result = getname_wait(waiting->handle, waiting->request, 0);
 
-    waiting->slept = result == -EINPROGRESS;
+    waiting->waited = result == -EINPROGRESS;
     while (result == -EINPROGRESS && waiting->wake_at < waiting->deadline) {
         if (gn_clock_ms() < waiting->wake_at)
             result = getname_wait(waiting->handle, waiting->request, time_until(waiting->wake_at));
@@ -100,7 +100,7 @@ static int obtain_checked_names(struct waiting *waiting)
 
         if (result < 0 || !waiting->checks)
             return result;
-        if (!check_values(&waiting->checker, waiting->handle, result, waiting->slept))
+        if (!check_values(&waiting->checker, waiting->handle, result, waiting->waited))
             return -ETIMEDOUT;
         result = getname_confirm(waiting->handle);
         if (result != -EINPROGRESS)

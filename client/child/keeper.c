@@ -86,7 +86,10 @@ static void wake_getname(const struct keeping *keeping, int signal_number)
         kill(keeping->getname, signal_number);
 }
 
-/* Listings show the keeper's PID, so people signal it. Signals of getname or the job end here. */
+/*
+ * Listings show the keeper's PID, so people signal the keeper. Signals that getname or the job has
+ * sent are not passed on.
+ */
 static void pass_on(const struct keeping *keeping, const struct signalfd_siginfo *info)
 {
     if (info->ssi_signo == SIGCHLD)

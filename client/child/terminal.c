@@ -105,7 +105,7 @@ int terminal_timeout(const struct terminal *terminal)
 
 void terminal_follow(struct terminal *terminal, pid_t command)
 {
-    /* A relay that has been killed is replaced, or the two groups would fall apart. */
+    /* A relay that has been killed is replaced, or signals would reach only one of the groups. */
     if (terminal->relay > 0 && !helper_keep_running(terminal->relay)) {
         waitpid(terminal->relay, NULL, WNOHANG);
         start_relay(terminal);

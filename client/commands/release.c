@@ -106,7 +106,7 @@ static int read_values(const struct options *options, struct items *values)
 {
     char *operand = must_have(strdup(options->operand));
 
-    gn_items_replace_unseen(operand);
+    gn_items_replace_invisible(operand);
 
     int error = gn_items_parse(values, operand);
 

@@ -54,7 +54,7 @@ void helper_await(pid_t pid)
     waitpid(pid, NULL, 0);
 }
 
-/* It may be this program under another name, or another copy or release of it. */
+/* The executable may be this program under another name, or another copy or release of it. */
 bool runs_getname(pid_t pid)
 {
     char path[sizeof("/proc/-2147483648/exe")];

@@ -24,7 +24,10 @@ bool helper_keep_running(pid_t pid);
 /* Waits until our helper ends, continuing it whenever it stops, and reaps it. */
 void helper_await(pid_t pid);
 
-/* These go by the executable, since any script may have any title. False if /proc hides it. */
+/*
+ * Both tests look at the process's executable, since any script may have any title. They return
+ * false if /proc hides the executable.
+ */
 bool runs_getname(pid_t pid);
 bool is_helper(pid_t pid);
 

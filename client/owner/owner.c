@@ -67,7 +67,7 @@ static int32_t reader_of(struct ancestor process)
             return sender;
         }
         if (!visible || adopted(&process, &parent, way)) {
-            debug("/proc hides the parent of PID %d, or that has only adopted it", process.pid);
+            debug("the process that started PID %d has exited, or /proc hides it", process.pid);
             return 0;
         }
 

@@ -95,7 +95,7 @@ struct script_facts script_read(const struct ancestor *script)
                           !(reader.uses_directory && reader.changes_directory),
     };
 
-    debug("the text of script %d %s that a fork for a single command reads the name", shell,
-          facts.only_subshells ? "rules out" : "leaves it open");
+    debug("by the text of script %d, a fork for a single command %s be reading the name", shell,
+          facts.only_subshells ? "cannot" : "may");
     return facts;
 }

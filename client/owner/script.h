@@ -3,12 +3,12 @@
  * command (subshell.h). In dash, `( id=$(getname); work ) | tee` and `echo $(getname) | tee` look
  * the same from outside. A loop over the first needs each name back, and the second must keep it.
  *
- * Finding an assignment in the text shows nothing, since getname may be reached in many ways. So
- * this rules the other case out instead. That is possible only if
+ * An assignment in the text does not prove that a fork is a subshell, since the script may reach
+ * getname in other ways too. So we rule out the fork for a simple command instead, which takes both
+ * of these:
  *
- *   - the shell runs no code but the text that we read: no eval, alias or file that we cannot find;
- * and
- *   - no command for which a shell forks has a substitution, except of a few programs such as date.
+ *   - The shell runs no code but the text that we read: no eval, alias or file that we cannot find.
+ *   - No command for which a shell forks has a substitution, except of a few programs such as date.
  */
 #ifndef GETNAME_CLIENT_OWNER_SCRIPT_H
 #define GETNAME_CLIENT_OWNER_SCRIPT_H

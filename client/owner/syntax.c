@@ -11,13 +11,14 @@
 static const char keywords[] = " ! { do elif else if then time until while builtin command exec "
                                "export local readonly typeset ";
 static const char run_other_code[] = " alias autoload emulate eval source ";
-static const char never_call_us[] = " basename cat cut date dirname echo head hostname ls nproc "
-                                    "printf pwd seq tail tr uname wc whoami ";
+static const char never_call_getname[] =
+    " basename cat cut date dirname echo head hostname ls nproc "
+    "printf pwd seq tail tr uname wc whoami ";
 
 enum { SCRIPT_SIZE_MAX = 1 << 20, DEPTH_MAX = 32, FILES_MAX = 64 };
 
 /* What is known of the commands in a substitution. Combined with |. */
-enum { MAY_CALL_US = 1, NAMES_US = 2 };
+enum { MAY_CALL_GETNAME = 1, MENTIONS_GETNAME = 2 };
 
 /* A simple command, as far as it has been read. */
 struct command {
@@ -154,7 +155,7 @@ static int read_argument(struct reader *reader, struct command *command)
     char word[WORD_SIZE];
     bool assignment = reader->at[strcspn(reader->at, "=$`\"'\\/ \t\n;&|<>()")] == '=';
     int substitutions = read_word(reader, word);
-    int known = substitutions | (strstr(word, "getname") != NULL ? NAMES_US : 0);
+    int known = substitutions | (strstr(word, "getname") != NULL ? MENTIONS_GETNAME : 0);
 
     command->substitutions |= substitutions;
     command->may_fork |= substitutions != 0 && command->redirected;
@@ -169,24 +170,25 @@ static int read_argument(struct reader *reader, struct command *command)
     command->may_fork |= command->substitutions != 0;
     command->named = true;
 
-    bool harmless = listed(never_call_us, word);
+    bool harmless = listed(never_call_getname, word);
 
     /* A pattern of `case` would seem to end a substitution, and a function may have any name. */
     reader->doubt |= (strcmp(word, "case") == 0 && reader->end != '\0') ||
                      (harmless && reader->at[strspn(reader->at, " \t")] == '(');
-    return known | (harmless ? 0 : MAY_CALL_US);
+    return known | (harmless ? 0 : MAY_CALL_GETNAME);
 }
 
 /* Judges a command, and moves past the operator after it. Returns the start of the next command. */
 static struct command end_command(struct reader *reader, struct command command)
 {
-    bool names_us = (command.substitutions & NAMES_US) != 0;
+    bool mentions_getname = (command.substitutions & MENTIONS_GETNAME) != 0;
     bool plain = !command.named && !command.redirected;
     bool newline = *reader->at == '\n';
     bool pipe = *reader->at == '|' && !starts_with(reader->at, "||");
 
-    reader->assigns |= plain && names_us;
-    reader->doubt |= !plain && (names_us || (command.substitutions && (command.may_fork || pipe)));
+    reader->assigns |= plain && mentions_getname;
+    reader->doubt |=
+        !plain && (mentions_getname || (command.substitutions && (command.may_fork || pipe)));
     reader->at +=
         starts_with(reader->at, "||") || starts_with(reader->at, "|&") ? 2 : *reader->at != '\0';
     if (newline)

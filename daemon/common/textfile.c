@@ -93,7 +93,7 @@ int textfile_decode(const char *bytes, size_t size, char **text)
         free(*text);
         return -EILSEQ;
     }
-    gn_items_replace_unseen(*text);
+    gn_items_replace_invisible(*text);
     return 0;
 }
 

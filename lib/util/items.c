@@ -161,7 +161,7 @@ int gn_items_parse(struct items *items, const char *list)
 
 /* Invisible characters from editors and web pages. No replacement is longer than its original. */
 static const struct {
-    const char *unseen;
+    const char *invisible;
     const char *plain;
 } replacements[] = {
     {"\ufeff", ""},       /* a byte order mark; files that were joined have several */
@@ -179,7 +179,7 @@ static const struct {
     {"\r", "\n"},         /* and of old Macs */
 };
 
-void gn_items_replace_unseen(char *text)
+void gn_items_replace_invisible(char *text)
 {
     const size_t count = sizeof(replacements) / sizeof(replacements[0]);
     char *out = text;
@@ -187,13 +187,13 @@ void gn_items_replace_unseen(char *text)
     for (const char *in = text; *in != '\0';) {
         size_t i = 0;
 
-        while (i < count && !starts_with(in, replacements[i].unseen))
+        while (i < count && !starts_with(in, replacements[i].invisible))
             i++;
         if (i == count) {
             *out++ = *in++;
         } else {
             out = mempcpy(out, replacements[i].plain, strlen(replacements[i].plain));
-            in += strlen(replacements[i].unseen);
+            in += strlen(replacements[i].invisible);
         }
     }
     *out = '\0';
@@ -225,7 +225,7 @@ int gn_items_parse_typed(struct items *items, const char *list, char message[ITE
     if (strstr(list, "\xff\xfe") != NULL || strstr(list, "\xfe\xff") != NULL) {
         snprintf(message, ITEMS_MESSAGE_SIZE, "is in UTF-16 or UTF-32; save the list as UTF-8");
     } else if (text != NULL) {
-        gn_items_replace_unseen(text);
+        gn_items_replace_invisible(text);
         result = parse_typed(items, text, message);
     }
     free(text);

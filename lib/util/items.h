@@ -52,7 +52,7 @@ int gn_items_parse_typed(struct items *items, const char *list, char message[ITE
  */
 char *gn_items_make_plain(const struct items *items, const char *list);
 /* Drops byte order marks and the like, and makes every blank and line end a plain one. */
-void gn_items_replace_unseen(char *text);
+void gn_items_replace_invisible(char *text);
 /* Appends one item, exactly as it stands. */
 int gn_items_add(struct items *items, const char *text, size_t length);
 void gn_items_free(struct items *items);

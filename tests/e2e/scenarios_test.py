@@ -79,7 +79,7 @@ class Scenarios:
     def test_a_request_that_can_never_be_served_is_refused(self):
         self.fails(64, "never be more than 2", values="a,b", count=3)
 
-    def test_unseen_characters_make_no_other_item(self):
+    def test_invisible_characters_make_no_other_item(self):
         self.gets("a", values="a,b")
         self.gets("b", values="\ufeffa\r\nb\u00a0")
 
