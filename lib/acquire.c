@@ -11,7 +11,7 @@
 #include "pool/info.h"
 #include "pool/text.h"
 #include "protocol/check.h"
-#include "shm/flags.h"
+#include "protocol/unique.h"
 #include "util/assertion.h"
 
 static inline int may_acquire(const struct getname *g)
@@ -53,8 +53,7 @@ static int keep_picks(struct getname *g)
         uint32_t index = want->picks[i].index;
 
         gn_text_write(&h->segment, ref->index, gn_describe_value(want, index, g->numbers[i]));
-        gn_flags_write(ref, gn_flags_with_share(want->flags, gn_want_share(want, index)) |
-                                FLAG_PUBLISHED | FLAG_UNIQUE);
+        gn_flags_write(ref, gn_pick_flags(want, want->picks[i]) | FLAG_PUBLISHED | FLAG_UNIQUE);
         gn_info_touch(&h->segment.view, ref);
     }
     g->name = (int)want->picks[0].name;
@@ -68,6 +67,14 @@ static int keep_picks(struct getname *g)
                      g->request.keyed ? key_word(ref->generation, g->request.key) : 0);
     }
     return (int)want->count;
+}
+
+/* Ends a request that has failed, and returns the error. */
+static int give_up(struct getname *g, int error)
+{
+    gn_wait_leave(&g->core, &g->wait, error);
+    gn_api_clear(g, error);
+    return g->error = error;
 }
 
 /* A handle that is waiting must be let through even in a shut pool, if only to leave the queue. */
@@ -110,11 +117,9 @@ static int take(struct getname *g, const struct getname_request *request, int64_
         gn_api_explain_wait(g);
     if (result == -EINPROGRESS || (result == -EINTR && at_deadline == AT_DEADLINE_STAY)) {
         g->name = HANDLE_WAITING;
-    } else {
-        gn_wait_leave(&g->core, &g->wait, result);
-        gn_api_clear(g, result);
+        return result;
     }
-    return result;
+    return give_up(g, result);
 }
 
 int getname_take(struct getname *g, const struct getname_request *request, int64_t timeout_ms)
@@ -158,8 +163,11 @@ int getname_confirm(struct getname *g)
     g->error = error = gn_segment_check(&g->core.segment);
     if (error < 0)
         return error;
-    if (gn_wait_confirm(&g->core, &g->wait, &g->want))
+    error = gn_wait_confirm(&g->core, &g->wait, &g->want);
+    if (error == 0)
         return keep_picks(g);
+    if (error != -EINPROGRESS)
+        return give_up(g, error);
     g->name = HANDLE_WAITING;
     g->error = -EINPROGRESS;
     gn_api_explain_wait(g);

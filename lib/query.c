@@ -72,7 +72,7 @@ int getname_enclosing_count(const struct getname *g)
 static int nth_refused(const struct want *want, int n)
 {
     for (uint32_t i = 0; i < want->verdict_count; i++) {
-        bool refused = gn_want_refuses(want, i) || gn_want_verdict(want, i) == VERDICT_EXPIRED;
+        bool refused = gn_want_refuses(want, i) || gn_want_has_refused(want, i);
         bool repeat = want->items != NULL && want->items[i].first != i;
 
         if (refused && !repeat && n-- == 0)

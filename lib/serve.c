@@ -152,6 +152,12 @@ static int contend(struct getname *g, int64_t deadline, enum at_deadline at_dead
         int result = gn_wait_contend(&g->core, &g->wait, &g->want, last ? deadline : until,
                                      last ? at_deadline : AT_DEADLINE_STAY);
 
+        if (result < 0 && result == g->wait.member.summary.error) {
+            return gn_reason(&g->reason, result,
+                             "cannot wait for %s, since the request cannot be written to the pool "
+                             "for other callers to see: %s",
+                             g->description, getname_strerror(result));
+        }
         if (result == -ESTALE) {
             result = find_room(g, deadline, at_deadline);
             if (result < 0)
@@ -204,8 +210,9 @@ int gn_api_serve(struct getname *g, int64_t deadline, enum at_deadline at_deadli
 
         if (busy == 0 && want->slow_check)
             return 0;
-        if (gn_wait_confirm(&g->core, &g->wait, want))
-            return 0;
+        result = gn_wait_confirm(&g->core, &g->wait, want);
+        if (result != -EINPROGRESS)
+            return result;
         if (busy < 0)
             return busy;
         if (busy > 0)

@@ -90,11 +90,15 @@ tests_unit_unit_SOURCES = \
 	tests/unit/protocol/handle.c \
 	tests/unit/protocol/sweep.c \
 	tests/unit/protocol/wait.c \
+	tests/unit/queue/callers.c tests/unit/queue/callers.h \
 	tests/unit/queue/cases.c \
+	tests/unit/queue/checks.c \
 	tests/unit/queue/compare.c \
 	tests/unit/queue/fixture.c tests/unit/queue/fixture.h \
 	tests/unit/queue/history.c tests/unit/queue/history.h \
 	tests/unit/queue/model.c tests/unit/queue/model.h \
+	tests/unit/queue/random.h \
+	tests/unit/queue/timed.c \
 	tests/unit/shm/layout.c \
 	tests/unit/take.c \
 	tests/unit/unit.c tests/unit/unit.h \

@@ -1,5 +1,6 @@
 #include "pool/overflow.h"
 
+#include <errno.h>
 #include <unistd.h>
 
 #include "os/file.h"
@@ -24,19 +25,21 @@ static struct piece piece_at(const struct segment *segment, uint32_t record, siz
     return (struct piece){piece * PIECE_SIZE + offset % PIECE_SIZE, wanted < room ? wanted : room};
 }
 
-bool gn_overflow_write(const struct segment *segment, uint32_t record, size_t offset,
-                       const void *bytes, size_t size)
+int gn_overflow_write(const struct segment *segment, uint32_t record, size_t offset,
+                      const void *bytes, size_t size)
 {
     for (size_t done = 0; done < size;) {
         struct piece piece = piece_at(segment, record, offset + done, size - done);
+        int error = gn_file_commit(segment->fd, piece.position, piece.size);
 
-        if (gn_file_commit(segment->fd, piece.position, piece.size) < 0 ||
-            pwrite(segment->fd, (const char *)bytes + done, piece.size, (off_t)piece.position) !=
-                (ssize_t)piece.size)
-            return false;
+        if (error < 0)
+            return error;
+        if (pwrite(segment->fd, (const char *)bytes + done, piece.size, (off_t)piece.position) !=
+            (ssize_t)piece.size)
+            return -ENOSPC;
         done += piece.size;
     }
-    return true;
+    return 0;
 }
 
 bool gn_overflow_read(const struct segment *segment, uint32_t record, size_t offset, void *bytes,

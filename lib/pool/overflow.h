@@ -11,9 +11,10 @@
 
 #include "pool/segment.h"
 
-/* Each returns false unless it has written or read all `size` bytes. */
-bool gn_overflow_write(const struct segment *segment, uint32_t record, size_t offset,
-                       const void *bytes, size_t size);
+/* Returns 0, -ENOSPC, or -EFBIG under a limit on the size of files. */
+int gn_overflow_write(const struct segment *segment, uint32_t record, size_t offset,
+                      const void *bytes, size_t size);
+/* Returns false unless it has read all `size` bytes. */
 bool gn_overflow_read(const struct segment *segment, uint32_t record, size_t offset, void *bytes,
                       size_t size);
 

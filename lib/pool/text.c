@@ -40,7 +40,7 @@ void gn_text_write(const struct segment *segment, uint32_t index, const char *te
     memcpy(words, text, length < IN_INFO ? length : IN_INFO);
     if (length > TEXT_MAX ||
         (length > IN_INFO &&
-         !gn_overflow_write(segment, index, 0, text + IN_INFO, length - IN_INFO))) {
+         gn_overflow_write(segment, index, 0, text + IN_INFO, length - IN_INFO) < 0)) {
         length = IN_INFO;
         memcpy((char *)words + IN_INFO - strlen(CUT_MARK), CUT_MARK, sizeof(CUT_MARK) - 1);
     }

@@ -1,12 +1,11 @@
 #include "protocol/check.h"
 
 #include "os/stopped.h"
-#include "shm/flags.h"
+#include "protocol/unique.h"
 
 static uint32_t flags_while_checking(const struct want *want, uint32_t pick)
 {
-    return gn_flags_with_share(want->flags, gn_want_share(want, want->picks[pick].index)) |
-           FLAG_PUBLISHED | FLAG_CHECKING;
+    return gn_pick_flags(want, want->picks[pick]) | FLAG_PUBLISHED | FLAG_CHECKING;
 }
 
 void gn_check_begin(struct handle *h, struct want *want)

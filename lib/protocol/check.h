@@ -6,7 +6,7 @@
  *   1. The caller wins its names, and marks their records with FLAG_CHECKING.
  *   2. It checks the values. Since it holds them, the check disturbs no other holder.
  *   3. If all pass, it keeps them. Otherwise it gives all back and keeps its ticket. It
- *      leaves the refused values out of its scans until their verdicts expire (wait.h).
+ *      leaves the refused values out of its scans until their verdicts expire (recheck.h).
  *
  * A waiter's refusals are part of its want summary. Later waiters with the same check
  * leave those values out too, so only the first waiter checks a refused value again.

@@ -41,18 +41,40 @@ static bool available(const struct chooser *chooser, struct blocker blocker)
     return blocker.use == USE_FREE;
 }
 
-/* Takes over the refusals of earlier waiters with the same check. Returns how many are left out. */
+static bool left_out(const struct want *want, uint32_t index)
+{
+    return want->only_expired ? gn_want_verdict(want, index) != VERDICT_EXPIRED
+                              : gn_want_refuses(want, index);
+}
+
+/* Whether a waiter that cannot be served yet keeps later callers off the entry. */
+static bool kept(const struct want *want, uint32_t index)
+{
+    return !left_out(want, index) ||
+           (want->count > 1 && !want->only_expired && gn_want_is_recent(want, index));
+}
+
+/*
+ * Takes over the refusals of earlier waiters with the same check. Returns on how many entries the
+ * want cannot count: the refused ones, but if it wants several, only those whose refusal has
+ * lasted.
+ */
 static uint32_t count_refusals(const struct usage *usage, struct want *want)
 {
     uint32_t end = usage->has_refusals ? gn_want_size(want) : want->verdict_count;
     uint32_t refused = 0;
 
     for (uint32_t i = 0; want->check != 0 && i < end; i++) {
-        if (gn_usage_find(usage, MARK_REFUSED, gn_usage_refusal_key(want, i)) != NULL)
+        const struct mark *mark = gn_usage_find(usage, MARK_REFUSED, gn_usage_refusal_key(want, i));
+
+        if (mark != NULL) {
             gn_want_set_verdict(want, i, VERDICT_INHERITED);
-        else if (gn_want_verdict(want, i) == VERDICT_INHERITED)
+            want->verdicts[i] |= mark->recent ? VERDICT_RECENT : 0;
+        } else if (gn_want_verdict(want, i) == VERDICT_INHERITED) {
             gn_want_set_verdict(want, i, VERDICT_UNKNOWN);
-        refused += gn_want_refuses(want, i);
+        }
+        refused += (gn_want_refuses(want, i) || gn_want_has_refused(want, i)) &&
+                   (want->count == 1 || !gn_want_is_recent(want, i));
     }
     return refused;
 }
@@ -62,14 +84,17 @@ static void choose_numbers(struct chooser *chooser)
     struct usage *usage = chooser->usage;
     struct want *want = chooser->want;
 
-    /* While every value equals its name, a held value shows as a closed door. */
-    if (!gn_want_is_plain(want) ||
+    /*
+     * While every value equals its name, a held value shows as a closed door. But next_to_close()
+     * needs the values if the want may keep a value that it has refused.
+     */
+    if (!gn_want_is_plain(want) || (want->count > 1 && want->verdict_count != 0) ||
         (gn_want_has_values(want) && shared_load(&usage->segment->view.header->mixed) != 0))
         gn_usage_read_values(usage);
     for (uint32_t step = 0; step < want->limit && want->picked < want->count; step++) {
         uint32_t name = (want->start + step) % want->limit;
 
-        if (gn_want_refuses(want, name))
+        if (left_out(want, name))
             continue;
 
         uint64_t key = gn_want_key(want, name);
@@ -136,7 +161,7 @@ static struct candidate judge_entry(const struct chooser *chooser, uint32_t inde
     struct blocker blocker =
         slot != NULL ? gn_blocker_of_both(slot->blocker, load.blocker) : load.blocker;
 
-    if (gn_want_refuses(want, index) || blocker.use == USE_HELD)
+    if (left_out(want, index) || blocker.use == USE_HELD)
         return candidate;
     if (available(chooser, gn_blocker_of_both(blocker, judge_name(chooser, item, &candidate))))
         candidate.rank = any_slot ? load.holders : 0;
@@ -238,7 +263,8 @@ enum choice gn_choose(struct usage *usage, struct want *want, struct hindrance *
     struct chooser chooser = {.usage = usage, .want = want, .hindrance = hindrance};
 
     want->picked = 0;
-    if (gn_want_size(want) - count_refusals(usage, want) < want->count)
+    want->only_expired = gn_want_size(want) - count_refusals(usage, want) < want->count;
+    if (want->only_expired && gn_want_count_verdicts(want, VERDICT_EXPIRED) == 0)
         return CHOICE_IMPOSSIBLE;
     if (want->items != NULL)
         choose_items(&chooser);
@@ -249,6 +275,27 @@ enum choice gn_choose(struct usage *usage, struct want *want, struct hindrance *
     return want->picked == want->count ? CHOICE_COMPLETE : CHOICE_PARTIAL;
 }
 
+struct blocker gn_choose_reserver(struct usage *usage, const struct want *want, uint32_t index)
+{
+    bool listed = want->items != NULL;
+    struct hindrance hindrance = {0};
+    struct pick pick;
+    struct item item = {.key = gn_want_key(want, index),
+                        .name = listed ? want->items[want->items[index].first].name : index,
+                        .share = (uint16_t)gn_want_share(want, index)};
+    /* A number is like an item that goes with one name only. */
+    struct want one = {.limit = want->limit,
+                       .count = 1,
+                       .items = &item,
+                       .item_count = 1,
+                       .first_spare = want->first_spare,
+                       .choice = listed ? ITEMS_LEAST_LOADED : ITEMS_IN_PLACE,
+                       .picks = &pick};
+
+    return gn_choose(usage, &one, &hindrance) == CHOICE_COMPLETE ? (struct blocker){0}
+                                                                 : hindrance.strongest;
+}
+
 static void reserve_pick(struct usage *usage, const struct want *want, struct pick pick,
                          struct blocker blocker)
 {
@@ -256,14 +303,15 @@ static void reserve_pick(struct usage *usage, const struct want *want, struct pi
 
     gn_usage_set_name(usage, pick.name, (struct name_use){blocker, as_index});
     if (gn_want_has_values(want))
-        gn_usage_mark(usage,
-                      gn_mark(MARK_SLOT, pick.key, blocker, gn_want_share(want, pick.index)));
+        gn_usage_mark_slot(usage, pick.key, gn_pick_slot(want, pick) + 1, blocker,
+                           gn_want_share(want, pick.index));
 }
 
 /*
  * The next entry, from `index` on, that a partial choice closes to new holders: one that was not
  * picked and yet has room. It may have sharers that the waiter does not accept, or the waiter may
- * lack a name for it. Returns the size of the set if there is none. *pick starts at 0.
+ * lack a name for it, or have refused it recently. Returns the size of the set if there is none.
+ * *pick starts at 0.
  */
 static uint32_t next_to_close(const struct usage *usage, const struct want *want, uint32_t index,
                               uint32_t *pick)
@@ -274,7 +322,7 @@ static uint32_t next_to_close(const struct usage *usage, const struct want *want
     for (; index < gn_want_size(want); index++) {
         if (*pick < want->picked && want->picks[*pick].index == index)
             ++*pick;
-        else if (!gn_want_refuses(want, index) &&
+        else if (kept(want, index) &&
                  gn_usage_load(usage, gn_want_key(want, index), gn_want_share(want, index))
                      .has_room)
             break;
@@ -286,14 +334,13 @@ bool gn_would_reserve(const struct usage *usage, const struct want *want, enum c
 {
     uint32_t pick = 0;
 
-    return want->picked != 0 || gn_want_count_verdicts(want, VERDICT_REFUSED) != 0 ||
+    return want->picked != 0 || gn_want_has_refusals(want) ||
            (choice == CHOICE_PARTIAL && next_to_close(usage, want, 0, &pick) < gn_want_size(want));
 }
 
-void gn_reserve(struct usage *usage, const struct want *want, enum choice choice, uint32_t record)
+void gn_reserve(struct usage *usage, const struct want *want, enum choice choice,
+                struct blocker blocker)
 {
-    struct blocker blocker = {choice == CHOICE_COMPLETE ? USE_RESERVED : USE_RESERVED_IN_PART,
-                              record};
     uint32_t pick = 0;
 
     for (uint32_t i = 0; i < want->picked; i++)
@@ -301,9 +348,18 @@ void gn_reserve(struct usage *usage, const struct want *want, enum choice choice
     for (uint32_t i = 0; choice == CHOICE_PARTIAL &&
                          (i = next_to_close(usage, want, i, &pick)) < gn_want_size(want);
          i++)
-        gn_usage_mark(usage, gn_mark(MARK_CLOSED, gn_want_key(want, i), blocker, 0));
+        gn_usage_mark(
+            usage,
+            (struct mark){.key = gn_want_key(want, i), .blocker = blocker, .kind = MARK_CLOSED});
+    gn_pass_on_refusals(usage, want);
+}
+
+void gn_pass_on_refusals(struct usage *usage, const struct want *want)
+{
     for (uint32_t i = 0; i < want->verdict_count; i++) {
-        if (gn_want_verdict(want, i) == VERDICT_REFUSED)
-            gn_usage_mark(usage, gn_mark(MARK_REFUSED, gn_usage_refusal_key(want, i), blocker, 0));
+        if (gn_want_has_refused(want, i))
+            gn_usage_mark(usage, (struct mark){.key = gn_usage_refusal_key(want, i),
+                                               .kind = MARK_REFUSED,
+                                               .recent = gn_want_is_recent(want, i)});
     }
 }

@@ -31,10 +31,15 @@ void gn_hindrance_note(struct hindrance *hindrance, struct blocker reservation);
 
 /* Fills in want->picks, in the order of the set. It reserves nothing. */
 enum choice gn_choose(struct usage *usage, struct want *want, struct hindrance *hindrance);
+/* The reservation that keeps one entry from the want, whatever its check has said; or USE_FREE. */
+struct blocker gn_choose_reserver(struct usage *usage, const struct want *want, uint32_t index);
 
 /* Whether a waiter that has made this choice keeps anything from later callers. */
 bool gn_would_reserve(const struct usage *usage, const struct want *want, enum choice choice);
-/* Enters the choice into the usage, as reserved by the waiter with this record. */
-void gn_reserve(struct usage *usage, const struct want *want, enum choice choice, uint32_t record);
+/* Enters the choice into the usage, with the blocker that later callers will find there. */
+void gn_reserve(struct usage *usage, const struct want *want, enum choice choice,
+                struct blocker blocker);
+/* The part of gn_reserve() that tells later waiters with the same check what it has refused. */
+void gn_pass_on_refusals(struct usage *usage, const struct want *want);
 
 #endif

@@ -66,6 +66,16 @@ static inline bool gn_queue_busy(const struct view *view)
     return shared_load(&view->header->tickets) != shared_load(&view->header->quiet);
 }
 
+/* The ticket of the waiter that has this record, or 0 if it is no waiter. */
+static inline uint64_t gn_iterator_ticket(const struct view *view, uint32_t index)
+{
+    const struct record *record = gn_view_record(view, index);
+
+    if (shared_load(&record->max) == 0 || state_phase(shared_load(&record->state)) == PHASE_VACANT)
+        return 0;
+    return shared_load(&record->ticket);
+}
+
 /* Starts on the waiters that come before a turn. Waiters that join from now on are left out. */
 void gn_iterator_begin(struct iterator *iterator, const struct view *view, struct turn before);
 /* Reads the next waiter, leaving out those that have not answered a wake-up in time. */

@@ -6,6 +6,7 @@ lib_libinternal_la_SOURCES += \
 	lib/protocol/nested.c lib/protocol/nested.h \
 	lib/protocol/probe.c lib/protocol/probe.h \
 	lib/protocol/queue.c lib/protocol/queue.h \
+	lib/protocol/recheck.c lib/protocol/recheck.h \
 	lib/protocol/scan.c lib/protocol/scan.h \
 	lib/protocol/summary.c lib/protocol/summary.h \
 	lib/protocol/sweep.c lib/protocol/sweep.h \

@@ -113,9 +113,11 @@ uint64_t gn_nested_ticket(struct segment *segment, struct turn turn)
 
     gn_iterator_begin(&iterator, &segment->view, turn);
     while (may_move && ticket == 0 && next_want(&iterator, &usage, &waiter, &other)) {
-        if (other.summary != SUMMARY_OUTDATED &&
-            gn_choose(&usage, &other.want, &ignored) == CHOICE_PARTIAL && usage.error == 0)
+        if (other.summary == SUMMARY_OUTDATED)
+            continue;
+        if (gn_choose(&usage, &other.want, &ignored) == CHOICE_PARTIAL && usage.error == 0)
             ticket = ticket_before(waiter.turn.ticket, turn.ticket);
+        gn_pass_on_refusals(&usage, &other.want);
     }
     gn_summary_free(&other);
     gn_usage_free(&usage);

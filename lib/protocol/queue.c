@@ -136,6 +136,11 @@ void gn_queue_advance(struct segment *segment)
     gn_queue_advance_from(segment, NO_RECORD);
 }
 
+void gn_queue_wake(struct segment *segment, uint32_t record)
+{
+    wake(segment, record);
+}
+
 void gn_queue_wake_all(struct segment *segment)
 {
     uint32_t window = gn_view_window(&segment->view);
@@ -257,11 +262,9 @@ uint32_t gn_queue_position(const struct view *view, struct turn turn)
     uint32_t count = 0;
 
     for (uint32_t i = 0; i < window; i++) {
-        const struct record *record = gn_view_record(view, i);
-        uint64_t ticket = shared_load(&record->max) != 0 ? shared_load(&record->ticket) : 0;
+        uint64_t ticket = gn_iterator_ticket(view, i);
 
-        count += ticket != 0 && ticket < turn.ticket &&
-                 state_phase(shared_load(&record->state)) != PHASE_VACANT;
+        count += ticket != 0 && ticket < turn.ticket;
     }
     return count;
 }

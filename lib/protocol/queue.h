@@ -15,7 +15,8 @@
  *   2. A waiter that cannot be served yet reserves the free values that it could use, and
  *      names for them. No later caller may take or share any other value of its set either.
  *   3. A waiter reserves no value that its check has refused, and nothing at all while
- *      it could not be served even if every holder left.
+ *      it could not be served even if every holder left. But a waiter for several values
+ *      treats a recent refusal (recheck.h) as a value that has yet to come free.
  *
  * So whatever the first waiter lacks can only come free, and is then kept for it. No waiter
  * starves, provided that holders finish. nested.h has the only case in which a waiter moves
@@ -97,6 +98,8 @@ uint32_t gn_queue_highest_max(const struct view *view);
 void gn_queue_advance(struct segment *segment);
 /* The same for a process that may itself be a waiter, with the record `own`. */
 void gn_queue_advance_from(struct segment *segment, uint32_t own);
+/* Makes one other waiter scan. */
+void gn_queue_wake(struct segment *segment, uint32_t record);
 /* Keeps the waiter with this record from sleeping until it has scanned again. */
 void gn_queue_wake_self(struct record *record);
 /* Wakes every waiter, after a change to the pool's settings and a full fence. */

@@ -1,5 +1,7 @@
 #include "protocol/scan.h"
 
+#include "shm/flags.h"
+
 /* Later waiters with the present waiter's want hash can get nothing, so the iterator skips them. */
 static void finish_hash(struct scan *scan)
 {
@@ -39,26 +41,28 @@ static bool read_want(struct scan *scan)
         return false;
     }
     scan->usage.error = gn_summary_read(segment, waiter, &scan->other);
-    /* A check may take long. The other waiters go on meanwhile, by the want as it was. */
-    if (scan->usage.error < 0 || (checking && scan->other.want.count == 0))
+    if (scan->usage.error < 0)
         return false;
+    /* It is publishing a refusal. If it wants several values, it may be about to keep them. */
+    if (checking && scan->other.want.count == 0)
+        return gn_flags_count(waiter->flags) > 1;
+    /* A check may take long. The other waiters go on meanwhile, by the want as it was. */
     if (checking)
         scan->other.summary = SUMMARY_EXACT;
     /* A value that has failed a check may well fail again, so the waiter keeps its alternatives. */
-    return !waiter->served || gn_want_count_verdicts(&scan->other.want, VERDICT_REFUSED) != 0;
+    return !waiter->served || gn_want_has_refusals(&scan->other.want);
 }
 
 bool gn_scan_next(struct scan *scan)
 {
-    struct hindrance ignored = {0};
-
+    scan->hindrance = (struct hindrance){0};
     do {
         if (scan->outdated || scan->usage.error < 0 ||
             !gn_iterator_next(&scan->iterator, &scan->waiter))
             return false;
     } while (!read_want(scan));
     scan->choice = scan->other.summary != SUMMARY_OUTDATED
-                       ? gn_choose(&scan->usage, &scan->other.want, &ignored)
+                       ? gn_choose(&scan->usage, &scan->other.want, &scan->hindrance)
                        : CHOICE_PARTIAL;
     return true;
 }
@@ -72,6 +76,7 @@ bool gn_scan_would_reserve(const struct scan *scan)
 void gn_scan_reserve(struct scan *scan)
 {
     const struct want *want = &scan->other.want;
+    struct blocker blocker = {USE_RESERVED, scan->waiter.turn.record};
 
     /* It may want anything, so it keeps everything until it has published its want again. */
     if (scan->other.summary == SUMMARY_OUTDATED) {
@@ -82,7 +87,12 @@ void gn_scan_reserve(struct scan *scan)
     if (scan->choice != CHOICE_COMPLETE &&
         (want->choice != ITEMS_LEAST_LOADED || want->picked == 0))
         finish_hash(scan);
-    gn_reserve(&scan->usage, want, scan->choice, scan->waiter.turn.record);
+    /* A waiter that lacks a value which is being checked may be served when that check ends. */
+    if (scan->choice != CHOICE_COMPLETE && scan->hindrance.strongest.use == USE_CHECKED)
+        blocker = scan->hindrance.strongest;
+    else if (scan->choice != CHOICE_COMPLETE)
+        blocker.use = USE_RESERVED_IN_PART;
+    gn_reserve(&scan->usage, want, scan->choice, blocker);
 }
 
 int gn_scan_end(struct scan *scan)

@@ -24,6 +24,7 @@ struct scan {
     struct waiter waiter;
     struct other_want other;
     enum choice choice;
+    struct hindrance hindrance;
 };
 
 void gn_scan_begin(struct scan *scan, struct segment *segment, struct turn before);

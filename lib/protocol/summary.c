@@ -12,7 +12,12 @@
 /* The waiter's description (pool/text.h) lies before the summary. */
 enum { SUMMARY_OFFSET = DESCRIPTION_SIZE };
 
-/* The start of a summary. After it come the items, the enclosing holders and the verdicts. */
+/*
+ * The start of a summary. After it come the items, the enclosing holders and the verdicts. If the
+ * want has refusals, a trailer follows: `refused_at` in 8 bytes, and then the verdicts in full.
+ * The first copy is for release 1.2, which knows no expired or recent refusals, and whose want hash
+ * ends before the trailer.
+ */
 struct head {
     uint64_t edition;
     uint64_t base;
@@ -25,29 +30,54 @@ struct head {
     uint32_t item_count;
     uint32_t enclosing_count;
     uint32_t verdict_count;
-    uint32_t reserved;
+    uint32_t trailer_hash; /* 0 if there is no trailer */
 };
 
 _Static_assert(sizeof(struct head) == 64 && sizeof(struct item) == 16, "the summary's layout");
 
-/* A multiple of 8 bytes. */
+static size_t verdicts_size(const struct head *head)
+{
+    return (size_t)(head->verdict_count + 7) / 8 * 8;
+}
+
+/* Without the trailer. Each size is a multiple of 8 bytes. */
 static size_t summary_size(const struct head *head)
 {
     return sizeof(*head) + head->item_count * sizeof(struct item) +
-           head->enclosing_count * sizeof(uint64_t) + (size_t)(head->verdict_count + 7) / 8 * 8;
+           head->enclosing_count * sizeof(uint64_t) + verdicts_size(head);
+}
+
+static size_t trailer_size(const struct head *head)
+{
+    return head->trailer_hash != 0 ? sizeof(uint64_t) + verdicts_size(head) : 0;
+}
+
+static uint64_t *trailer_of(struct head *head)
+{
+    return (uint64_t *)((char *)head + summary_size(head));
+}
+
+static uint64_t hash_words(const void *words, size_t size)
+{
+    uint64_t hash = 0;
+
+    for (size_t offset = 0; offset < size; offset += sizeof(uint64_t)) {
+        uint64_t word;
+
+        memcpy(&word, (const char *)words + offset, sizeof(word));
+        hash = gn_hash_mix(hash, word);
+    }
+    return hash;
 }
 
 static uint64_t summary_hash(const struct head *head)
 {
-    uint64_t hash = 0;
+    return hash_words(head, summary_size(head)) | 1;
+}
 
-    for (size_t offset = 0; offset < summary_size(head); offset += sizeof(uint64_t)) {
-        uint64_t word;
-
-        memcpy(&word, (const char *)head + offset, sizeof(word));
-        hash = gn_hash_mix(hash, word);
-    }
-    return hash | 1;
+static uint32_t trailer_hash(struct head *head)
+{
+    return (uint32_t)(hash_words(trailer_of(head), trailer_size(head)) >> 32) | 1;
 }
 
 /* Fills in a want whose arrays are those that follow the head. */
@@ -74,10 +104,31 @@ static struct want want_at(struct head *head)
     };
 }
 
-/* An expired refusal stays published until the waiter has checked the value again. */
-static bool published_as_refused(const struct want *want, uint32_t index)
+static void write_refusals(struct head *summary, const struct want *want)
 {
-    return want->verdicts[index] == VERDICT_REFUSED || want->verdicts[index] == VERDICT_EXPIRED;
+    uint8_t *verdicts = want_at(summary).verdicts;
+    uint64_t *trailer = trailer_of(summary);
+
+    *trailer = want->refused_at;
+    for (uint32_t i = 0; i < summary->verdict_count; i++) {
+        verdicts[i] = gn_want_has_refused(want, i) ? VERDICT_REFUSED : VERDICT_UNKNOWN;
+        ((uint8_t *)(trailer + 1))[i] = gn_want_has_refused(want, i) ? want->verdicts[i] : 0;
+    }
+    summary->trailer_hash = trailer_hash(summary);
+}
+
+/* Moves what the trailer says into the want. Returns false unless the trailer is whole. */
+static bool read_trailer(struct head *summary, struct want *want)
+{
+    uint64_t *trailer = trailer_of(summary);
+
+    if (trailer_hash(summary) != summary->trailer_hash)
+        return false;
+    want->refused_at = (uint32_t)*trailer;
+    memcpy(want->verdicts, trailer + 1, want->verdict_count);
+    /* The reader may add inherited refusals, whose verdicts lie here. */
+    memset(trailer, 0, trailer_size(summary));
+    return true;
 }
 
 /* Returns a summary to free(), or NULL. It leaves out `start`, so keyed waiters share a hash. */
@@ -97,10 +148,11 @@ static struct head *make_summary(const struct want *want)
         .verdict_count = want->verdict_count,
     };
 
-    while (head.verdict_count > 0 && !published_as_refused(want, head.verdict_count - 1))
+    while (head.verdict_count > 0 && !gn_want_has_refused(want, head.verdict_count - 1))
         head.verdict_count--;
+    head.trailer_hash = head.verdict_count != 0; /* only so that the trailer has a size */
 
-    struct head *summary = calloc(1, summary_size(&head));
+    struct head *summary = calloc(1, summary_size(&head) + trailer_size(&head));
 
     if (summary == NULL)
         return NULL;
@@ -112,8 +164,8 @@ static struct head *make_summary(const struct want *want)
         copy.items[i] = want->items[i];
     for (uint32_t i = 0; i < head.enclosing_count; i++)
         copy.enclosing[i] = want->enclosing[i];
-    for (uint32_t i = 0; i < head.verdict_count; i++)
-        copy.verdicts[i] = published_as_refused(want, i) ? VERDICT_REFUSED : VERDICT_UNKNOWN;
+    if (head.verdict_count != 0)
+        write_refusals(summary, want);
     return summary;
 }
 
@@ -148,18 +200,22 @@ bool gn_summary_write(const struct segment *segment, const struct record_ref *me
     uint64_t hash = summary != NULL ? summary_hash(summary)
                                     : gn_iterator_plain_hash(want->max, flags) | filtered;
     bool changed = hash != state->hash;
+    int error = 0;
 
     if (changed) {
         gn_text_write(segment, me->index, want->description != NULL ? want->description : "");
         if (filtered) {
-            if (summary == NULL || !gn_overflow_write(segment, me->index, SUMMARY_OFFSET, summary,
-                                                      summary_size(summary)))
+            error = summary == NULL
+                        ? -ENOMEM
+                        : gn_overflow_write(segment, me->index, SUMMARY_OFFSET, summary,
+                                            summary_size(summary) + trailer_size(summary));
+            if (error < 0)
                 flags &= ~(uint32_t)FLAG_EXACT;
             shared_store(&info->want.filter[0], filter_word(want, 0));
             shared_store(&info->want.filter[1], filter_word(want, 1));
             shared_store(&info->want.hash, hash);
         }
-        *state = (struct summary_state){hash, flags};
+        *state = (struct summary_state){hash, flags, error};
     }
     free(summary);
     return changed;
@@ -194,7 +250,7 @@ static int read_summary(const struct segment *segment, uint32_t record, struct o
         return 0;
 
     /* With room for a verdict on every entry, since the reader may add inherited refusals. */
-    size_t size = summary_size(&head);
+    size_t size = summary_size(&head) + trailer_size(&head);
     struct head *summary = calloc(1, size + (head.check != 0 ? head.item_count + head.limit : 0));
 
     if (summary == NULL)
@@ -206,7 +262,8 @@ static int read_summary(const struct segment *segment, uint32_t record, struct o
 
     if (gn_overflow_read(segment, record, SUMMARY_OFFSET + sizeof(head), summary + 1,
                          size - sizeof(head)) &&
-        summary_hash(summary) == other->hash && items_are_sound(&want)) {
+        summary_hash(summary) == other->hash && items_are_sound(&want) &&
+        (head.trailer_hash == 0 || read_trailer(summary, &want))) {
         other->want = want;
         if (want.edition == gn_want_edition(&segment->view))
             other->summary = SUMMARY_EXACT;

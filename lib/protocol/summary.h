@@ -9,7 +9,8 @@
  *
  * A waiter's exact want is unknown if it runs release 1.1, or if there was no room
  * for its summary. It is then taken to want the lowest free names below its max,
- * which is right if all callers give the same list.
+ * which is right only if all callers give the same list and have no check. So a caller
+ * that has no room for its summary takes and checks what is free, but does not wait.
  */
 #ifndef GETNAME_PROTOCOL_SUMMARY_H
 #define GETNAME_PROTOCOL_SUMMARY_H
@@ -22,6 +23,7 @@
 struct summary_state {
     uint64_t hash;
     uint32_t flags; /* that its record has while it waits */
+    int error;      /* why the summary could not be written, or 0 */
 };
 
 /* The flags of a record that takes names for this want. */

@@ -48,7 +48,7 @@ static bool enter(struct handle *h, struct want *want, uint32_t i)
     bool open = false;
 
     if (gn_want_has_values(want))
-        gn_value_publish(view, me, want->flags, want, pick);
+        gn_value_publish(view, me, want, pick);
     if (gn_splitter_enter(gn_splitter_visit(view, *me, pick.name), &open) == STOP)
         return true;
     if (open)
@@ -84,17 +84,27 @@ static bool take_picks(struct handle *h, struct want *want)
     return keep_values(h, want);
 }
 
-/* Drops the picks that have passed the check, and returns whether any are left. */
-static bool keep_unchecked_picks(struct want *want)
+/* Drops the picks that lack this verdict, unless all lack it. Returns whether any has it. */
+static bool narrow_picks(struct want *want, enum verdict verdict)
 {
     uint32_t kept = 0;
 
     for (uint32_t i = 0; i < want->picked; i++) {
-        if (gn_want_verdict(want, want->picks[i].index) != VERDICT_PASSED)
+        if (gn_want_verdict(want, want->picks[i].index) == verdict)
             want->picks[kept++] = want->picks[i];
     }
-    want->picked = kept;
+    if (kept != 0)
+        want->picked = kept;
     return kept != 0;
+}
+
+/* Returns whether there are picks to take. A refused value is checked again by itself first. */
+static bool settle_picks(struct want *want, enum take_mode mode, enum choice choice)
+{
+    bool in_parts = mode == TAKE_OR_CHECK_PART && want->check != 0;
+
+    return (in_parts && narrow_picks(want, VERDICT_EXPIRED)) || choice == CHOICE_COMPLETE ||
+           (in_parts && narrow_picks(want, VERDICT_UNKNOWN));
 }
 
 int gn_take(struct handle *h, struct want *want, struct turn turn, enum take_mode mode,
@@ -110,8 +120,7 @@ int gn_take(struct handle *h, struct want *want, struct turn turn, enum take_mod
             error = gn_scan(&h->segment, want, turn, scan);
         if (error < 0)
             return error;
-        if (scan->choice == CHOICE_COMPLETE ||
-            (mode == TAKE_OR_CHECK_PART && want->check != 0 && keep_unchecked_picks(want))) {
+        if (settle_picks(want, mode, scan->choice)) {
             if (take_picks(h, want))
                 return TAKE_WON;
         } else if (scan->digest == first_digest ||
@@ -128,7 +137,7 @@ bool gn_take_adopt(struct handle *h, struct want *want, uint32_t name)
 {
     want->picks[0] = (struct pick){gn_want_key(want, name), name, name};
     want->picked = 1;
-    gn_value_publish(&h->segment.view, &h->me, want->flags, want, want->picks[0]);
+    gn_value_publish(&h->segment.view, &h->me, want, want->picks[0]);
     /* Pairs with itself and with the splitter's fences: we see their value, or they see ours. */
     shared_fence(); /* adopt */
     if (!keep_values(h, want))

@@ -12,17 +12,39 @@ int gn_key_slot(uint64_t first_key, uint64_t key, uint32_t slots)
     return -1;
 }
 
+uint32_t gn_pick_slot(const struct want *want, struct pick pick)
+{
+    int slot = gn_key_slot(gn_want_key(want, pick.index), pick.key, SHARE_MAX + 1);
+
+    return slot > 0 ? (uint32_t)slot : 0; /* the summary of another waiter may be damaged */
+}
+
+uint32_t gn_pick_flags(const struct want *want, struct pick pick)
+{
+    uint32_t share = gn_want_share(want, pick.index);
+    uint32_t scale = 1;
+
+    if (share == 1)
+        return want->flags;
+    for (uint32_t slot = gn_pick_slot(want, pick); slot != 0; slot /= 2)
+        scale++;
+    if (scale > FLAG_COUNT >> SLOT_SCALE_SHIFT)
+        scale = 0;
+    return (want->flags & ~(uint32_t)FLAG_COUNT) | FLAG_SHARED | scale << SLOT_SCALE_SHIFT | share;
+}
+
 void gn_value_note_mixed(const struct view *view, const struct want *want)
 {
     if (!gn_want_is_plain(want) && shared_load(&view->header->mixed) == 0)
         shared_store(&view->header->mixed, 1);
 }
 
-void gn_value_publish(const struct view *view, const struct record_ref *me, uint32_t flags,
-                      const struct want *want, struct pick pick)
+void gn_value_publish(const struct view *view, const struct record_ref *me, const struct want *want,
+                      struct pick pick)
 {
+    uint32_t flags = gn_pick_flags(want, pick);
+
     gn_value_note_mixed(view, want);
-    flags = gn_flags_with_share(flags, gn_want_share(want, pick.index));
     /* In this order, so that nobody sees FLAG_PUBLISHED together with an earlier key. */
     gn_flags_write(me, flags);
     shared_store(&me->record->item, pick.key);
@@ -38,7 +60,8 @@ static int read_rival(const struct record *record, const struct want *want, stru
         state_splitter(rival->state) == pick.name)
         return -1;
 
-    uint32_t ours = gn_want_share(want, pick.index);
+    /* The bound of release 1.1 is a guess, so every slot that we could take is compared too. */
+    uint32_t ours = (rival->flags & FLAG_EXACT) == 0 ? gn_want_share(want, pick.index) : 1;
     uint32_t theirs = gn_slot_bound(rival->flags);
 
     return gn_key_slot(gn_want_key(want, pick.index), rival->key, ours > theirs ? ours : theirs);

@@ -88,15 +88,24 @@ static inline uint32_t gn_share_on_slot(uint32_t share, uint32_t slot)
 /* The slot of a published value is below this. For release 1.1 the bound is a generous guess. */
 static inline uint32_t gn_slot_bound(uint32_t flags)
 {
-    return (flags & (FLAG_LIST | FLAG_EXACT | FLAG_SHARED)) == FLAG_LIST ? 16
-                                                                         : gn_flags_share(flags);
+    if ((flags & FLAG_SHARED) == 0)
+        return (flags & (FLAG_LIST | FLAG_EXACT)) == FLAG_LIST ? 16 : 1;
+
+    uint32_t scale = (flags & FLAG_COUNT) >> SLOT_SCALE_SHIFT;
+
+    return scale != 0 ? 1U << (scale - 1) : gn_flags_share(flags);
 }
+
+/* The slot that a pick is on. */
+uint32_t gn_pick_slot(const struct want *want, struct pick pick);
+/* The flags of a record that publishes a pick, apart from FLAG_PUBLISHED. */
+uint32_t gn_pick_flags(const struct want *want, struct pick pick);
 
 /* Sets `mixed` if the want has a list, a base or a stride. Scans then read the values too. */
 void gn_value_note_mixed(const struct view *view, const struct want *want);
 /* Step 1. A full fence must follow; every splitter has one. */
-void gn_value_publish(const struct view *view, const struct record_ref *me, uint32_t flags,
-                      const struct want *want, struct pick pick);
+void gn_value_publish(const struct view *view, const struct record_ref *me, const struct want *want,
+                      struct pick pick);
 /* Step 3, for the record `own`. Returns whether the caller must give the pick back. */
 bool gn_value_conflicts(const struct view *view, uint32_t own, const struct want *want,
                         struct pick pick);

@@ -111,8 +111,15 @@ void gn_usage_mark(struct usage *usage, struct mark mark)
         cell->share = mark.share < cell->share ? mark.share : cell->share;
     }
     usage->has_refusals = usage->has_refusals || mark.kind == MARK_REFUSED;
-    if (mark.share > usage->slot_bound)
-        usage->slot_bound = mark.share;
+}
+
+void gn_usage_mark_slot(struct usage *usage, uint64_t key, uint32_t bound, struct blocker blocker,
+                        uint32_t share)
+{
+    gn_usage_mark(usage,
+                  (struct mark){.key = key, .blocker = blocker, .share = share, .kind = MARK_SLOT});
+    if (bound > usage->slot_bound)
+        usage->slot_bound = bound;
 }
 
 void gn_usage_add_holder(struct usage *usage, uint32_t record)
@@ -122,19 +129,24 @@ void gn_usage_add_holder(struct usage *usage, uint32_t record)
 
     if (!gn_occupant_read(gn_view_record(view, record), &occupant))
         return;
-    if (usage->hypothetical) {
-        uint32_t name = state_splitter(occupant.state);
 
+    uint32_t name = state_splitter(occupant.state);
+    struct blocker blocker = held;
+
+    if (usage->hypothetical) {
         /* Several waiters may name the same enclosing holder, which must count once. */
         if (name >= view->capacity || gn_usage_name(usage, name).blocker.use == USE_HELD)
             return;
         gn_usage_set_name(usage, name, (struct name_use){.blocker = held});
     }
+    if (usage->shows_checks && (occupant.flags & FLAG_CHECKING) != 0 && name < view->capacity) {
+        blocker = (struct blocker){USE_CHECKED, record};
+        gn_usage_set_name(usage, name, (struct name_use){blocker, gn_occupant_is_index(&occupant)});
+    }
     if ((occupant.flags & FLAG_PUBLISHED) == 0)
         return;
-    gn_usage_mark(usage, gn_mark(MARK_SLOT, occupant.key, held, gn_flags_share(occupant.flags)));
-    if (gn_slot_bound(occupant.flags) > usage->slot_bound)
-        usage->slot_bound = gn_slot_bound(occupant.flags);
+    gn_usage_mark_slot(usage, occupant.key, gn_slot_bound(occupant.flags), blocker,
+                       gn_flags_share(occupant.flags));
     usage->digest = gn_hash_mix(gn_hash_mix(usage->digest, occupant.state),
                                 shared_load(&gn_view_record(view, record)->stamps));
 }
@@ -177,7 +189,8 @@ static uint32_t room(struct tally tally, uint32_t share)
 struct load gn_usage_load(const struct usage *usage, uint64_t key, uint32_t share)
 {
     const struct mark *closed = gn_usage_find(usage, MARK_CLOSED, key);
-    uint32_t slots = share > usage->slot_bound ? share : usage->slot_bound;
+    /* A sharer also needs the first free slot, which may be the one after all that are in use. */
+    uint32_t slots = usage->slot_bound + (share > usage->slot_bound);
     struct tally holders = {0, UINT32_MAX};
     struct tally with_waiters = holders;
     struct blocker reserved = closed != NULL ? closed->blocker : (struct blocker){0};

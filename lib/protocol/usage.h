@@ -24,6 +24,7 @@ enum use {
     USE_HELD,
     USE_RESERVED,         /* by a waiter that can be served now */
     USE_RESERVED_IN_PART, /* by a waiter that cannot be served yet */
+    USE_CHECKED,          /* held for a check; it counts as USE_HELD unless `shows_checks` is set */
 };
 
 /* Whether a name or a value can be had, and if it is reserved, for which waiter. */
@@ -59,6 +60,7 @@ struct mark {
     uint32_t share;      /* of a slot: the least that its occupants accept */
     enum mark_kind kind; /* 0 in an empty cell */
     uint32_t repeats;    /* of a slot: two callers can be on it until either gives up */
+    bool recent;         /* of a refusal */
 };
 
 struct usage {
@@ -66,6 +68,7 @@ struct usage {
     bool hypothetical; /* nothing is held but what gn_usage_add_holder() has added */
     bool values_read;
     bool has_refusals;
+    bool shows_checks;   /* set it, and call gn_usage_read_values(), before anything else */
     uint32_t slot_bound; /* no slot in use is at or past this number */
     struct name_use *names;
     uint32_t name_count;
@@ -94,12 +97,9 @@ struct load gn_usage_load(const struct usage *usage, uint64_t key, uint32_t shar
 const struct mark *gn_usage_find(const struct usage *usage, enum mark_kind kind, uint64_t key);
 /* If there is a mark of the same kind and key, that mark keeps its blocker. */
 void gn_usage_mark(struct usage *usage, struct mark mark);
-
-static inline struct mark gn_mark(enum mark_kind kind, uint64_t key, struct blocker blocker,
-                                  uint32_t share)
-{
-    return (struct mark){.key = key, .blocker = blocker, .share = share, .kind = kind};
-}
+/* Marks a slot that is below `bound`, for a holder or waiter that accepts `share` holders. */
+void gn_usage_mark_slot(struct usage *usage, uint64_t key, uint32_t bound, struct blocker blocker,
+                        uint32_t share);
 
 /* Whether a want hash has MARK_FINISHED. It serves as an iterator's `skips` (iterator.h). */
 static inline bool gn_usage_hash_finished(const void *usage, uint64_t hash)

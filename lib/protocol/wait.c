@@ -5,6 +5,7 @@
 #include "pool/notify.h"
 #include "protocol/check.h"
 #include "protocol/nested.h"
+#include "protocol/recheck.h"
 #include "protocol/sweep.h"
 #include "shm/flags.h"
 #include "util/assertion.h"
@@ -147,14 +148,21 @@ int64_t gn_wait_period(const struct view *view, const struct wait *wait)
     return SLEEP_MS * ((int64_t)ahead + 1);
 }
 
+static bool recheck_is_due(const struct wait *wait)
+{
+    return wait->recheck_at != 0 && gn_clock_ms() >= wait->recheck_at;
+}
+
 /* Returns WAIT_SCAN_AGAIN, WAIT_TIME_UP or an error. */
 static int sleep_in_queue(struct handle *h, const struct wait *wait, const struct want *want,
                           const struct scan_result *scan, int64_t deadline)
 {
     const struct view *view = &h->segment.view;
-    /* Nobody wakes us when an earlier waiter times out, or when we may move ahead (nested.h). */
-    bool scan_at_timeout = scan->behind_late_waiter || want->enclosing_count != 0;
-    int64_t end = wait->recheck_at != 0 ? least(wait->recheck_at, deadline) : deadline;
+    bool overdue = recheck_is_due(wait);
+    /* Nobody wakes us when an earlier waiter times out, or when we may move ahead or check again.
+     */
+    bool scan_at_timeout = scan->behind_late_waiter || want->enclosing_count != 0 || overdue;
+    int64_t end = wait->recheck_at != 0 && !overdue ? least(wait->recheck_at, deadline) : deadline;
     int64_t period = 0;
 
     for (int64_t left; (left = end - gn_clock_ms()) > 0;) {
@@ -174,27 +182,22 @@ static int sleep_in_queue(struct handle *h, const struct wait *wait, const struc
     return end < deadline ? WAIT_SCAN_AGAIN : WAIT_TIME_UP;
 }
 
-static void change_verdicts(struct want *want, enum verdict from, enum verdict to)
+/* The timer stays due for as long as the waiter has refusals and may check none of them. */
+static int expire_refusals(struct handle *h, struct wait *wait, struct want *want)
 {
-    for (uint32_t i = 0; i < want->verdict_count; i++) {
-        if (gn_want_verdict(want, i) == from)
-            gn_want_set_verdict(want, i, to);
-    }
-}
+    if (!recheck_is_due(wait))
+        return 0;
 
-static void expire_refusals(struct wait *wait, struct want *want)
-{
-    if (wait->recheck_at != 0 && gn_clock_ms() >= wait->recheck_at) {
-        change_verdicts(want, VERDICT_REFUSED, VERDICT_EXPIRED);
+    int expired = gn_recheck_expire(&h->segment, want, h->me.index);
+
+    if (expired > 0 || gn_want_count_verdicts(want, VERDICT_REFUSED) == 0)
         wait->recheck_at = 0;
-    }
+    return expired < 0 ? expired : 0;
 }
 
 /* For a waiter that has nothing left to check. */
 static void end_round_of_checks(struct handle *h, struct wait *wait, struct want *want)
 {
-    /* These values could not be checked again, for they are held or reserved. We wait for them. */
-    change_verdicts(want, VERDICT_EXPIRED, VERDICT_UNKNOWN);
     gn_queue_update(&h->segment, &h->me, want, &wait->member);
     if (wait->recheck_at == 0 && gn_want_count_verdicts(want, VERDICT_REFUSED) != 0) {
         int64_t pause = wait->checking_since != 0 ? pause_after(wait->checking_since) : 0;
@@ -255,7 +258,8 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
 
         int result = gn_wait_cancelled(wait) ? -ECANCELED : check_pool(&h->segment.view, want);
 
-        expire_refusals(wait, want);
+        if (result == 0)
+            result = expire_refusals(h, wait, want);
         if (result == 0)
             result = take(h, wait, want, TAKE_OR_CHECK_PART, &scan);
         if (result != TAKE_TOO_FEW && result != TAKE_COLLIDED)
@@ -267,6 +271,8 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
             gn_queue_wake_self(h->me.record);
         else if (want->check != 0)
             end_round_of_checks(h, wait, want);
+        if (result == TAKE_TOO_FEW && wait->member.summary.error < 0)
+            return wait->member.summary.error;
         /* If the sweep frees what we wait for, it wakes us like any other waiter. */
         result = periodic_sweep_due(&h->segment.view) ? periodic_sweep(h) : 0;
         if (result == 0)
@@ -326,14 +332,17 @@ int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int6
     return error;
 }
 
-bool gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want)
+int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want)
 {
     /* A wake-up during the check has had no answer, and must not count as overdue now. */
     shared_store(&h->me.record->woken_at, 0);
     if (gn_check_end(h, want) && check_pool(&h->segment.view, want) == 0)
-        return true;
+        return 0;
+
+    int error = gn_recheck_note(want);
+
     give_back(h, wait, want);
-    return false;
+    return error < 0 ? error : -EINPROGRESS;
 }
 
 void gn_wait_leave(struct handle *h, struct wait *wait, int result)

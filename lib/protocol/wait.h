@@ -18,7 +18,7 @@
  * times a second, and the sleep of the others less often, in case the first has died.
  *
  * A waiter whose check has refused values first tries all the other values. When none is
- * left, it starts a timer. When the timer ends, it checks the refused values again.
+ * left, it starts a timer. When the timer ends, it checks the refused values again (recheck.h).
  */
 #ifndef GETNAME_PROTOCOL_WAIT_H
 #define GETNAME_PROTOCOL_WAIT_H
@@ -32,7 +32,7 @@ struct wait {
     struct blocker reserver; /* an earlier waiter that was in the way of the last scan */
     int64_t interrupted_at;  /* a retry soon after a signal gets the same ticket again */
     int64_t checking_since;  /* when the present round of checks began, or 0 */
-    int64_t recheck_at;      /* when the refusals expire, or 0 */
+    int64_t recheck_at;      /* from when refusals may expire, or 0 */
     atomic_bool cancelled;
 };
 
@@ -67,8 +67,8 @@ static inline int gn_wait_probe(struct handle *h, uint32_t max)
  */
 int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int64_t deadline,
                     enum at_deadline at_deadline);
-/* Ends a check. Returns true if the want is served, and false if the names were given back. */
-bool gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want);
+/* Ends a check. Unless it returns 0, it has given the names back. -EINPROGRESS is no error. */
+int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want);
 /* Leaves the queue, if the handle is in it, after a request that has come to `result`. */
 void gn_wait_leave(struct handle *h, struct wait *wait, int result);
 

@@ -51,6 +51,9 @@ enum verdict {
     VERDICT_INHERITED, /* refused by an earlier waiter that has the same check */
 };
 
+/* A bit beside any of the last three verdicts: the refusal is recent (recheck.h). */
+enum { VERDICT_RECENT = 0x80 };
+
 /* An entry of the set that a scan has chosen, with the slot and the name to take it under. */
 struct pick {
     uint64_t key;
@@ -80,9 +83,11 @@ struct want {
 
     /* A check, if `check` is not 0. Callers with the same `check` expect the same answers. */
     uint64_t check;
-    uint8_t *verdicts;      /* an enum verdict for each index */
-    uint32_t verdict_count; /* every verdict from this index on is VERDICT_UNKNOWN */
-    bool slow_check;        /* the caller runs it, and it may take seconds */
+    uint8_t *verdicts;        /* an enum verdict for each index */
+    uint32_t verdict_count;   /* every verdict from this index on is VERDICT_UNKNOWN */
+    bool slow_check;          /* the caller runs it, and it may take seconds */
+    struct refusal *refusals; /* for each index, once any is refused; see recheck.c */
+    uint32_t refused_at;      /* the moment of the oldest refusal that has yet to expire, or 0 */
 
     /* The holders that cannot end before this want is served (nested.h). */
     uint64_t *enclosing;
@@ -91,6 +96,7 @@ struct want {
     uint32_t flags;     /* for the records that take the picks */
     struct pick *picks; /* the result of the last scan, with room for `count` */
     uint32_t picked;
+    bool only_expired; /* too much is refused, so that scan has picked only what is to be checked */
     struct record_ref *extras; /* count - 1 extra records, since each name needs a record */
 
     const char *description; /* what listings say that the caller waits for; NULL for "a name" */
@@ -145,7 +151,13 @@ static inline bool gn_want_is_plain(const struct want *want)
 
 static inline enum verdict gn_want_verdict(const struct want *want, uint32_t index)
 {
-    return index < want->verdict_count ? (enum verdict)want->verdicts[index] : VERDICT_UNKNOWN;
+    return index < want->verdict_count ? (enum verdict)(want->verdicts[index] & ~VERDICT_RECENT)
+                                       : VERDICT_UNKNOWN;
+}
+
+static inline bool gn_want_is_recent(const struct want *want, uint32_t index)
+{
+    return index < want->verdict_count && (want->verdicts[index] & VERDICT_RECENT) != 0;
 }
 
 static inline void gn_want_set_verdict(struct want *want, uint32_t index, enum verdict verdict)
@@ -170,7 +182,7 @@ static inline uint32_t gn_want_count_verdicts(const struct want *want, enum verd
     uint32_t count = 0;
 
     for (uint32_t i = 0; i < want->verdict_count; i++)
-        count += want->verdicts[i] == verdict;
+        count += gn_want_verdict(want, i) == verdict;
     return count;
 }
 
@@ -180,6 +192,23 @@ static inline bool gn_want_refuses(const struct want *want, uint32_t index)
     enum verdict verdict = gn_want_verdict(want, index);
 
     return verdict == VERDICT_REFUSED || verdict == VERDICT_INHERITED;
+}
+
+/* Whether the want's own check has refused the entry, and has not been run on it again. */
+static inline bool gn_want_has_refused(const struct want *want, uint32_t index)
+{
+    enum verdict verdict = gn_want_verdict(want, index);
+
+    return verdict == VERDICT_REFUSED || verdict == VERDICT_EXPIRED;
+}
+
+static inline bool gn_want_has_refusals(const struct want *want)
+{
+    for (uint32_t i = 0; i < want->verdict_count; i++) {
+        if (gn_want_has_refused(want, i))
+            return true;
+    }
+    return false;
 }
 
 /* The key of the next slot of an item. Release 1.1 computes the same, so this must not change. */

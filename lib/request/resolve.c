@@ -194,6 +194,7 @@ static int resolve_count(const struct resolver *r)
 
 void gn_want_free(struct want *want)
 {
+    free(want->refusals);
     free(want->verdicts);
     free(want->picks);
     free(want->texts);

@@ -35,9 +35,4 @@ static inline uint32_t gn_flags_share(uint32_t flags)
     return (flags & FLAG_SHARED) != 0 ? flags & UINT16_MAX : 1;
 }
 
-static inline uint32_t gn_flags_with_share(uint32_t flags, uint32_t share)
-{
-    return share > 1 ? (flags & ~(uint32_t)FLAG_COUNT) | FLAG_SHARED | share : flags;
-}
-
 #endif

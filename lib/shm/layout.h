@@ -212,6 +212,12 @@ enum {
     FLAG_SHARED = 1 << 30,      /* the count is how many holders the handle accepts on its value */
 };
 
+/*
+ * With FLAG_SHARED, the share takes only the low 16 bits of the count. The other four are a scale
+ * n: the handle's slot (protocol/unique.h) is below 2^(n - 1). It is 0 if the slot may be any.
+ */
+enum { SLOT_SCALE_SHIFT = 16 };
+
 /* The handle was stopped during a check, and has lost the name. Too large for the enum. */
 #define FLAG_REVOKED (UINT32_C(1) << 31)
 

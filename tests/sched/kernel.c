@@ -18,7 +18,7 @@
 #include "protocol/want.h"
 #include "verdict.h"
 
-enum { TRACKED_SPLITTERS = 48, SLEEP_MAX_MS = 2000, SUMMARY_MAX = 144 };
+enum { TRACKED_SPLITTERS = 48, SLEEP_MAX_MS = 2000, SUMMARY_MAX = 160 };
 
 struct task {
     _Atomic uint32_t *futex; /* that it sleeps on */
@@ -223,12 +223,12 @@ static char *overflow(uint32_t record, size_t offset, size_t size)
     return summaries[record] + offset - DESCRIPTION_SIZE;
 }
 
-bool gn_overflow_write(const struct segment *segment, uint32_t record, size_t offset,
-                       const void *bytes, size_t size)
+int gn_overflow_write(const struct segment *segment, uint32_t record, size_t offset,
+                      const void *bytes, size_t size)
 {
     (void)segment;
     memcpy(overflow(record, offset, size), bytes, size);
-    return true;
+    return 0;
 }
 
 bool gn_overflow_read(const struct segment *segment, uint32_t record, size_t offset, void *bytes,

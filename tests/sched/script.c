@@ -137,7 +137,7 @@ static bool check(struct actor *a)
             gn_want_refuse(want, want->picks[i].index);
     }
     kernel_set_stopped(a->thread, false);
-    return gn_wait_confirm(&a->h, &waits[a->thread], want);
+    return gn_wait_confirm(&a->h, &waits[a->thread], want) == 0;
 }
 
 static int contend(struct actor *a, char call)

@@ -8,96 +8,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "callers.h"
 #include "fixture.h"
-#include "unit.h"
-
-enum { FIRST_PORT = 20000 };
-
-/* What a request asks for. A count of 0 means 1. */
-struct wanted {
-    const char *values;
-    int max;
-    int count;
-    int share;
-    const char *check;
-    bool ports; /* from FIRST_PORT on */
-};
-
-#define REQUEST(...) make_request((struct wanted){__VA_ARGS__})
-
-/* The request is valid until the next call. A handle keeps a copy of its own. */
-static const struct getname_request *make_request(struct wanted wanted)
-{
-    static struct getname_request *request;
-
-    getname_request_free(request);
-    must(getname_request_new(&request) == 0);
-    must(wanted.values == NULL || getname_request_set_values(request, wanted.values) == 0);
-    must(getname_request_set_max(request, wanted.max) == 0);
-    must(getname_request_set_count(request, wanted.count != 0 ? wanted.count : 1) == 0);
-    must(getname_request_set_share(request, wanted.share) == 0);
-    must(getname_request_set_check(request, wanted.check) == 0);
-    must(getname_request_set_scale(request, wanted.ports ? FIRST_PORT : 0, 1) == 0);
-    must(getname_request_set_port(request, wanted.ports) == 0);
-    return request;
-}
-
-/* The handle's values, joined by commas. Valid until the next call. */
-static const char *values_of(const struct getname *g)
-{
-    static char joined[200];
-    int used = 0;
-
-    joined[1] = '\0';
-    for (int i = 0; i < getname_count(g); i++)
-        used += snprintf(joined + used, sizeof(joined) - (size_t)used, ",%s", getname_value(g, i));
-    return joined + 1;
-}
-
-/* A new handle, which must be given these values at once. */
-static struct getname *given(const struct getname_request *request, const char *values)
-{
-    struct getname *g = unit_open(0);
-
-    ck_assert_int_gt(getname_take(g, request, 0), 0);
-    ck_assert_str_eq(values_of(g), values);
-    return g;
-}
-
-/* A new handle, which must be told that the pool is full. */
-static struct getname *turned_away(const struct getname_request *request)
-{
-    struct getname *g = unit_open(0);
-
-    ck_assert_int_eq(getname_take(g, request, 0), -EAGAIN);
-    return g;
-}
-
-/* A new handle, which must be left in the queue. */
-static struct getname *queued(const struct getname_request *request)
-{
-    struct getname *g = unit_open(0);
-
-    ck_assert_int_eq(getname_wait(g, request, 0), -EINPROGRESS);
-    return g;
-}
-
-/* Lets a waiter go on with its first request, and returns the result. */
-static int resume(struct getname *waiter)
-{
-    return getname_wait(waiter, REQUEST(.count = 1), 0);
-}
-
-static void assert_served(struct getname *waiter, const char *values)
-{
-    ck_assert_int_gt(resume(waiter), 0);
-    ck_assert_str_eq(values_of(waiter), values);
-}
-
-static void release(struct getname *g)
-{
-    ck_assert_int_eq(getname_release(g), 0);
-}
 
 /* Order */
 
@@ -382,58 +294,6 @@ START_TEST(a_waiter_that_is_stopped_in_a_port_test_is_passed_over)
 }
 END_TEST
 
-/* Checks */
-
-/* Goes on with a checked request, refusing the value `bad`. Returns the last result. */
-static int check_refusing(struct getname *g, const struct getname_request *request, const char *bad)
-{
-    int offered;
-
-    while ((offered = getname_wait(g, request, 0)) > 0) {
-        for (int i = 0; i < offered; i++)
-            must(strcmp(getname_value(g, i), bad) != 0 || getname_refuse(g, i) == 0);
-
-        int result = getname_confirm(g);
-
-        if (result != -EINPROGRESS)
-            return result;
-    }
-    return offered;
-}
-
-START_TEST(a_waiter_whose_check_refuses_too_much_reserves_nothing)
-{
-    const struct getname_request *request = REQUEST(.values = "a,b", .count = 2, .check = "test");
-
-    ck_assert_int_eq(check_refusing(unit_open(0), request, "b"), -EINPROGRESS);
-    given(REQUEST(.values = "a,b", .count = 2), "a,b");
-}
-END_TEST
-
-START_TEST(a_refusal_covers_every_repeat_of_the_value)
-{
-    struct getname *g = unit_open(0);
-
-    ck_assert_int_eq(getname_wait(g, REQUEST(.values = "a,a", .check = "test"), 0), 1);
-    ck_assert_int_eq(getname_refuse(g, 0), 0);
-    ck_assert_int_eq(getname_confirm(g), -EINPROGRESS);
-    ck_assert_int_eq(resume(g), -EINPROGRESS);
-    ck_assert_str_eq(getname_refused(g, 0), "a");
-    ck_assert_ptr_null(getname_refused(g, 1));
-}
-END_TEST
-
-START_TEST(a_waiter_is_not_offered_what_the_same_check_has_just_refused)
-{
-    struct getname *first = unit_open(0);
-
-    ck_assert_int_eq(check_refusing(first, REQUEST(.values = "a", .check = "test"), "a"),
-                     -EINPROGRESS);
-    ck_assert_str_eq(getname_refused(queued(REQUEST(.values = "a", .check = "test")), 0), "a");
-    ck_assert_int_eq(check_refusing(unit_open(0), REQUEST(.values = "a", .check = "other"), ""), 1);
-}
-END_TEST
-
 /* Sharing */
 
 START_TEST(a_holder_of_a_whole_item_keeps_sharers_off_it)
@@ -539,9 +399,6 @@ void add_queue_tests(TCase *tests)
     tcase_add_test(tests, a_wait_for_a_port_stays_in_the_queue_at_its_deadline);
     tcase_add_test(tests, a_search_for_a_port_can_be_cancelled);
     tcase_add_test(tests, a_waiter_that_is_stopped_in_a_port_test_is_passed_over);
-    tcase_add_test(tests, a_waiter_whose_check_refuses_too_much_reserves_nothing);
-    tcase_add_test(tests, a_refusal_covers_every_repeat_of_the_value);
-    tcase_add_test(tests, a_waiter_is_not_offered_what_the_same_check_has_just_refused);
     tcase_add_test(tests, a_holder_of_a_whole_item_keeps_sharers_off_it);
     tcase_add_test(tests, a_waiter_for_a_whole_item_drains_its_sharers);
     tcase_add_test(tests, the_strictest_holder_bounds_the_holders_of_an_item);

@@ -16,6 +16,7 @@
 
 #include "fixture.h"
 #include "history.h"
+#include "random.h"
 #include "unit.h"
 
 enum { SEEDS = 4000 };
@@ -439,6 +440,7 @@ static void check_nobody_starves(struct play *play)
             expect(play, !model_servable(&play->model, &play->model.caller[first]), first,
                    "starves");
             play_step(play, &(struct step){.action = ACTION_RELEASE, .caller = first});
+            play_step(play, &(struct step){.action = ACTION_SETTLE});
         }
     }
 }
@@ -478,14 +480,10 @@ static void shorten(struct history *history)
 
 START_TEST(the_library_follows_the_model_through_random_histories)
 {
-    char *seeds = getenv("GETNAME_TEST_SEEDS");
-    uint32_t first = seeds != NULL ? (uint32_t)strtoul(seeds, &seeds, 10) : 1;
-    uint32_t last = seeds == NULL ? SEEDS : first;
+    struct seeds seeds = seeds_to_play(SEEDS);
 
-    if (seeds != NULL && *seeds == '-')
-        last = (uint32_t)strtoul(seeds + 1, NULL, 10);
     fixture_stop_clock();
-    for (uint32_t seed = first; seed <= last; seed++) {
+    for (uint32_t seed = seeds.first; seed <= seeds.last; seed++) {
         struct play replay = {.verbose = true};
         struct history history;
 

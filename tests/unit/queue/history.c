@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "random.h"
 #include "request/request.h"
 
 enum { FIRST_LETTER = MODEL_VALUES - 26, ITEMS = 6 };
@@ -35,11 +36,9 @@ struct generator {
     struct model_list values; /* the pool values after the steps so far */
 };
 
-/* A number from 0 to n - 1. */
 static int below(struct generator *generator, int n)
 {
-    generator->state = generator->state * 6364136223846793005U + 1442695040888963407U;
-    return (int)((generator->state >> 33) % (uint64_t)n);
+    return random_below(&generator->state, n);
 }
 
 /* True one time in n, if the history uses the feature. */
@@ -142,7 +141,7 @@ static void random_step(struct generator *generator, struct step *step)
 
 void history_generate(struct history *history, uint32_t seed)
 {
-    struct generator generator = {.state = seed * UINT64_C(0x9e3779b97f4a7c15)};
+    struct generator generator = {.state = random_start(seed)};
 
     generator.features = below(&generator, ALL_FEATURES + 1);
     *history = (struct history){.steps = HISTORY_STEPS};

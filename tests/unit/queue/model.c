@@ -289,16 +289,31 @@ bool model_servable(const struct model *model, const struct model_caller *caller
     return servable_beside(model, caller, (struct taken){0});
 }
 
+/*
+ * The caller with only the refusals that cost it a reservation. No time passes in the model, so
+ * every refusal is recent, and a waiter for several values goes on reserving.
+ */
+static struct model_caller as_reserver(const struct model *model, const struct model_caller *caller)
+{
+    struct model_caller reserver = *caller;
+    struct menu menu;
+
+    if (make_menu(model, caller, &menu) && menu.count > 1)
+        memset(reserver.refused, 0, sizeof(reserver.refused));
+    return reserver;
+}
+
 /* Applies the rule to one caller, and adds what it reserves to what is taken. */
 static enum model_verdict reserve(const struct model *model, const struct model_caller *caller,
                                   struct taken *taken, struct model_grants *grants)
 {
+    struct model_caller reserver = as_reserver(model, caller);
     struct menu menu;
 
     grants->count = 0;
     if (!make_menu(model, caller, &menu))
         return MODEL_FAILS;
-    if (!model_servable(model, caller))
+    if (!model_servable(model, &reserver))
         return MODEL_WAITS;
     take_free(taken, caller, &menu, grants);
     if (grants->count == menu.count)
@@ -306,7 +321,7 @@ static enum model_verdict reserve(const struct model *model, const struct model_
     for (int i = 0; i < menu.options; i++) {
         int value = menu.option[i].value;
 
-        if (!menu.option[i].given && value != NO_VALUE && !caller->refused[value])
+        if (!menu.option[i].given && value != NO_VALUE && !reserver.refused[value])
             taken->closed[value] = true;
     }
     return MODEL_WAITS;
@@ -403,8 +418,9 @@ bool model_move_ahead(struct model *model, struct model_caller *command)
         return false;
     for (int to = 0; to < from; to++) {
         const struct model_caller *waiter = model->queue[to];
+        struct model_caller reserver = as_reserver(model, waiter);
 
-        if (model_servable(model, waiter) &&
+        if (model_servable(model, &reserver) &&
             !servable_beside(model, waiter, held_by_enclosing(model))) {
             /* Commands that pass the same waiter stay in the order of their arrival. */
             while (to > 0 && model->queue[to - 1]->passed == waiter->arrival &&
