@@ -25,6 +25,7 @@ int main(int argc, char **argv)
         [ACTION_RELEASE] = action_release, [ACTION_LIST] = action_list,
         [ACTION_STATUS] = action_status,   [ACTION_REMOVE] = action_remove,
         [ACTION_PLAN] = action_plan,       [ACTION_DRAW] = action_draw,
+        [ACTION_CANCEL] = action_cancel,
     };
     struct options options;
 

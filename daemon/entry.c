@@ -101,10 +101,14 @@ static void apply_file_settings(struct entry *entry, const struct pool_config *p
     }
 }
 
-/* Writes the section's ceiling and values to the segment. A pool without a section has neither. */
+/*
+ * Writes the section's ceiling, values and order to the segment. A pool without a section has no
+ * ceiling or values, and the system's pool of GPUs then has the order of the shipped section.
+ */
 static void apply_limits(struct entry *entry, const struct pool_config *pool)
 {
-    static const struct pool_settings no_limits;
+    bool gpus = entry->address.scope.system && strcmp(entry->address.pool, GPU_POOL) == 0;
+    const struct pool_settings no_limits = {.order = gpus ? ORDER_USERS : ORDER_ARRIVAL};
     int error = watch_apply(entry->watch, pool != NULL ? &pool->settings : &no_limits);
 
     if (error < 0) {

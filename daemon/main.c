@@ -86,6 +86,8 @@ static void print_pool(const struct pool_config *pool)
            gn_wiring_name(settings->wiring), settings->mode);
     if (settings->group != GROUP_UNCHANGED)
         printf(", group %u", settings->group);
+    if (settings->order == ORDER_USERS)
+        fputs(", order users", stdout);
     if (max != 0)
         printf(", max %u", max);
     if (pool->value_count != 0) {

@@ -85,6 +85,7 @@ static int apply_settings(struct segment *segment, const struct pool_settings *s
     bool local = segment->format.version != FORMAT_VERSION_CLUSTER;
     uint32_t ceiling = lower(settings->ceiling, segment->block.size);
 
+    shared_store(&header->order, settings->order);
     /* Lower the ceiling before the values change and raise it after, so each name has a value. */
     shared_store(&header->ceiling, lower(ceiling, shared_load(&header->ceiling)));
 

@@ -72,9 +72,11 @@ static int keep_picks(struct getname *g)
 /* Ends a request that has failed, and returns the error. */
 static int give_up(struct getname *g, int error)
 {
-    gn_wait_leave(&g->core, &g->wait, error);
+    g->error = gn_wait_leave(&g->core, &g->wait, error);
+    if (g->error != error)
+        g->reason.text[0] = '\0';
     gn_api_clear(g, error);
-    return g->error = error;
+    return g->error;
 }
 
 /* A handle that is waiting must be let through even in a shut pool, if only to leave the queue. */

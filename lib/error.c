@@ -37,6 +37,8 @@ const char *getname_strerror(int error)
                "namespace";
     case ENOMEDIUM:
         return "without /proc, this kernel cannot tell when a bound process has ended";
+    case EUSERS:
+        return "from inside this user namespace, the caller's user cannot be told from others";
     case EALREADY:
         return "the handle already holds a name, or has already bound it";
     case EBADF:

@@ -137,6 +137,13 @@ int getname_request_set_key(struct getname_request *request, const char *key);
  * of 0, the caller accepts as many holders as its list repeats the item. At most 65535.
  */
 int getname_request_set_share(struct getname_request *request, int share);
+
+#define GETNAME_PRIORITY_LOW (-1)
+#define GETNAME_PRIORITY_NORMAL 0
+#define GETNAME_PRIORITY_HIGH 1
+
+/* The caller goes before all waiters of a lower priority, whether it waits or only tries. */
+int getname_request_set_priority(struct getname_request *request, int priority);
 /*
  * Says that the caller will check each value before it keeps the value: see
  * getname_confirm(). Callers that give the same `identity` must get the same answers, for
@@ -150,7 +157,8 @@ int getname_request_set_port(struct getname_request *request, int port);
  * Takes all the names of a request and returns their number, or takes none. It waits
  * and fails as getname_acquire_below() does. It also returns -EINVAL if parts of the
  * request do not go together, -ERANGE if the pool can never give so many names, and
- * -ENXIO for an item that is not among the pool's values. getname_explain() says more.
+ * -ENXIO for an item that is not among the pool's values. A wait needs room in the pool's
+ * file, or fails with -ENOSPC or -EFBIG. getname_explain() says more.
  */
 int getname_take(struct getname *g, const struct getname_request *request, int64_t timeout_ms);
 
@@ -183,9 +191,10 @@ int getname_pause(const struct getname *g);
  *
  * getname_confirm() returns the count if the request is served. Otherwise it gives the
  * names back and returns -EINPROGRESS; `g` keeps its place in the queue, and the next call
- * goes on with the same request. A waiter gets a refused value to check again about once a
- * second. With no max or list, the request fails with -ERANGE after 100 refusals. If the
- * process was stopped for three seconds during a check, the values must be checked again.
+ * goes on with the same request. A waiter gets a refused value to check again after a second,
+ * once other callers have had their turn. With no max or list, the request fails with -ERANGE after
+ * 100 refusals. If the process was stopped for three seconds during a check, the values must be
+ * checked again.
  */
 int getname_confirm(struct getname *g);
 /* Says that the value at `index` has failed the check. -ENOENT if there is no such value. */
@@ -234,6 +243,11 @@ const char *getname_wanted(const struct getname *g);
 const char *getname_explain(const struct getname *g);
 /* The position of `g` in the queue, counting from 1; 0 if it is not in the queue. */
 int getname_position(const struct getname *g);
+/*
+ * Finds the first waiter before `g` that is another user's, and sets *uid to that user. Returns
+ * how many of that user's waiters are before `g`, or 0 if there is no such user.
+ */
+int getname_user_ahead(const struct getname *g, uid_t *uid);
 /* A port that the last request passed over because something listens on it, or 0. */
 int getname_busy_port(const struct getname *g);
 /*
@@ -306,6 +320,17 @@ int getname_list_blockers(struct getname_list **out, const struct getname *g);
 const struct getname_entry *getname_list_next(struct getname_list *list);
 void getname_list_close(struct getname_list *list);
 
+#define GETNAME_OWN_USER ((uid_t)-1)
+
+/*
+ * Ends a user's waits in a pool with -ECANCELED, and returns how many. Unless `pattern` is NULL,
+ * their labels must match it, as for fnmatch(). Only root may give another user than
+ * GETNAME_OWN_USER; otherwise -EPERM. A caller that has been served is never touched. Unless
+ * `left` is NULL, it gets a list of the waiters that run a release before 1.3, and so wait on.
+ */
+int getname_cancel_waiters(struct getname_list **left, const char *pool, unsigned flags,
+                           const char *pattern, uid_t user);
+
 /*
  * The next three calls describe the pool of a list from getname_list_open(). The pool's first name
  * is 0, except in a cluster pool, where it is the first of this host's block.
@@ -329,6 +354,8 @@ const char *getname_entry_label(const struct getname_entry *entry);
 const char *getname_entry_value(const struct getname_entry *entry);
 /* How many names a waiter waits for; 1 for a holder, which has an entry for each name. */
 int getname_entry_count(const struct getname_entry *entry);
+/* A waiter's priority; GETNAME_PRIORITY_NORMAL for a holder. */
+int getname_entry_priority(const struct getname_entry *entry);
 /* 1 if the holder took a value, and 0 if it took only a name, as getname_acquire() does. */
 int getname_entry_has_value(const struct getname_entry *entry);
 /* The role of a holder's bound process, or 0. GETNAME_AS_JOB is given as GETNAME_AS_COMMAND. */

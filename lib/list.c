@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "admin/cancel.h"
 #include "admin/remove.h"
 #include "admin/snapshot.h"
 #include "internal.h"
@@ -64,6 +65,24 @@ int getname_remove(const char *pool, unsigned flags)
     int error = gn_api_address(&address, pool, flags);
 
     return error < 0 ? error : gn_remove(&address);
+}
+
+int getname_cancel_waiters(struct getname_list **left, const char *pool, unsigned flags,
+                           const char *pattern, uid_t user)
+{
+    struct getname_list list = {0};
+    struct address address;
+    int result = gn_api_address(&address, pool, flags);
+
+    if (result == 0) {
+        gn_pool_adopt(&address);
+        result = gn_cancel(&address, pattern, user, &list);
+    }
+    if (left != NULL)
+        hand_over(left, &list, result < 0 ? result : 0);
+    else
+        gn_snapshot_free(&list);
+    return left != NULL && *left == NULL && result >= 0 ? -ENOMEM : result;
 }
 
 /* Whether a holder has a name or a value that the want could use. */
@@ -216,6 +235,11 @@ const char *getname_entry_value(const struct getname_entry *entry)
 int getname_entry_count(const struct getname_entry *entry)
 {
     return (int)entry->count;
+}
+
+int getname_entry_priority(const struct getname_entry *entry)
+{
+    return gn_standing_priority(entry->standing);
 }
 
 int getname_entry_has_value(const struct getname_entry *entry)

@@ -58,9 +58,37 @@ int getname_position(const struct getname *g)
     if (g == NULL || !g->wait.member.queued || gn_self_forked(&g->self))
         return 0;
 
-    struct turn turn = gn_queue_turn(&g->core.me, &g->wait.member);
+    struct turn turn = gn_queue_turn(&g->core.me, g->wait.member.ticket);
 
     return (int)gn_queue_position(&g->core.segment.view, turn) + 1;
+}
+
+int getname_user_ahead(const struct getname *g, uid_t *uid)
+{
+    if (uid == NULL || getname_position(g) == 0)
+        return 0;
+
+    const struct view *view = &g->core.segment.view;
+    const uint32_t own = shared_load(&gn_view_info(view, g->core.me.index)->uid);
+    uint32_t window = gn_view_window(view);
+    uint64_t first = g->wait.member.ticket;
+    int count = 0;
+
+    for (uint32_t i = 0; i < window; i++) {
+        uint64_t ticket = gn_iterator_ticket(view, i);
+
+        if (ticket != 0 && ticket < first && shared_load(&gn_view_info(view, i)->uid) != own) {
+            first = ticket;
+            *uid = shared_load(&gn_view_info(view, i)->uid);
+        }
+    }
+    for (uint32_t i = 0; first != g->wait.member.ticket && i < window; i++) {
+        uint64_t ticket = gn_iterator_ticket(view, i);
+
+        count += ticket != 0 && ticket < g->wait.member.ticket &&
+                 shared_load(&gn_view_info(view, i)->uid) == *uid;
+    }
+    return count;
 }
 
 int getname_enclosing_count(const struct getname *g)
@@ -105,13 +133,15 @@ void gn_api_explain_wait(struct getname *g)
     char cause[160] = "the pool is full";
 
     if (g->wait.reserver.use != USE_FREE) {
-        const struct record *record =
-            gn_view_record(&g->core.segment.view, g->wait.reserver.record);
-        int used = snprintf(cause, sizeof(cause), "what is free is reserved for an earlier waiter");
+        const struct view *view = &g->core.segment.view;
+        const struct record *record = gn_view_record(view, g->wait.reserver.record);
+        char pid[sizeof(", PID -2147483648")] = "";
 
         if (shared_load(&record->pid_ns) == g->self.pid_ns)
-            snprintf(cause + used, sizeof(cause) - (size_t)used, ", PID %" PRId32,
-                     shared_load(&record->pid));
+            snprintf(pid, sizeof(pid), ", PID %" PRId32, shared_load(&record->pid));
+        snprintf(cause, sizeof(cause),
+                 "what is free is reserved for an earlier waiter%s, of the user with ID %" PRIu32,
+                 pid, shared_load(&gn_view_info(view, g->wait.reserver.record)->uid));
     } else if (getname_busy_port(g) != 0) {
         snprintf(cause, sizeof(cause), "port %d is in use", getname_busy_port(g));
     } else if (refused != NULL) {

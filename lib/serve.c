@@ -75,10 +75,11 @@ static int find_room(struct getname *g, int64_t deadline, enum at_deadline at_de
                 return deadline == DEADLINE_NOW ? -EAGAIN : -ETIMEDOUT;
         }
         if (g->inside) {
-            gn_wait_leave(&g->core, &g->wait, error);
+            error = gn_wait_leave(&g->core, &g->wait, error);
             gn_api_step_out(g);
         }
-        error = pause_outside(g, deadline, at_deadline);
+        if (error != -ECANCELED)
+            error = pause_outside(g, deadline, at_deadline);
         if (error == -EINPROGRESS)
             return error;
         g->reason.text[0] = '\0';
@@ -96,9 +97,12 @@ static int take_unbounded(struct getname *g)
 
     want->flags = gn_summary_flags(want);
     /* Only a scan knows which names the waiters have reserved. */
-    if (!g->walk && gn_queue_busy(&h->segment.view) &&
-        gn_take(h, want, TURN_LAST, TAKE_IF_FREE, &scan) == TAKE_WON)
-        return 0;
+    if (!g->walk && gn_queue_busy(&h->segment.view)) {
+        uint64_t ticket = gn_queue_place(&h->segment.view, want, &g->wait.member);
+
+        if (gn_take(h, want, gn_queue_turn(&h->me, ticket), TAKE_IF_FREE, &scan) == TAKE_WON)
+            return 0;
+    }
 
     int name = g->walk ? gn_handle_walk(h) : gn_handle_acquire(h);
 

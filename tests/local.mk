@@ -26,6 +26,7 @@ e2e_tests = \
 	tests/e2e/print_test.py \
 	tests/e2e/inherit_test.py \
 	tests/e2e/queue_test.py \
+	tests/e2e/turns_test.py \
 	tests/e2e/waiting_test.py \
 	tests/e2e/share_test.py \
 	tests/e2e/isolation_test.py \
@@ -97,6 +98,7 @@ tests_unit_unit_SOURCES = \
 	tests/unit/queue/fixture.c tests/unit/queue/fixture.h \
 	tests/unit/queue/history.c tests/unit/queue/history.h \
 	tests/unit/queue/model.c tests/unit/queue/model.h \
+	tests/unit/queue/order.c \
 	tests/unit/queue/random.h \
 	tests/unit/queue/timed.c \
 	tests/unit/shm/layout.c \

@@ -20,6 +20,7 @@ static struct getname_request *make_request(const struct options *options)
                   getname_request_set_max(request, (int)options->request.max) < 0 ||
                   getname_request_set_count(request, options->request.count) < 0 ||
                   getname_request_set_share(request, options->request.share) < 0 ||
+                  getname_request_set_priority(request, options->request.priority) < 0 ||
                   getname_request_set_key(request, options->request.key) < 0 ||
                   getname_request_set_port(request, options->request.port) < 0;
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "acquire/listing.h"
 #include "common/scope.h"
@@ -16,13 +17,11 @@ struct description {
     bool pool_full; /* holders, or listeners on ports, are the only blockers */
 };
 
-static void print_process(FILE *out, const struct getname_entry *entry)
+static void print_process(FILE *out, const struct options *options,
+                          const struct getname_entry *entry)
 {
-    if (getname_entry_pid(entry) != 0)
-        fprintf(out, "PID %d", getname_entry_pid(entry));
-    else
-        fputs("a process of another namespace", out);
-    fprintf(out, " (%s)", show_brief(getname_entry_label(entry)).text);
+    show_process(out, entry,
+                 options->address.scope.system || getname_entry_uid(entry) != geteuid());
 }
 
 static uint32_t count_holders(const struct getname_entry **holders, uint32_t count,
@@ -36,7 +35,8 @@ static uint32_t count_holders(const struct getname_entry **holders, uint32_t cou
 }
 
 /* Of a shared item, names the first holder and counts the others. */
-static void print_holders(FILE *out, const struct getname_entry **holders, uint32_t count)
+static void print_holders(FILE *out, const struct options *options,
+                          const struct getname_entry **holders, uint32_t count)
 {
     uint32_t left = count;
 
@@ -49,7 +49,7 @@ static void print_holders(FILE *out, const struct getname_entry **holders, uint3
         uint32_t others = count_holders(holders, count, value) - 1;
 
         fprintf(out, named++ == 0 ? "; %s is held by " : ", %s by ", show_brief(value).text);
-        print_process(out, holders[i]);
+        print_process(out, options, holders[i]);
         if (others != 0)
             fprintf(out, " and %u other%s", others, others == 1 ? "" : "s");
         left -= 1 + others;
@@ -58,12 +58,13 @@ static void print_holders(FILE *out, const struct getname_entry **holders, uint3
         fprintf(out, ", and %u more", left);
 }
 
-static void print_waiters(FILE *out, const struct getname_entry **waiters, uint32_t count)
+static void print_waiters(FILE *out, const struct options *options,
+                          const struct getname_entry **waiters, uint32_t count)
 {
     if (count == 0)
         return;
     fputs("; ", out);
-    print_process(out, waiters[0]);
+    print_process(out, options, waiters[0]);
     fprintf(out, " is ahead in the queue, and waits for %s",
             show_brief(getname_entry_value(waiters[0])).text);
     if (count > 1)
@@ -85,8 +86,9 @@ static struct description describe(struct getname *handle, const struct checker 
     struct listing blockers = listing_read(list);
     bool only_holders = blockers.waiters == 0;
 
-    print_holders(text.out, blockers.entries, blockers.holders);
-    print_waiters(text.out, blockers.entries + blockers.holders, blockers.waiters);
+    print_holders(text.out, checker->options, blockers.entries, blockers.holders);
+    print_waiters(text.out, checker->options, blockers.entries + blockers.holders,
+                  blockers.waiters);
     listing_close(&blockers);
 
     long length_without_checks = ftell(text.out);
@@ -105,10 +107,17 @@ void blockers_report_wait(const struct options *options, struct getname *handle,
     }
 
     struct description blockers = describe(handle, checker);
+    char behind[80] = "";
+    uid_t user;
+    int ahead = getname_user_ahead(handle, &user);
 
-    report("waiting for %s in pool '%s'; number %d in the queue%s",
+    if (ahead != 0) {
+        snprintf(behind, sizeof(behind), ", behind %d waiter%s of %s", ahead, ahead == 1 ? "" : "s",
+                 show_user(user));
+    }
+    report("waiting for %s in pool '%s'; number %d in the queue%s%s",
            show_brief(getname_wanted(handle)).text, options->address.pool, getname_position(handle),
-           blockers.clauses);
+           behind, blockers.clauses);
     free(blockers.clauses);
 }
 

@@ -127,6 +127,9 @@ static int report_failure(struct waiting *waiting, int error)
     case ETIMEDOUT:
         blockers_report_refusal(options, waiting->handle, &waiting->checker);
         return options->conflict_status;
+    case ECANCELED:
+        report("the wait in pool '%s' was cancelled", options->address.pool);
+        return options->conflict_status;
     case EDEADLK:
         return options->conflict_status;
     case ESRCH:

@@ -7,6 +7,7 @@
 int action_print(const struct options *options);
 int action_run(const struct options *options);
 int action_release(const struct options *options);
+int action_cancel(const struct options *options);
 int action_list(const struct options *options);
 int action_status(const struct options *options);
 int action_gpu_status(const struct options *options);

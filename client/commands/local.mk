@@ -1,4 +1,5 @@
 client_getname_SOURCES += \
+	client/commands/cancel.c \
 	client/commands/commands.h \
 	client/commands/draw.c \
 	client/commands/gpu_status.c \

@@ -192,6 +192,7 @@ static void print_fields(const struct row *row)
         fputs("null", stdout);
     fputs(", \"taken\": ", stdout);
     print_array(&row->held);
+    printf(", \"order\": \"%s\"", list->by_user ? "users" : "arrival");
     printf(", \"shut\": %s", show_boolean(list->shut));
     if (list->block.size != 0) {
         printf(", \"block\": {\"first\": %" PRIu32 ", \"size\": %" PRIu32 ", \"names\": %" PRIu32

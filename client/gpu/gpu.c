@@ -74,8 +74,9 @@ void gpu_rewrite_options(struct options *options)
     if (!options->gpu.given)
         return;
     gpu_pool_choose(options);
-    /* `status` reads the GPUs itself, and `remove` has no need of them. */
-    if (options->action == ACTION_STATUS || options->action == ACTION_REMOVE)
+    /* `status` reads the GPUs itself, and the other two have no need of them. */
+    if (options->action == ACTION_STATUS || options->action == ACTION_REMOVE ||
+        options->action == ACTION_CANCEL)
         return;
     read_gpus(options, &reading);
     if (options->action != ACTION_LIST)

@@ -17,6 +17,8 @@ declare global {
 
 export type Value = string | number;
 
+export type Priority = "low" | "normal" | "high";
+
 export interface PoolOptions {
   /** Use a pool that getnamed shares among users. */
   system?: boolean | undefined;
@@ -41,6 +43,8 @@ export interface Options<V extends Value = Value> extends PoolOptions {
   share?: number | undefined;
   /** Says whether a value is usable. If it is not, the value is passed over for now. */
   check?: ((value: V) => boolean) | undefined;
+  /** The call goes before all waiters of a lower priority. The default is "normal". */
+  priority?: Priority | undefined;
   /** In milliseconds. 0 only tries, and the default is to wait for ever. */
   timeout?: number | undefined;
   /** What listings show, up to 127 bytes. By default the script's name. */
@@ -131,6 +135,7 @@ export interface Waiter extends Entry {
   wanted: string;
   /** How many names that is. */
   count: number;
+  priority: Priority;
 }
 
 /** A pool's living holders, with an entry for each name, in the order of the names. */
@@ -140,6 +145,19 @@ export function holders(options: PoolOptions): Holder[];
 /** A pool's living waiters, in turn. */
 export function waiters(pool?: string, options?: PoolOptions): Waiter[];
 export function waiters(options: PoolOptions): Waiter[];
+
+export interface CancelOptions extends PoolOptions {
+  /** Only the waits whose label matches this shell pattern. */
+  label?: string | undefined;
+}
+
+/**
+ * Ends the calling user's waits in a pool, in any process, and returns how many. Each fails with
+ * an error whose `code` is "ECANCELED". A call that has been served is never touched. A waiter of
+ * a release before 1.3 cannot be ended, and is warned of.
+ */
+export function cancel(pool?: string, options?: CancelOptions): number;
+export function cancel(options: CancelOptions): number;
 
 // Without this line, the helper types above would be exported too.
 export {};

@@ -10,6 +10,7 @@ static const char *const paragraphs[] = {
     "  getname [OPTIONS] -- COMMAND [ARG...]  run COMMAND with a value in $GETNAME\n"
     "  getname [OPTIONS]                      print one, held until the caller exits\n"
     "  getname release VALUE                  give back what was printed\n"
+    "  getname cancel [--label PATTERN]       end your waits, and print how many\n"
     "  getname list [--all]                   who holds and who waits\n"
     "  getname status                         what is held and free in every pool\n"
     "  getname remove                         delete a pool that is not in use\n"
@@ -29,7 +30,7 @@ static const char *const paragraphs[] = {
     "What to take:\n"
     "  -p, --pool NAME      the pool (default: $GETNAME_POOL, or \"default\")\n"
     "      --system         use the pools that all users share, not your own\n"
-    "      --gpu            an idle NVIDIA GPU; also for status, list and release\n"
+    "      --gpu            an idle NVIDIA GPU; also for status, list, cancel\n"
     "      --min-free SIZE  with --gpu: any GPU with that much memory free, as 20G\n"
     "      --values LIST    a free item of a list: a,b,c or 0..3 or cuda:0..3\n"
     "  -m, --max N          a name below N\n"
@@ -43,6 +44,7 @@ static const char *const paragraphs[] = {
     "      --inherit        use what an enclosing job holds, if one does\n",
 
     "When nothing is free (by default, wait in a queue):\n"
+    "      --priority P     low, normal or high: go before waiters of a lower one\n"
     "  -n, --nonblock       do not wait\n"
     "  -w, --timeout TIME   wait only that long: 30 (seconds), 10m, 1h30m, 1d\n"
     "  -E, --conflict-exit-code N\n"
@@ -60,6 +62,10 @@ static const char *const paragraphs[] = {
     "Printing and releasing:\n"
     "      --pid PID        hold the printed value until that process exits\n"
     "      --force          release a value that another process holds\n",
+
+    "Cancelling:\n"
+    "      --label PATTERN  only the waits whose label matches, as in './sweep *'\n"
+    "      --user NAME      for root: the waits of that user\n",
 
     "Views:\n"
     "      --all            list every pool\n"

@@ -20,7 +20,7 @@ const struct known_option known_options[] = {
     {"nonblock", no_argument, 'n', RELEASE_1_0, ON_REQUEST},
     {"timeout", required_argument, 'w', RELEASE_1_0, ON_REQUEST},
     {"conflict-exit-code", required_argument, 'E', RELEASE_1_0, ON_REQUEST},
-    {"label", required_argument, OPTION_LABEL, RELEASE_1_0, ON_REQUEST},
+    {"label", required_argument, OPTION_LABEL, RELEASE_1_0, ON_REQUEST | ON(CANCEL)},
     {"base", required_argument, OPTION_BASE, RELEASE_1_0, ON_REQUEST},
     {"stride", required_argument, OPTION_STRIDE, RELEASE_1_0, ON_REQUEST},
     {"values", required_argument, OPTION_VALUES, RELEASE_1_0, ON_REQUEST},
@@ -46,8 +46,12 @@ const struct known_option known_options[] = {
     {"orphans", required_argument, OPTION_ORPHANS, RELEASE_1_2, ON(RUN)},
     {"share", required_argument, OPTION_SHARE, RELEASE_1_2, ON_REQUEST},
     {"check", required_argument, OPTION_CHECK, RELEASE_1_2, ON_REQUEST},
-    {"gpu", no_argument, OPTION_GPU, RELEASE_1_2, ON_REQUEST | ON(LIST) | ON(STATUS) | ON(REMOVE)},
+    {"gpu", no_argument, OPTION_GPU, RELEASE_1_2,
+     ON_REQUEST | ON(CANCEL) | ON(LIST) | ON(STATUS) | ON(REMOVE)},
     {"min-free", required_argument, OPTION_MIN_FREE, RELEASE_1_2, ON_REQUEST},
+
+    {"priority", required_argument, OPTION_PRIORITY, RELEASE_1_3, ON_REQUEST},
+    {"user", required_argument, OPTION_USER, RELEASE_1_3, ON(CANCEL)},
     {0},
 };
 

@@ -35,12 +35,14 @@ enum {
     OPTION_CHECK,
     OPTION_GPU,
     OPTION_MIN_FREE,
+    OPTION_PRIORITY,
+    OPTION_USER,
     OPTION_END,
 };
 
 enum { KNOWN_END = -1, KNOWN_OPERAND = 1 };
 
-enum release { RELEASE_1_0, RELEASE_1_1, RELEASE_1_2 };
+enum release { RELEASE_1_0, RELEASE_1_1, RELEASE_1_2, RELEASE_1_3 };
 
 #define ON(action) (1U << ACTION_##action)
 

@@ -28,6 +28,7 @@ static const struct {
     [ACTION_PRINT] = {NULL, "getname", NULL},
     [ACTION_RUN] = {NULL, "getname -- COMMAND", NULL},
     [ACTION_RELEASE] = {"release", "getname release", "getname release 3"},
+    [ACTION_CANCEL] = {"cancel", "getname cancel", NULL},
     [ACTION_LIST] = {"list", "getname list", NULL},
     [ACTION_STATUS] = {"status", "getname status", NULL},
     [ACTION_REMOVE] = {"remove", "getname remove", NULL},
@@ -167,6 +168,15 @@ static enum orphans parse_orphans(const char *text)
     return ORPHANS_LEAVE;
 }
 
+static int parse_priority(const char *text)
+{
+    for (int priority = GETNAME_PRIORITY_LOW; priority <= GETNAME_PRIORITY_HIGH; priority++) {
+        if (strcmp(text, show_priority(priority)) == 0)
+            return priority;
+    }
+    fail(EX_USAGE, "--priority must be low, normal or high, not '%s'", text);
+}
+
 static void take_option(struct parser *parser, int key, const char *value)
 {
     struct options *options = parser->options;
@@ -223,6 +233,12 @@ static void take_option(struct parser *parser, int key, const char *value)
     case OPTION_LABEL:
         options->label = value;
         break;
+    case OPTION_USER:
+        options->user = value;
+        break;
+    case OPTION_PRIORITY:
+        options->request.priority = parse_priority(value);
+        break;
     case OPTION_ORPHANS:
         options->orphans = parse_orphans(value);
         break;
@@ -270,6 +286,12 @@ static void take_word(const struct parser *parser, int place)
         if (strcmp(word, "version") == 0)
             exit(help_print_version());
         refuse_word(parser, place);
+    }
+    if (options->action == ACTION_CANCEL) {
+        fail(EX_USAGE,
+             "unexpected '%s' after 'getname cancel'; choose the waits with --label and a "
+             "pattern in quotes, or the pool with --pool",
+             word);
     }
     if (actions[options->action].example == NULL || options->operand != NULL) {
         fail(EX_USAGE, "unexpected '%s' after '%s'; to name a pool, use --pool", word,

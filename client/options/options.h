@@ -32,8 +32,9 @@ struct options {
     struct gpu_options gpu;
     int64_t timeout_ms; /* -1: for ever */
     int conflict_status;
-    int32_t pid; /* 0 if there is no --pid */
-    const char *label;
+    int32_t pid;                              /* 0 if there is no --pid */
+    const char *label;                        /* for cancel, a pattern */
+    const char *user;                         /* of --user, or NULL */
     const char *variables[VARIABLES_MAX + 1]; /* of --env, and one that --gpu adds */
     int variable_count;
     const char *replace; /* never empty */

@@ -15,6 +15,7 @@ struct request {
     int count;       /* how many names, or GETNAME_ALL */
     const char *key; /* NULL if there is no --key */
     int share;       /* how many holders an item may have; 0 if there is no --share */
+    int priority;    /* GETNAME_PRIORITY_LOW, and so on */
     bool port;
     int64_t base;
     int64_t stride;

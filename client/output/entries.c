@@ -13,12 +13,16 @@
 
 #define COMMON_HEADING "PID\tUSER\tAGE\tLABEL"
 
+/* A terminal gets a row for each user and priority, in place of more rows than this. */
+enum { WAITERS_IN_FULL = 10 };
+
 /* Which of the optional columns and notes the tables have. */
 struct layout {
     enum view_style style;
     bool pools;
     bool values;
-    bool queue;
+    uint32_t waiters;
+    bool priorities;
     bool wants;
     bool foreign;
     bool unverified;
@@ -34,11 +38,12 @@ static const char *pid_mark(const struct getname_entry *entry)
 static void make_room_for(struct layout *layout, const struct getname_list *list)
 {
     layout->values |= show_has_values(list);
-    layout->queue |= list->waiters != 0;
+    layout->waiters += list->waiters;
     for (uint32_t i = 0; i < list->holders + list->waiters; i++) {
         const struct getname_entry *entry = &list->entries[i];
 
         layout->wants |= i >= list->holders && !entry->any_name;
+        layout->priorities |= getname_entry_priority(entry) != GETNAME_PRIORITY_NORMAL;
         layout->foreign |= pid_mark(entry)[0] == '*';
         layout->unverified |= entry->unverified;
     }
@@ -113,37 +118,78 @@ static void print_holders(const struct survey *survey, const struct layout *layo
     table_print(&rows, layout->style);
 }
 
+static bool same_group(const struct getname_entry *a, const struct getname_entry *b)
+{
+    return a->uid == b->uid && getname_entry_priority(a) == getname_entry_priority(b);
+}
+
+/* How many waiters have the user and the priority of waiters[i]; 0 unless it is their first. */
+static uint32_t size_of_group(const struct getname_entry *waiters, uint32_t count, uint32_t i)
+{
+    uint32_t size = 0;
+
+    for (uint32_t earlier = i; earlier-- > 0;) {
+        if (same_group(&waiters[earlier], &waiters[i]))
+            return 0;
+    }
+    for (uint32_t later = i; later < count; later++)
+        size += same_group(&waiters[later], &waiters[i]);
+    return size;
+}
+
+/* Writes the cells of a waiter's row from its priority on. */
+static void print_waiter(FILE *out, const struct getname_entry *waiter, const struct layout *layout)
+{
+    const char *priority = show_priority(getname_entry_priority(waiter));
+    bool script = layout->style == VIEW_SCRIPT;
+
+    if (layout->priorities && !script)
+        fprintf(out, "%s\t", priority);
+    if (!script)
+        print_value(out, "", waiter, "\t");
+    if (layout->style != VIEW_BRIEF)
+        fprintf(out, "%" PRIu32 "\t", waiter->max);
+    entries_print_cells(out, waiter);
+    if (layout->wants && script)
+        print_value(out, "\t", waiter, "");
+    if (layout->priorities && script)
+        fprintf(out, "\t%s", priority);
+    fputc('\n', out);
+}
+
 static void print_queue(const struct survey *survey, const struct layout *layout)
 {
-    bool wants_first = layout->style != VIEW_SCRIPT;
-    bool wants_last = layout->wants && layout->style == VIEW_SCRIPT;
-    bool with_max = layout->style != VIEW_BRIEF;
+    bool script = layout->style == VIEW_SCRIPT;
+    bool grouped = layout->style == VIEW_BRIEF && layout->waiters > WAITERS_IN_FULL;
     struct strbuf rows;
 
-    if (!layout->queue)
+    if (layout->waiters == 0)
         return;
-    fprintf(strbuf_begin(&rows), "%sQUEUE\t%s%s" COMMON_HEADING "%s\n",
-            layout->pools ? "POOL\t" : "", wants_first ? "WANTS\t" : "", with_max ? "MAX\t" : "",
-            wants_last ? "\tWANTS" : "");
+    fprintf(strbuf_begin(&rows), "%sQUEUE\t%s%s%s%s" COMMON_HEADING "%s%s\n",
+            layout->pools ? "POOL\t" : "", grouped ? "WAITING\t" : "",
+            layout->priorities && !script ? "PRIORITY\t" : "", !script ? "WANTS\t" : "",
+            layout->style != VIEW_BRIEF ? "MAX\t" : "", layout->wants && script ? "\tWANTS" : "",
+            layout->priorities && script ? "\tPRIORITY" : "");
     for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
         for (uint32_t i = 0; i < pool->list.waiters; i++) {
-            const struct getname_entry *waiter = &pool->list.entries[pool->list.holders + i];
+            const struct getname_entry *waiters = &pool->list.entries[pool->list.holders];
+            uint32_t size = grouped ? size_of_group(waiters, pool->list.waiters, i) : 1;
 
+            if (size == 0)
+                continue;
             if (layout->pools)
                 fprintf(rows.out, "%s\t", pool->address.pool);
             fprintf(rows.out, "%" PRIu32 "\t", i + 1);
-            if (wants_first)
-                print_value(rows.out, "", waiter, "\t");
-            if (with_max)
-                fprintf(rows.out, "%" PRIu32 "\t", waiter->max);
-            entries_print_cells(rows.out, waiter);
-            if (wants_last)
-                print_value(rows.out, "\t", waiter, "");
-            fputc('\n', rows.out);
+            if (grouped)
+                fprintf(rows.out, "%" PRIu32 "\t", size);
+            print_waiter(rows.out, &waiters[i], layout);
         }
     }
     putchar('\n');
     table_print(&rows, layout->style);
+    if (grouped)
+        printf("A row shows the first of a user's waiters. --verbose shows all %" PRIu32 ".\n",
+               layout->waiters);
 }
 
 void entries_print_queue(const struct getname_list *list, enum view_style style)
@@ -181,8 +227,9 @@ void entries_print_object(const struct getname_list *list, uint32_t index)
         printf("{\"name\": %d, \"value\": \"", entry->name);
     } else {
         printf("{\"position\": %" PRIu32 ", \"max\": %" PRIu32 ", \"count\": %" PRIu32
-               ", \"wants\": \"",
-               index - list->holders + 1, entry->max, entry->count);
+               ", \"priority\": \"%s\", \"wants\": \"",
+               index - list->holders + 1, entry->max, entry->count,
+               show_priority(getname_entry_priority(entry)));
     }
     show_text(stdout, entry->value, TEXT_JSON);
     printf("\", \"pid\": %" PRId32 ", \"uid\": %" PRIu32 ", \"user\": \"", entry->pid, entry->uid);

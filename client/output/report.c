@@ -55,6 +55,7 @@ static const struct {
 } advice[] = {
     {EACCES, EX_NOPERM, "; ask to join its group, or use another pool"},
     {EPERM, EX_NOPERM, "; use another pool, or set GETNAME_SCOPE"},
+    {EUSERS, EX_NOPERM, "; cancel from outside the namespace"},
     {EPROTO, EX_DATAERR, "; delete it with 'getname remove', or use another pool"},
     {EPROTONOSUPPORT, EX_DATAERR, "; upgrade getname"},
     {EUCLEAN, EX_DATAERR, "; stop its users, then run 'getname remove'"},
@@ -62,6 +63,7 @@ static const struct {
     {ENOTUNIQ, EX_UNAVAILABLE, "; run 'getname remove' here, and the two become one"},
     {EBUSY, EX_UNAVAILABLE, "; try again"},
     {ENOSPC, EX_OSERR, "; free some, or enlarge it"},
+    {EFBIG, EX_OSERR, "; raise or remove that limit"},
     {ENOLCK, EX_OSERR, "; mount a tmpfs there"},
     {ENOMEDIUM, EX_OSERR, "; mount /proc, or use 'getname -- COMMAND' without --no-fork"},
 };

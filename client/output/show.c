@@ -60,6 +60,26 @@ const char *show_user(uint32_t uid)
     return user;
 }
 
+void show_process(FILE *out, const struct getname_entry *entry, bool with_user)
+{
+    if (getname_entry_pid(entry) != 0)
+        fprintf(out, "PID %d", getname_entry_pid(entry));
+    else
+        fputs("a process", out);
+    if (with_user)
+        fprintf(out, " of %s", show_user(entry->uid));
+    if (getname_entry_pid(entry) == 0)
+        fputs(" in another namespace", out);
+    fprintf(out, " (%s)", show_brief(entry->label).text);
+}
+
+const char *show_priority(int priority)
+{
+    if (priority == GETNAME_PRIORITY_NORMAL)
+        return "normal";
+    return priority == GETNAME_PRIORITY_LOW ? "low" : "high";
+}
+
 uint64_t show_age_ms(const struct getname_entry *entry)
 {
     uint64_t now = (uint64_t)gn_realtime_ms();

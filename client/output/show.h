@@ -22,6 +22,10 @@ void show_text(FILE *out, const char *text, enum text_medium medium);
 
 /* Returns a user's name or else number, not escaped. The text lasts until the next call. */
 const char *show_user(uint32_t uid);
+/* Writes who an entry is, as in "PID 7 of root (make)", for a message. Escapes nothing. */
+void show_process(FILE *out, const struct getname_entry *entry, bool with_user);
+/* "low", "normal" or "high" */
+const char *show_priority(int priority);
 /* How long the entry has held or waited. */
 uint64_t show_age_ms(const struct getname_entry *entry);
 /* Writes the same as text, such as 5m03s. */

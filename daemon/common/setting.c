@@ -76,6 +76,14 @@ static const char *parse_wiring(const char *value, struct pool_config *pool)
     return NULL;
 }
 
+static const char *parse_order(const char *value, struct pool_config *pool)
+{
+    pool->settings.order = strcasecmp(value, "users") == 0 ? ORDER_USERS : ORDER_ARRIVAL;
+    if (pool->settings.order == ORDER_ARRIVAL && strcasecmp(value, "arrival") != 0)
+        return "arrival or users";
+    return NULL;
+}
+
 /* Whether a terminal would show it as it is: UTF-8, with no control character. */
 static bool legible(const char *text)
 {
@@ -227,6 +235,7 @@ static const struct {
     [SETTING_MODE] = {"mode", parse_mode, ONE_WORD},
     [SETTING_CAPACITY] = {"capacity", parse_capacity, ONE_WORD},
     [SETTING_WIRING] = {"wiring", parse_wiring, ONE_WORD},
+    [SETTING_ORDER] = {"order", parse_order, ONE_WORD},
     [SETTING_VALUES] = {"values", parse_values, FREE_TEXT},
     [SETTING_ETCD] = {"etcd", parse_etcd, FREE_TEXT},
     [SETTING_NAMES] = {"names", parse_names, ONE_WORD},

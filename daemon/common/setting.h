@@ -38,6 +38,7 @@ enum setting {
     SETTING_MODE,
     SETTING_CAPACITY,
     SETTING_WIRING,
+    SETTING_ORDER,
     SETTING_VALUES,
     /* The keys from here on are for cluster pools. */
     SETTING_ETCD,
@@ -53,8 +54,8 @@ enum setting {
 };
 
 #define SETTING_KEYS                                                                               \
-    "max, values, group, mode, capacity, wiring, etcd, names, host, host-file, ca, cert, key, "    \
-    "user and password-file"
+    "max, values, group, mode, capacity, wiring, order, etcd, names, host, host-file, ca, cert, "  \
+    "key, user and password-file"
 
 /* The setting of that key, in any letter case, or SETTINGS. */
 enum setting setting_find(const char *key);

@@ -65,6 +65,9 @@ int gn_entry_read(const struct entry_reader *reader, uint32_t index, struct getn
     entry->ticket = shared_load(&record->ticket);
     if (entry->max == 0 || entry->ticket == 0)
         return 0;
+    entry->standing = gn_standing_read(gn_view_info(&segment->view, index), state);
+    if (gn_standing_state(entry->standing) == STANDING_CANCELLED)
+        return 0;
     entry->max = gn_want_limit(&segment->view, entry->max);
     entry->count = gn_flags_count(flags);
     return 1;
@@ -89,6 +92,7 @@ int gn_entry_read_text(const struct entry_reader *reader, struct getname_entry *
     const struct record_info *info = gn_view_info(&segment->view, entry->index);
 
     entry->uid = shared_load(&info->uid);
+    entry->user = gn_standing_user(info, entry->standing);
     entry->since_ms = shared_load(&info->since);
     gn_info_get_label(info, entry->label);
     entry->value = entry->name >= 0 ? gn_text_value(segment, entry->index, &reader->values)

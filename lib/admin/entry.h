@@ -17,6 +17,7 @@
 
 #include "os/process.h"
 #include "pool/segment.h"
+#include "shm/standing.h"
 #include "util/items.h"
 
 struct getname_entry {
@@ -30,6 +31,7 @@ struct getname_entry {
     bool is_index;      /* see gn_occupant_is_index() */
     uint32_t max;       /* a waiter's limit */
     uint64_t ticket;    /* a waiter's; 0 for a holder */
+    uint32_t standing;  /* a waiter's; see shm/standing.h */
     uint32_t count;     /* how many names a waiter waits for; 1 for a holder */
     uint64_t key_word;  /* a holder's; see key_word() */
 
@@ -38,6 +40,7 @@ struct getname_entry {
     bool any_name; /* a waiter wants a single name below `max`, whatever its value */
     char label[LABEL_SIZE];
     uint32_t uid;
+    uint32_t user; /* a waiter's; see gn_standing_user() */
     uint64_t since_ms;
 
     /* From gn_entry_read_process(). */
@@ -62,7 +65,7 @@ struct entry_reader {
 int gn_entry_reader_open(struct entry_reader *reader, const struct segment *segment);
 void gn_entry_reader_close(struct entry_reader *reader);
 
-/* Returns 1 for a holder or a waiter, living or dead; 0 for any other record; or -EUCLEAN. */
+/* Returns 1 for a holder or a waiter, living or dead but not cancelled; 0 if not; or -EUCLEAN. */
 int gn_entry_read(const struct entry_reader *reader, uint32_t index, struct getname_entry *entry);
 /* Returns 0 or -ENOMEM. */
 int gn_entry_read_text(const struct entry_reader *reader, struct getname_entry *entry);

@@ -131,6 +131,7 @@ static void read_summary(struct getname_list *list, const struct segment *segmen
     list->capacity = segment->view.capacity;
     list->ceiling = shared_load(&segment->view.header->ceiling);
     list->wiring = segment->format.wiring;
+    list->by_user = shared_load(&segment->view.header->order) == ORDER_USERS;
     list->splitters = segment->view.mapped;
     list->links = gn_chain_link_of(&segment->chain, segment->view.mapped);
     list->bytes = fstat(segment->fd, &status) == 0 ? (uint64_t)status.st_blocks * 512 : 0;

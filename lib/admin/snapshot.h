@@ -18,6 +18,7 @@ struct getname_list {
     uint32_t capacity;
     uint32_t ceiling;
     uint32_t wiring;
+    bool by_user;   /* the pool has ORDER_USERS */
     uint32_t links; /* committed */
     uint32_t splitters;
     uint64_t bytes;

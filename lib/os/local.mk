@@ -7,4 +7,5 @@ lib_libinternal_la_SOURCES += \
 	lib/os/self.c lib/os/self.h \
 	lib/os/start.c lib/os/start.h \
 	lib/os/stopped.c lib/os/stopped.h \
+	lib/os/user.c lib/os/user.h \
 	lib/os/wait.c lib/os/wait.h

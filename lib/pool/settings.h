@@ -34,6 +34,7 @@ struct pool_settings {
     struct pool_values pool_values; /* the list is empty if the pool has none */
 
     /* These members are not posted. */
+    enum order order;          /* which the daemon sets once the pool exists */
     const struct block *block; /* NULL for a local pool */
     bool configured;           /* false for a client's defaults, which posted settings override */
 };

@@ -24,7 +24,7 @@ enum { QUEUE_PATIENCE_MS = 1000 };
 #define FRONT_WINDOW_MIN 256 /* a pass over this many records or fewer is cheap */
 #endif
 
-/* A position in the queue. Tickets are seldom equal (nested.h); the record's index then decides. */
+/* A position in the queue. Tickets are seldom equal (order.h); the record's index then decides. */
 struct turn {
     uint64_t ticket;
     uint32_t record;

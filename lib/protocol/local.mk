@@ -4,6 +4,7 @@ lib_libinternal_la_SOURCES += \
 	lib/protocol/handle.c lib/protocol/handle.h \
 	lib/protocol/iterator.c lib/protocol/iterator.h \
 	lib/protocol/nested.c lib/protocol/nested.h \
+	lib/protocol/order.c lib/protocol/order.h \
 	lib/protocol/probe.c lib/protocol/probe.h \
 	lib/protocol/queue.c lib/protocol/queue.h \
 	lib/protocol/recheck.c lib/protocol/recheck.h \

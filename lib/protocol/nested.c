@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 #include "protocol/choose.h"
-#include "protocol/queue.h"
+#include "protocol/order.h"
+#include "protocol/summary.h"
 
 /* An enclosing holder is its record's generation and index, so that it ends with the holder. */
 static uint64_t holder_word(uint64_t state, uint32_t record)
@@ -72,15 +73,6 @@ static void add_enclosing_holders(struct usage *usage, struct other_want *other)
     gn_usage_free(&hashes);
 }
 
-/* A ticket in the gap before `theirs`. Commands that move there keep their order. */
-static uint64_t ticket_before(uint64_t theirs, uint64_t ours)
-{
-    uint64_t distance = (ours - theirs) / TICKET_STEP + 1;
-    uint64_t back = distance < TICKET_STEP ? TICKET_STEP - distance : 1;
-
-    return theirs > back ? theirs - back : 1;
-}
-
 /* Whether the waiter at `turn` could be served if only the holders in `usage` remained. */
 static bool servable_beside(struct usage *usage, struct turn turn, struct other_want *other)
 {
@@ -116,7 +108,7 @@ uint64_t gn_nested_ticket(struct segment *segment, struct turn turn)
         if (other.summary == SUMMARY_OUTDATED)
             continue;
         if (gn_choose(&usage, &other.want, &ignored) == CHOICE_PARTIAL && usage.error == 0)
-            ticket = ticket_before(waiter.turn.ticket, turn.ticket);
+            ticket = gn_order_before(&segment->view, waiter.turn.ticket);
         gn_pass_on_refusals(&usage, &other.want);
     }
     gn_summary_free(&other);

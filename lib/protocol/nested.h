@@ -10,6 +10,8 @@
  * for the first earlier waiter that could not be served while the enclosing holders remain,
  * and takes a ticket just before that waiter's. The enclosing holders of all waiting
  * commands count together, because two jobs can block a waiter that either alone would not.
+ * The command looks again whenever it is held back, so it also passes a waiter that has joined
+ * ahead of it (order.h), whatever their priorities.
  *
  * A command stays where it is if it could not be served itself while the enclosing holders
  * remain. Moving would gain it nothing, and two such commands would pass each other for ever.

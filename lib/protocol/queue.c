@@ -1,6 +1,8 @@
 #include "protocol/queue.h"
 
+#include "os/user.h"
 #include "os/wait.h"
+#include "protocol/order.h"
 #include "protocol/scan.h"
 #include "protocol/sweep.h"
 #include "shm/flags.h"
@@ -159,12 +161,34 @@ void gn_queue_wake_self(struct record *record)
     shared_swap_if(&record->woken_at, &not_woken, gn_moment());
 }
 
+static uint32_t own_user(struct membership *member)
+{
+    if (!member->knows_user)
+        member->user = gn_self_user();
+    member->knows_user = true;
+    return member->user;
+}
+
+uint64_t gn_queue_place(const struct view *view, const struct want *want, struct membership *member)
+{
+    if (!gn_order_matters(view, want->priority))
+        return 0;
+    return gn_order_place(view, want->priority, own_user(member));
+}
+
 void gn_queue_join(struct segment *segment, const struct record_ref *me, const struct want *want,
                    struct membership *member)
 {
     const struct view *view = &segment->view;
+    struct record_info *info = gn_view_info(view, me->index);
 
     gn_assert(!member->queued && want->max != 0);
+    if (want->priority == PRIORITY_LOW && shared_load(&view->header->low_priority) == 0)
+        shared_store(&view->header->low_priority, 1);
+    member->standing = gn_standing_make(me->generation, ++member->serial, want->priority);
+    /* Relaxed: nobody uses these fields until `max` is set. */
+    shared_poke(&info->user, own_user(member));
+    shared_poke(&info->standing, member->standing);
     shared_store(&me->record->ticket, member->ticket);
     shared_store(&me->record->woken_at, 0);
     member->summary = (struct summary_state){0};
@@ -174,7 +198,7 @@ void gn_queue_join(struct segment *segment, const struct record_ref *me, const s
     shared_store(&me->record->max, want->max);
 
     /* A waiter that has a ticket draws too, because the draw is what makes the queue busy. */
-    uint64_t drawn = shared_add(&view->header->tickets, TICKET_STEP) + TICKET_STEP;
+    uint64_t drawn = gn_order_draw(view);
 
     if (member->ticket == 0) {
         member->ticket = drawn;
@@ -219,6 +243,33 @@ void gn_queue_move(struct segment *segment, const struct record_ref *me, uint64_
     /* As in gn_queue_update(). */
     shared_fence();
     wake_those_due(segment, me->index);
+}
+
+bool gn_queue_cancelled(const struct view *view, const struct record_ref *me,
+                        const struct membership *member)
+{
+    return member->queued &&
+           gn_standing_state(shared_load(&gn_view_info(view, me->index)->standing)) ==
+               STANDING_CANCELLED;
+}
+
+bool gn_queue_close(const struct view *view, const struct record_ref *me,
+                    const struct membership *member)
+{
+    return !member->queued ||
+           gn_standing_end(gn_view_info(view, me->index), member->standing, STANDING_CLOSED) ||
+           !gn_queue_cancelled(view, me, member);
+}
+
+void gn_queue_renew(const struct view *view, const struct record_ref *me, const struct want *want,
+                    struct membership *member)
+{
+    uint32_t renewed = gn_standing_make(me->generation, member->serial, want->priority);
+    uint32_t open = member->standing;
+
+    if (member->queued && renewed != open &&
+        shared_swap_if(&gn_view_info(view, me->index)->standing, &open, renewed))
+        member->standing = renewed;
 }
 
 void gn_queue_before_scan(const struct record_ref *me)

@@ -19,8 +19,9 @@
  *      treats a recent refusal (recheck.h) as a value that has yet to come free.
  *
  * So whatever the first waiter lacks can only come free, and is then kept for it. No waiter
- * starves, provided that holders finish. nested.h has the only case in which a waiter moves
- * ahead of another. getname_acquire() in a pool with no ceiling ignores the queue.
+ * starves, provided that holders finish and that it is not passed without end by callers of a
+ * higher priority. order.h says where a waiter joins the queue, and nested.h has the only case in
+ * which it then moves ahead. getname_acquire() in a pool with no ceiling ignores the queue.
  *
  * No name is ever transferred. Reservations are not stored: every process works them out in
  * the same way, which is called a scan (scan.h), and a woken waiter must still win its names at
@@ -51,15 +52,20 @@
 
 #include "protocol/summary.h"
 
-/* The difference between two tickets drawn in a row. nested.h puts waiters into the gaps. */
-enum { TICKET_STEP = 1 << 16 };
-
 /* A handle's membership of the queue. */
 struct membership {
     bool queued;
-    uint64_t ticket; /* 0 if it has none; it may keep its ticket after it has left */
+    uint64_t ticket;   /* that it has, or would join with; 0 for the back of the queue */
+    uint32_t standing; /* as it was written: open (shm/standing.h) */
+    uint8_t serial;    /* of the last standing */
+    bool knows_user;
+    uint32_t user; /* gn_self_user() */
     struct summary_state summary;
 };
+
+/* The ticket with which the handle should join now (order.h), or 0 for the back of the queue. */
+uint64_t gn_queue_place(const struct view *view, const struct want *want,
+                        struct membership *member);
 
 /* Joins at the back, or with member->ticket if that is not 0. */
 void gn_queue_join(struct segment *segment, const struct record_ref *me, const struct want *want,
@@ -78,10 +84,20 @@ void gn_queue_before_scan(const struct record_ref *me);
 void gn_queue_leave(struct segment *segment, const struct record_ref *me,
                     struct membership *member);
 
-static inline struct turn gn_queue_turn(const struct record_ref *me,
-                                        const struct membership *member)
+/* Whether another process has cancelled the wait of a handle that is in the queue. */
+bool gn_queue_cancelled(const struct view *view, const struct record_ref *me,
+                        const struct membership *member);
+/* Makes it too late for that. Returns false if it has happened already. */
+bool gn_queue_close(const struct view *view, const struct record_ref *me,
+                    const struct membership *member);
+/* Must follow a change of a waiter's generation (check.h). */
+void gn_queue_renew(const struct view *view, const struct record_ref *me, const struct want *want,
+                    struct membership *member);
+
+/* The turn of a handle that has this ticket, or that would join at the back if the ticket is 0. */
+static inline struct turn gn_queue_turn(const struct record_ref *me, uint64_t ticket)
 {
-    return member->queued ? (struct turn){member->ticket, me->index} : TURN_LAST;
+    return ticket != 0 ? (struct turn){ticket, me->index} : TURN_LAST;
 }
 
 /* How many waiters come before a turn. It reads every record. */

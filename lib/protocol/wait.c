@@ -47,10 +47,18 @@ static int check_pool(const struct view *view, const struct want *want)
     return gn_want_edition(view) == want->edition ? 0 : -ESTALE;
 }
 
+/* The same, and -ECANCELED if another process has cancelled the wait. */
+static int check_all(const struct handle *h, const struct wait *wait, const struct want *want)
+{
+    if (gn_queue_cancelled(&h->segment.view, &h->me, &wait->member))
+        return -ECANCELED;
+    return check_pool(&h->segment.view, want);
+}
+
 static int take(struct handle *h, struct wait *wait, struct want *want, enum take_mode mode,
                 struct scan_result *scan)
 {
-    wait->last_turn = gn_queue_turn(&h->me, &wait->member);
+    wait->last_turn = gn_queue_turn(&h->me, wait->member.ticket);
     want->flags = wait->member.queued ? wait->member.summary.flags : gn_summary_flags(want);
 
     int result = gn_take(h, want, wait->last_turn, mode, scan);
@@ -96,6 +104,10 @@ static int try_once(struct handle *h, struct wait *wait, struct want *want)
 
 static int try_last(struct handle *h, struct wait *wait, struct want *want, int64_t deadline)
 {
+    /* A caller that only tries gets what it would get if it joined the queue. */
+    if (!wait->member.queued)
+        wait->member.ticket = gn_queue_place(&h->segment.view, want, &wait->member);
+
     int result = try_once(h, wait, want);
 
     /* A collision does not show that the pool is full, so a mere try goes on for a moment. */
@@ -229,9 +241,12 @@ static int take_or_join(struct handle *h, struct wait *wait, struct want *want)
         gn_queue_update(&h->segment, &h->me, want, member);
         return WAIT_SCAN_AGAIN;
     }
-    if (member->ticket != 0 && gn_clock_ms() - wait->interrupted_at > SAME_TICKET_MS)
-        member->ticket = 0;
-    if (member->ticket == 0) {
+    if (wait->kept_ticket != 0 && gn_clock_ms() - wait->interrupted_at <= SAME_TICKET_MS &&
+        gn_standing_priority(member->standing) == want->priority) {
+        member->ticket = wait->kept_ticket;
+    } else {
+        member->ticket = gn_queue_place(&h->segment.view, want, member);
+
         /*
          * No ticket without need, since a queue slows every release. But a slow check may end in
          * a refusal long after later callers have arrived, so its caller takes its turn first.
@@ -256,7 +271,7 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
 
         gn_queue_before_scan(&h->me);
 
-        int result = gn_wait_cancelled(wait) ? -ECANCELED : check_pool(&h->segment.view, want);
+        int result = gn_wait_cancelled(wait) ? -ECANCELED : check_all(h, wait, want);
 
         if (result == 0)
             result = expire_refusals(h, wait, want);
@@ -300,7 +315,7 @@ int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int6
 {
     const struct view *view = &h->segment.view;
     bool waits = deadline != DEADLINE_NOW || at_deadline == AT_DEADLINE_STAY;
-    int result = waits && gn_wait_cancelled(wait) ? -ECANCELED : check_pool(view, want);
+    int result = waits && gn_wait_cancelled(wait) ? -ECANCELED : check_all(h, wait, want);
 
     if (result < 0)
         return result;
@@ -322,6 +337,8 @@ int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int6
 
     if (result != TAKE_WON)
         return error < 0 ? error : -EAGAIN;
+    if (error == 0 && want->check == 0 && !gn_queue_close(view, &h->me, &wait->member))
+        error = -ECANCELED;
     if (error < 0) {
         give_back(h, wait, want);
     } else if (want->check != 0) {
@@ -334,10 +351,14 @@ int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int6
 
 int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want)
 {
+    const struct view *view = &h->segment.view;
+
     /* A wake-up during the check has had no answer, and must not count as overdue now. */
     shared_store(&h->me.record->woken_at, 0);
-    if (gn_check_end(h, want) && check_pool(&h->segment.view, want) == 0)
+    if (gn_check_end(h, want) && check_pool(view, want) == 0 &&
+        gn_queue_close(view, &h->me, &wait->member))
         return 0;
+    gn_queue_renew(view, &h->me, want, &wait->member);
 
     int error = gn_recheck_note(want);
 
@@ -345,20 +366,25 @@ int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want)
     return error < 0 ? error : -EINPROGRESS;
 }
 
-void gn_wait_leave(struct handle *h, struct wait *wait, int result)
+int gn_wait_leave(struct handle *h, struct wait *wait, int result)
 {
+    bool queued = wait->member.queued;
+
     /* A damaged segment may no longer be there to write to. */
-    if (wait->member.queued && result != -EUCLEAN) {
+    if (queued && result != -EUCLEAN) {
         if (result == 0)
             gn_info_touch(&h->segment.view, &h->me);
+        else if (!gn_queue_close(&h->segment.view, &h->me, &wait->member))
+            result = -ECANCELED;
         gn_queue_leave(&h->segment, &h->me, &wait->member);
     }
-    wait->member.queued = false;
-    wait->checking_since = wait->recheck_at = 0;
+    wait->kept_ticket = result == -EINTR && queued ? wait->member.ticket : 0;
     if (result == -EINTR)
         wait->interrupted_at = gn_clock_ms();
-    else
-        wait->member.ticket = 0;
+    wait->member.queued = false;
+    wait->member.ticket = 0;
+    wait->checking_since = wait->recheck_at = 0;
+    return result;
 }
 
 void gn_wait_cancel(const struct handle *h, struct wait *wait)

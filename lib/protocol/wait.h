@@ -30,9 +30,10 @@ struct wait {
     struct membership member;
     struct turn last_turn;   /* of the last scan, which tells the earlier waiters from the later */
     struct blocker reserver; /* an earlier waiter that was in the way of the last scan */
-    int64_t interrupted_at;  /* a retry soon after a signal gets the same ticket again */
-    int64_t checking_since;  /* when the present round of checks began, or 0 */
-    int64_t recheck_at;      /* from when refusals may expire, or 0 */
+    uint64_t kept_ticket;    /* a retry soon after a signal gets the same ticket again */
+    int64_t interrupted_at;
+    int64_t checking_since; /* when the present round of checks began, or 0 */
+    int64_t recheck_at;     /* from when refusals may expire, or 0 */
     atomic_bool cancelled;
 };
 
@@ -69,8 +70,11 @@ int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int6
                     enum at_deadline at_deadline);
 /* Ends a check. Unless it returns 0, it has given the names back. -EINPROGRESS is no error. */
 int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want);
-/* Leaves the queue, if the handle is in it, after a request that has come to `result`. */
-void gn_wait_leave(struct handle *h, struct wait *wait, int result);
+/*
+ * Leaves the queue, if the handle is in it, after a request that has come to `result`. Returns
+ * that result, or -ECANCELED in place of an error if another process has cancelled the wait.
+ */
+int gn_wait_leave(struct handle *h, struct wait *wait, int result);
 
 /* How long a waiter at its present position sleeps at a time, in milliseconds. */
 int64_t gn_wait_period(const struct view *view, const struct wait *wait);

@@ -12,7 +12,7 @@
 #ifndef GETNAME_PROTOCOL_WANT_H
 #define GETNAME_PROTOCOL_WANT_H
 
-#include "shm/view.h"
+#include "shm/standing.h"
 #include "util/items.h"
 
 /* Set in every value key that is not a number. */
@@ -68,6 +68,7 @@ struct want {
     uint32_t count;
     uint32_t start; /* the index at which the search of the set begins */
     bool bounded;   /* by a max, a ceiling or a list, and not only by the capacity */
+    enum priority priority;
 
     /* Numbers. A stride of 0 asks for bare names, which have no value. */
     uint64_t base;

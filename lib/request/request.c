@@ -136,6 +136,16 @@ int getname_request_set_share(struct getname_request *request, int share)
     return 0;
 }
 
+int getname_request_set_priority(struct getname_request *request, int priority)
+{
+    _Static_assert(GETNAME_PRIORITY_LOW == PRIORITY_LOW && GETNAME_PRIORITY_HIGH == PRIORITY_HIGH,
+                   "a request's priority is an enum priority");
+    if (request == NULL || priority < GETNAME_PRIORITY_LOW || priority > GETNAME_PRIORITY_HIGH)
+        return -EINVAL;
+    request->priority = priority;
+    return 0;
+}
+
 int getname_request_set_check(struct getname_request *request, const char *identity)
 {
     if (request == NULL)

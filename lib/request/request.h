@@ -16,6 +16,7 @@ struct getname_request {
     uint32_t share; /* 0: as many holders as the list repeats the item */
     uint64_t check; /* the hash of the check's identity, or 0 for no check */
     uint64_t key;   /* the hash of the key's text */
+    int priority;   /* GETNAME_PRIORITY_LOW, and so on */
     bool keyed;
     bool port;
     bool bare; /* the caller sees only the name, and takes it for an index */

@@ -184,6 +184,7 @@ static int resolve_count(const struct resolver *r)
                          want->count, most);
     }
     want->start = size > 1 ? (uint32_t)(request->key % size) : 0;
+    want->priority = (enum priority)request->priority;
     want->check = check_identity(request);
     want->slow_check = request->check != 0;
     // NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): no list is empty, and no limit 0

@@ -57,6 +57,9 @@ enum {
     POOL_SHUT = 0x53485554, /* a cluster pool that has no right to its block: no more names */
 };
 
+/* In which order the waiters of one priority are served; see protocol/order.h. */
+enum order { ORDER_ARRIVAL, ORDER_USERS };
+
 /* A grid of this side, with a tree of `tree` splitters under each output splitter. */
 struct stage {
     uint32_t side;
@@ -106,14 +109,16 @@ struct front {
 struct header {
     /* Read by every acquire, and seldom written. */
     _Atomic uint32_t state;
-    _Atomic uint32_t ceiling;     /* a max for every caller, or 0 */
-    _Atomic uint32_t window;      /* the records below this are committed; it only grows */
-    _Atomic uint32_t committed;   /* how many links are committed; it only grows */
-    _Atomic uint64_t tickets;     /* the last ticket drawn */
-    _Atomic uint64_t quiet;       /* what `tickets` was when the queue was last seen empty */
-    _Atomic uint32_t pool_values; /* the edition of the pool values; odd if there are any */
-    _Atomic uint32_t mixed;       /* set for good once any value may differ from its name */
-    uint8_t reserved1[24];
+    _Atomic uint32_t ceiling;      /* a max for every caller, or 0 */
+    _Atomic uint32_t window;       /* the records below this are committed; it only grows */
+    _Atomic uint32_t committed;    /* how many links are committed; it only grows */
+    _Atomic uint64_t tickets;      /* the last ticket drawn */
+    _Atomic uint64_t quiet;        /* what `tickets` was when the queue was last seen empty */
+    _Atomic uint32_t pool_values;  /* the edition of the pool values; odd if there are any */
+    _Atomic uint32_t mixed;        /* set for good once any value may differ from its name */
+    _Atomic uint32_t order;        /* an enum order */
+    _Atomic uint32_t low_priority; /* set for good once any waiter has had a low priority */
+    uint8_t reserved1[16];
 
     /* Written more often, and so on a cache line of their own. */
     _Atomic uint32_t notified_at;       /* when the daemon was notified; 0 once it has answered */
@@ -259,7 +264,10 @@ enum binding {
 struct record_info {
     _Atomic uint64_t since; /* milliseconds of CLOCK_REALTIME */
     _Atomic uint32_t uid;
-    _Atomic uint32_t binding;
+    union {
+        _Atomic uint32_t binding;  /* a bound holder's */
+        _Atomic uint32_t standing; /* a waiter's; see standing.h */
+    };
     union {
         /* A bound holder's. With the record's `bound` and `pid_ns`, these are a struct process. */
         struct {
@@ -273,7 +281,10 @@ struct record_info {
             _Atomic uint64_t filter[2];
         } want;
     };
-    _Atomic int32_t host_pid; /* a hint from any sweeper: `bound` in the initial namespace */
+    union {
+        _Atomic int32_t host_pid; /* a hint from any sweeper: `bound` in the initial namespace */
+        _Atomic uint32_t user;    /* a waiter's: `uid` as it is outside a user namespace */
+    };
     /* A holder's value, or what a waiter waits for: its length, and how it starts. */
     _Atomic uint32_t text_length;
     _Atomic uint64_t text[2];

@@ -7,6 +7,7 @@
 
 #include "os/self.h"
 #include "os/stopped.h"
+#include "os/user.h"
 #include "os/wait.h"
 #include "pool/binding.h"
 #include "pool/info.h"
@@ -90,10 +91,16 @@ void kernel_track(struct uses uses)
         machine_constant(&pool.header.ceiling);
         machine_constant(&pool.header.pool_values);
     }
-    if (uses.queue && uses.values) {
-        machine_track((char *)&pool.header - info_depth(0), window * sizeof(struct record_info));
-        machine_track(summaries, window * sizeof(summaries[0]));
+    for (uint32_t i = 0; uses.queue && i < window; i++) {
+        struct record_info *info = (struct record_info *)((char *)&pool.header - info_depth(i));
+
+        machine_track(info, offsetof(struct record_info, text));
     }
+    if (uses.queue && uses.values)
+        machine_track(summaries, window * sizeof(summaries[0]));
+    machine_constant(&pool.header.order);
+    if (!uses.order)
+        machine_constant(&pool.header.low_priority);
     if (window > FRONT_WINDOW_MIN)
         machine_track(&pool.header.front, sizeof(pool.header.front));
     if (!uses.queue) {
@@ -212,6 +219,12 @@ uint64_t gn_self_namespace(const char *kind)
 {
     (void)kind;
     return 0;
+}
+
+/* Threads with even indices are one user's, and the rest another's. */
+uint32_t gn_self_user(void)
+{
+    return (uint32_t)machine_self() % 2;
 }
 
 /* Only summaries are kept of the value overflow. */

@@ -14,6 +14,7 @@ struct uses {
     bool hints;
     bool values;
     bool reload;
+    bool order; /* priorities or users */
 };
 
 /* Adds the kernel and a small pool to the machine's state. */

@@ -11,7 +11,7 @@ enum {
     HEAP_SIZE = 65536,
     SCRUB_SIZE = 2048,
     BUFFER_SIZE = 8,
-    REGIONS_MAX = 16
+    REGIONS_MAX = 32
 };
 
 struct store {

@@ -38,6 +38,20 @@ for pattern in random lockstep burst freeze; do
     quick sound "$@" --runs 100 --deaths 1 --timers 3 m1:jqzrqr m2:jdzrqr m2:jiqzr m3:jqzrtr jazr
 done
 
+# Priorities and users: a waiter joins anywhere in the queue.
+quick sound --max 1 --switches 1 --fair 'ja|r' 'l:jq|r' 'jq|r' 'h:jq|r'
+quick sound --max 1 --switches 2 'ja|r' 'l:jq|r' 'h:j|qr'
+quick sound --pool u --max 1 --switches 1 --deaths 1 'ja|r' 'jq|r' 'j|qr'
+for pattern in random lockstep burst freeze; do
+    quick sound --pattern $pattern --pool u --max 2 --runs 100 --deaths 1 --timers 2 --buffers \
+        '4*l:jqzrqr' '3*jqzrtr' '2*h:jqzriqr' 'h,n2:jqzr'
+done
+
+# Another process cancels a wait, at any step. The waiter then ends, and keeps nothing.
+quick sound --max 1 --switches 3 'j|qr' 'ja|r' 'j|C'
+quick sound --max 1 --switches 2 --buffers 'j|iqr' 'ja|r' 'j|C'
+quick sound --switches 2 'vA,p0:j|qr' 'vA:jt|r' 'j|C'
+
 # A ceiling, which may move under holders and waiters.
 quick sound --pool m1 --max 2 --switches 2 --deaths 1 'j|qr' 'j|qr'
 quick sound --pool m1 --reload m2 --max 2 --switches 2 'ja|' 'j|q' 'j|R'
@@ -58,3 +72,8 @@ full mutant 'a cancellation only wakes' protocol/wait.c '/^    gn_queue_wake_sel
     'lost wake-up' --buffers --max 1 'j|q' 'ja||' 'j|c'
 full mutant 'a raised ceiling wakes nobody' protocol/queue.c 's/^            wake(segment, i);/;/' \
     'lost wake-up' --pool m1 --reload m2 --max 2 --switches 1 'ja|' 'jq|' 'j|R'
+full mutant 'a waiter of a high priority joins at the back' protocol/order.c \
+    's/return priority == PRIORITY_HIGH ||/return/' jumped --max 1 --switches 1 --fair 'ja|r' 'jq|r' 'h:jq|r'
+full mutant 'a waiter that is served can still be cancelled' protocol/queue.c \
+    's/gn_standing_end(gn_view_info(view, me->index), member->standing, STANDING_CLOSED) ||$//' \
+    'cancelled wait' --max 1 --switches 3 'j|qr' 'ja|r' 'j|C'

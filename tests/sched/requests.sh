@@ -94,7 +94,7 @@ full mutant 'a waiter that refuses a value wakes nobody' protocol/wait.c \
     '/^static void give_back/,/^}/{/gn_queue_advance_from/d;}' \
     'lost wake-up' --switches 1 'ja|zr' 'ja|r' 'b0,m2,x1:jq|r' 'm2:jq|r'
 full mutant 'a waiter reserves the value that it has refused' protocol/summary.c \
-    's/? VERDICT_REFUSED :/? VERDICT_UNKNOWN :/' 'lost wake-up' \
+    's/? want->verdicts.i. :/? 0 :/' 'lost wake-up' \
     --switches 1 'ja|zr' 'ja|r' 'b0,m2,x1:jq|r' 'm2:jq|r'
 full mutant 'a refused value is given' protocol/check.c 's/!= VERDICT_PASSED/== VERDICT_UNKNOWN/' \
     'refused value' 'vAB,x0:j|t'

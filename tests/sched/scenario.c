@@ -47,9 +47,11 @@ void scenario_track(void)
         .reload = scenario_uses(scenario, "R"),
     };
 
-    for (int i = 0; i < scenario->threads; i++)
+    for (int i = 0; i < scenario->threads; i++) {
         uses.values = uses.values || spec_has_values(settings_spec(i, 0)) ||
                       spec_checks(settings_spec(i, 0)) || uses.reload;
+        uses.order = uses.order || settings_spec(i, 0)->priority != 0;
+    }
     kernel_track(uses);
     oracle_track();
     if (uses.queue)

@@ -28,6 +28,7 @@ static int bars_left[THREADS_MAX];
 /* Not on the stacks, since another thread may cancel. */
 static struct wait waits[THREADS_MAX];
 static const struct handle *first;
+static bool first_is_cancelled; /* by the call C */
 
 /* The linker puts this between the library and its own function. */
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
@@ -151,9 +152,17 @@ static int contend(struct actor *a, char call)
                                  AT_DEADLINE_GIVE_UP);
     } while (result == -ESTALE ? (result = resolve(a)) == 0
                                : result == 0 && a->want.check != 0 && !check(a));
-    gn_wait_leave(&a->h, wait, result);
+    result = gn_wait_leave(&a->h, wait, result);
+    if (a->thread == 0) {
+        require(!first_is_cancelled || result == -ECANCELED, "a cancelled wait came to %d", result);
+        first_is_cancelled = false;
+    }
     /* Nothing of a finished wait may keep equal states apart. */
     wait->member.summary = (struct summary_state){0};
+    wait->member.standing = wait->kept_ticket != 0 ? wait->member.standing : 0;
+    wait->member.serial = 0;
+    wait->member.knows_user = false;
+    wait->member.user = 0;
     wait->last_turn = (struct turn){0};
     wait->reserver = (struct blocker){0};
     return result;
@@ -203,6 +212,22 @@ static void release(struct actor *a)
     oracle_released(a->thread);
 }
 
+/* As lib/admin/cancel.c does. */
+static void cancel_first(struct segment *segment)
+{
+    uint32_t index = first->me.index;
+    struct record_info *info = gn_view_info(&segment->view, index);
+    uint64_t state = shared_load(&first->me.record->state);
+    uint32_t standing =
+        gn_iterator_ticket(&segment->view, index) != 0 ? gn_standing_read(info, state) : 0;
+
+    if (gn_standing_state(standing) == STANDING_OPEN &&
+        gn_standing_end(info, standing, STANDING_CANCELLED)) {
+        first_is_cancelled = true;
+        gn_queue_wake(segment, index);
+    }
+}
+
 static void strike_sleepers(void (*strike)(int thread))
 {
     for (int thread = 0; thread < scenario->threads; thread++) {
@@ -229,6 +254,9 @@ static bool make_call(struct actor *a, char call)
         return true;
     case 'c':
         gn_wait_cancel(first, &waits[0]);
+        return true;
+    case 'C':
+        cancel_first(&a->h.segment);
         return true;
     case 'R':
         waiting_reloading();
@@ -288,12 +316,14 @@ void script_follow(int thread)
 void script_reset(const struct scenario *new_scenario)
 {
     scenario = new_scenario;
+    first_is_cancelled = false;
     memset(waits, 0, (size_t)scenario->threads * sizeof(*waits));
 }
 
 void script_track(void)
 {
     machine_track(waits, (size_t)scenario->threads * sizeof(*waits));
+    machine_track(&first_is_cancelled, sizeof(first_is_cancelled));
 }
 
 int script_bars_left(int thread)
@@ -308,5 +338,5 @@ uint64_t script_ticket(int thread)
 
 bool script_cancelled(int thread)
 {
-    return waits[thread].cancelled;
+    return waits[thread].cancelled || (thread == 0 && first_is_cancelled);
 }

@@ -9,6 +9,7 @@
  *   c  cancel the wait of the first thread          s  sweep every record
  *   z  sleep for the length of a job                k  die
  *   K  kill all who sleep in the queue              F  stop them for good
+ *   C  cancel the wait of the first thread as another process would, if it is in the queue
  *   R  change the pool's settings from those of --pool to those of --reload
  *   |  all before this runs alone, first; with several bars, everybody goes to each in turn
  *

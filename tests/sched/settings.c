@@ -20,6 +20,7 @@ void settings_reset(const struct scenario *new_scenario)
     scenario = new_scenario;
     header->ceiling = spec_ceiling(&scenario->settings[0]);
     header->pool_values = edition(0);
+    header->order = scenario->settings[0].order;
     for (int i = 0; i < 2 * scenario->threads; i++)
         specs[i / 2][i % 2] =
             spec_in_pool(&scenario->roles[i / 2].spec, &scenario->settings[i % 2]);

@@ -12,11 +12,14 @@ static void parse_part(struct spec *spec, const char *part, size_t length)
     /* clang-format off */
     switch (*part) {
     case 'b': spec->base = (int32_t)number; break;
+    case 'h': spec->priority = GETNAME_PRIORITY_HIGH; break;
     case 'k': spec->start = number; break;
+    case 'l': spec->priority = GETNAME_PRIORITY_LOW; break;
     case 'm': spec->max = number; break;
     case 'n': spec->count = number; break;
     case 'p': spec->pause_ms = (int32_t)number; break;
     case 's': spec->share = number; break;
+    case 'u': spec->order = ORDER_USERS; break;
     case 'x': spec->busy = (int32_t)number; break;
     default: require(*part == 'v' && length - 1 <= SPEC_ITEMS_MAX, "no such part: %s", part);
     }
@@ -51,6 +54,7 @@ struct getname_request *spec_request(const struct spec *spec)
     request->count = (int)spec->count;
     request->base = spec->base > 0 ? (uint64_t)spec->base : 0;
     request->share = spec->share;
+    request->priority = spec->priority;
     request->key = spec->start;
     request->check = spec_checks(spec) ? (uint64_t)spec->busy + 2 : 0;
     for (uint32_t i = 0; i < spec->item_count; i++)

@@ -6,15 +6,18 @@
  *   vAB a list, an item for each character    bN  the values are N + name
  *   kN  the Nth of the set is preferred       sN  share an item among N holders
  *   xN  a check, which refuses the Nth        pN  a check, in which the thread is stopped for N ms
+ *   h   a high priority                       l   a low priority
  *
  * A digit in a list is that number. With neither v nor b, names are bare.
  *
- * A pool's settings are written in the same way: mN is its max, and vAB its values.
+ * A pool's settings are written in the same way: mN is its max, vAB its values, and u makes
+ * the users take turns. The threads belong to two users, alternately.
  */
 #ifndef GETNAME_TESTS_SPEC_H
 #define GETNAME_TESTS_SPEC_H
 
 #include "request/request.h"
+#include "shm/layout.h"
 
 enum { SPEC_COUNT_MAX = 3, SPEC_ITEMS_MAX = 4 };
 
@@ -23,6 +26,8 @@ struct spec {
     uint32_t count;
     uint32_t start;
     uint32_t share;
+    int priority;
+    enum order order;
     int32_t base;     /* or -1 */
     int32_t busy;     /* or -1 */
     int32_t pause_ms; /* or -1 */

@@ -21,7 +21,7 @@ struct call {
     uint32_t waited_before_reload;
     int64_t since;                  /* with `within_ms` */
     uint8_t rivals[RIVALS_MAX / 8]; /* who else has been in play */
-    uint64_t sleepers;              /* with `fair`: who was asleep in the queue before it */
+    uint64_t sleepers;              /* with `fair`: who was asleep in the queue, and goes first */
 };
 
 static const struct scenario *scenario;
@@ -72,6 +72,14 @@ void waiting_track(void)
 
 void waiting_started(void)
 {
+    /* A sleeper of a higher priority counts as earlier, whenever it came. */
+    for (int i = 0; scenario->rules.fair && i < scenario->threads; i++) {
+        for (int j = 0; j < scenario->threads; j++) {
+            if (kernel_waiting(i) && kernel_waiting(j) &&
+                spec_of(j)->priority > spec_of(i)->priority)
+                calls[i].sleepers |= UINT64_C(1) << j;
+        }
+    }
     bounded_calls = 0;
     at_start = spent();
 }
@@ -91,7 +99,8 @@ void waiting_acquiring(int thread, bool bounded)
             add_rival(i, thread);
         if (i != thread && bounded && oracle_in_play(i))
             add_rival(thread, i);
-        if (bounded && scenario->rules.fair && kernel_waiting(i))
+        if (bounded && scenario->rules.fair && kernel_waiting(i) &&
+            spec_of(i)->priority >= spec_of(thread)->priority)
             calls[thread].sleepers |= UINT64_C(1) << i;
     }
 }
@@ -259,7 +268,7 @@ static bool held_back(int thread)
     for (int i = 0; i < scenario->threads; i++) {
         const struct spec *spec = spec_of(i);
 
-        if (kernel_waiting(i) && script_ticket(i) < script_ticket(thread) &&
+        if (i != thread && kernel_waiting(i) && script_ticket(i) <= script_ticket(thread) &&
             keeps_something(spec) &&
             (spec->count > 1 ? compete(spec, spec_of(thread))
                              : have_common_value(spec, spec_of(thread))))

@@ -24,6 +24,13 @@ static int number(const char *key, int otherwise)
     return strcmp(option(key), "all") == 0 ? GETNAME_ALL : (int)strtol(option(key), NULL, 10);
 }
 
+static int priority(void)
+{
+    if (option("priority") == NULL)
+        return GETNAME_PRIORITY_NORMAL;
+    return strcmp(option("priority"), "low") == 0 ? GETNAME_PRIORITY_LOW : GETNAME_PRIORITY_HIGH;
+}
+
 static struct getname_request *make_request(const char *values)
 {
     struct getname_request *request;
@@ -32,6 +39,7 @@ static struct getname_request *make_request(const char *values)
         getname_request_set_max(request, number("max", 0)) < 0 ||
         getname_request_set_count(request, number("count", 1)) < 0 ||
         getname_request_set_share(request, number("share", 0)) < 0 ||
+        getname_request_set_priority(request, priority()) < 0 ||
         getname_request_set_key(request, option("key")) < 0 ||
         getname_request_set_check(request, option("check")) < 0 ||
         (values != NULL && getname_request_set_values(request, values) < 0))
@@ -67,7 +75,7 @@ static void ask(const char *values)
         count = take(g, request);
     if (count < 0) {
         fprintf(stderr, "%s\n", g != NULL ? getname_explain(g) : getname_strerror(count));
-        if (count == -EAGAIN || count == -ETIMEDOUT)
+        if (count == -EAGAIN || count == -ETIMEDOUT || count == -ECANCELED)
             exit(EX_TEMPFAIL);
         exit(count == -EINVAL || count == -ERANGE ? EX_USAGE : EX_UNAVAILABLE);
     }

@@ -24,6 +24,7 @@ static const struct {
     {"queue", add_queue_tests},
     {"queue_checks", add_queue_check_tests},
     {"queue_model", add_queue_model_tests},
+    {"queue_order", add_queue_order_tests},
     {"queue_timed", add_queue_timed_tests},
     {"segment", add_segment_tests},
     {"snapshot", add_snapshot_tests},

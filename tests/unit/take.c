@@ -415,14 +415,16 @@ START_TEST(a_listing_has_values_of_any_length)
 {
     static char item[5000];
     struct getname_list *list;
-    struct rlimit small = {8 << 20, 8 << 20};
+    struct rlimit usual;
 
+    ck_assert(getrlimit(RLIMIT_FSIZE, &usual) == 0);
     for (size_t i = 0; i + 1 < sizeof(item); i++)
         item[i] = (char)('a' + i % 23);
     /* With no room for a long value, the item is held all the same, and only shown cut. */
-    ck_assert(_i == 0 || setrlimit(RLIMIT_FSIZE, &small) == 0);
+    ck_assert(_i == 0 || setrlimit(RLIMIT_FSIZE, &(struct rlimit){8 << 20, usual.rlim_max}) == 0);
     ck_assert_int_eq(getname_take(unit_open(0), ask(item, 0, 1), 0), 1);
     given(ask("b,c", 0, 1), "b");
+    ck_assert(setrlimit(RLIMIT_FSIZE, &usual) == 0);
 
     struct getname *waiter = waits(ask("b,c", 0, 2));
 

@@ -38,6 +38,7 @@ void add_process_tests(TCase *tests);
 void add_queue_tests(TCase *tests);
 void add_queue_check_tests(TCase *tests);
 void add_queue_model_tests(TCase *tests);
+void add_queue_order_tests(TCase *tests);
 void add_queue_timed_tests(TCase *tests);
 void add_segment_tests(TCase *tests);
 void add_snapshot_tests(TCase *tests);

@@ -197,6 +197,9 @@ static napi_value call_set_request(const struct call *call)
     if (error == 0)
         error = getname_request_set_share(request, (int)to_integer(env, get(env, parts, "share")));
     if (error == 0)
+        error = getname_request_set_priority(request,
+                                             (int)to_integer(env, get(env, parts, "priority")));
+    if (error == 0)
         error = getname_request_set_check(request, to_text(env, get(env, parts, "check")));
     return number(env, error);
 }
@@ -330,6 +333,7 @@ static napi_value describe_entry(napi_env env, const struct getname_entry *entry
     napi_set_named_property(env, object, "name", number(env, getname_entry_name(entry)));
     napi_set_named_property(env, object, "value", string(env, getname_entry_value(entry)));
     napi_set_named_property(env, object, "count", number(env, getname_entry_count(entry)));
+    napi_set_named_property(env, object, "priority", number(env, getname_entry_priority(entry)));
     napi_set_named_property(env, object, "pid", number(env, getname_entry_pid(entry)));
     napi_set_named_property(env, object, "uid", number(env, getname_entry_uid(entry)));
     napi_set_named_property(env, object, "since", number(env, (int64_t)getname_entry_since(entry)));
@@ -337,22 +341,41 @@ static napi_value describe_entry(napi_env env, const struct getname_entry *entry
     return object;
 }
 
-static napi_value call_list(const struct call *call)
+/* Closes the list. */
+static napi_value describe_list(napi_env env, struct getname_list *list)
 {
-    napi_env env = call->env;
     napi_value entries = NULL;
-    struct getname_list *list;
     const struct getname_entry *entry;
-    int error = getname_list_open(&list, to_text(env, call->arguments[0]),
-                                  to_bool(env, call->arguments[1]) ? GETNAME_SYSTEM : 0);
 
-    if (error < 0)
-        return number(env, error);
     napi_create_array(env, &entries);
     for (uint32_t i = 0; (entry = getname_list_next(list)) != NULL; i++)
         napi_set_element(env, entries, i, describe_entry(env, entry));
     getname_list_close(list);
     return entries;
+}
+
+static napi_value call_list(const struct call *call)
+{
+    napi_env env = call->env;
+    struct getname_list *list;
+    int error = getname_list_open(&list, to_text(env, call->arguments[0]),
+                                  to_bool(env, call->arguments[1]) ? GETNAME_SYSTEM : 0);
+
+    return error < 0 ? number(env, error) : describe_list(env, list);
+}
+
+static napi_value call_cancel(const struct call *call)
+{
+    napi_env env = call->env;
+    napi_value object = new_object(env);
+    struct getname_list *left;
+    int result = getname_cancel_waiters(&left, to_text(env, call->arguments[0]),
+                                        to_bool(env, call->arguments[1]) ? GETNAME_SYSTEM : 0,
+                                        to_text(env, call->arguments[2]), GETNAME_OWN_USER);
+
+    napi_set_named_property(env, object, "result", number(env, result));
+    napi_set_named_property(env, object, "left", describe_list(env, left));
+    return object;
 }
 
 static napi_value call_explain_values(const struct call *call)
@@ -412,6 +435,7 @@ static const struct function {
     {"close", call_close, .needs_handle = true},
     {"open", call_open, .needs_handle = false},
     {"list", call_list, .needs_handle = false},
+    {"cancel", call_cancel, .needs_handle = false},
     {"explainValues", call_explain_values, .needs_handle = false},
     {"strerror", call_strerror, .needs_handle = false},
     {"scope", call_scope, .needs_handle = false},
@@ -446,6 +470,7 @@ static napi_value unusual_errors(napi_env env)
     napi_set_named_property(env, errors, "ENOTUNIQ", number(env, ENOTUNIQ));
     napi_set_named_property(env, errors, "EREMCHG", number(env, EREMCHG));
     napi_set_named_property(env, errors, "EUCLEAN", number(env, EUCLEAN));
+    napi_set_named_property(env, errors, "EUSERS", number(env, EUSERS));
     return errors;
 }
 

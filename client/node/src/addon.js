@@ -17,12 +17,14 @@ const path = require("node:path");
  * @property {boolean} port
  * @property {Buffer | undefined} key
  * @property {number} share
+ * @property {number} priority
  * @property {Buffer | undefined} check The check's identity.
  *
  * @typedef {object} Entry The results of the getname_entry_*() calls.
  * @property {number} name
  * @property {string} value
  * @property {number} count
+ * @property {number} priority
  * @property {number} pid
  * @property {number} uid
  * @property {number} since
@@ -51,6 +53,8 @@ const path = require("node:path");
  * @property {(handle: Handle) => string} explain
  * @property {(handle: Handle) => void} close Also ends a wait in a thread. May be repeated.
  * @property {(pool: Buffer, system: boolean) => Entry[] | number} list
+ * @property {(pool: Buffer, system: boolean, pattern?: Buffer) => { result: number, left: Entry[] }}
+ *   cancel getname_cancel_waiters() for the calling user.
  * @property {(list: Buffer) => { result: number, message: string }} explainValues
  * @property {(error: number) => string} strerror
  * @property {() => string | undefined} scope GETNAME_SCOPE in the process's real environment.

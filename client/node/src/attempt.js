@@ -2,6 +2,7 @@
 "use strict";
 
 const { constants } = require("node:os");
+const path = require("node:path");
 // From the modules and not the globals, which a test may have replaced with fake timers.
 const { performance } = require("node:perf_hooks");
 const { clearTimeout, setTimeout } = require("node:timers");
@@ -25,6 +26,8 @@ class Attempt {
   /** @type {(string | number)[]} The values of the names that the handle has taken. */
   values = [];
   admitted = false;
+  /** @type {unknown} Why it will never be admitted. */
+  refusal;
   #wake = () => {};
 
   /** @param {import("./request.js").Request} request */
@@ -33,8 +36,10 @@ class Attempt {
     this.#deadline = performance.now() + request.timeout;
   }
 
-  admit() {
+  /** @param {unknown} [refusal] */
+  admit(refusal) {
     this.admitted = true;
+    this.refusal = refusal;
     this.#wake();
   }
 
@@ -117,7 +122,7 @@ class Attempt {
   }
 
   #open() {
-    const { pool, system, label } = this.#request;
+    const { pool, system, label = path.basename(process.argv[1] ?? "node") } = this.#request;
     const handle = addon.open(cString(pool), system, cString(label));
     if (typeof handle === "number") throw libraryError(pool, handle);
     this.#handle = handle;

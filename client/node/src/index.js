@@ -7,7 +7,14 @@ const { setImmediate: runEventLoop } = require("node:timers/promises");
 const { addon, cString, libraryError } = require("./addon.js");
 const { applyForAdmission } = require("./admission.js");
 const { Attempt } = require("./attempt.js");
-const { ASYNC_OPTIONS, LISTING_OPTIONS, SYNC_OPTIONS, parse } = require("./request.js");
+const {
+  ASYNC_OPTIONS,
+  CANCEL_OPTIONS,
+  LISTING_OPTIONS,
+  PRIORITIES,
+  SYNC_OPTIONS,
+  parse,
+} = require("./request.js");
 
 /** @typedef {import("./slot.js").Slot} Slot */
 
@@ -28,9 +35,10 @@ async function acquire(...given) {
   // The signal is read after every await, since an abort has given back whatever was taken.
   if (signal?.aborted) throw signal.reason;
   signal?.addEventListener("abort", onAbort);
-  const leave = applyForAdmission(request, () => attempt.admit());
+  const leave = applyForAdmission(request, (refusal) => attempt.admit(refusal));
   try {
     if (!attempt.admitted) await attempt.admission();
+    if (attempt.refusal !== undefined) throw attempt.refusal;
     if (signal?.aborted) throw signal.reason;
     for (;;) {
       // The first look comes before any other await, so callers queue in the order of their calls.
@@ -50,9 +58,10 @@ async function acquire(...given) {
     }
   } catch (error) {
     attempt.abandon();
+    leave(error);
     throw error;
   } finally {
-    leave();
+    leave(undefined);
     signal?.removeEventListener("abort", onAbort);
   }
 }
@@ -127,8 +136,27 @@ function holders(...given) {
 function waiters(...given) {
   return entries(given)
     .filter((entry) => entry.name < 0)
-    .map((entry) => ({ wanted: entry.value, count: entry.count, ...who(entry) }));
+    .map((entry) => ({
+      wanted: entry.value,
+      count: entry.count,
+      priority: PRIORITIES[entry.priority + 1],
+      ...who(entry),
+    }));
+}
+
+/** @param {unknown[]} given */
+function cancel(...given) {
+  const { pool, system, label } = parse(given, CANCEL_OPTIONS);
+  const pattern = label === undefined ? undefined : cString(label);
+  const { result, left } = addon.cancel(cString(pool), system, pattern);
+  if (result < 0) throw libraryError(pool, result);
+  for (const waiter of left) {
+    const where = waiter.pid ? `PID ${waiter.pid}` : "a process in another namespace";
+    const what = JSON.stringify(waiter.label);
+    process.emitWarning(`getname: cannot cancel ${where} (${what}): its release is before 1.3`);
+  }
+  return result;
 }
 
 // Node finds the named exports for ES modules by reading this line, so keep it a plain list.
-module.exports = { acquire, acquireSync, forWorker, holders, waiters };
+module.exports = { acquire, acquireSync, cancel, forWorker, holders, waiters };

@@ -3,7 +3,6 @@
 "use strict";
 
 const { randomUUID } = require("node:crypto");
-const path = require("node:path");
 const { inspect } = require("node:util");
 const { addon, cString } = require("./addon.js");
 
@@ -13,7 +12,11 @@ const SHARE_MAX = 65535;
 const ITEMS_MAX = 65537;
 const POOL_NAME = /^[A-Za-z0-9_-]{1,64}$/;
 
+// The library's -1, 0 and 1.
+const PRIORITIES = ["low", "normal", "high"];
+
 const LISTING_OPTIONS = ["system"];
+const CANCEL_OPTIONS = ["label", "system"];
 const SYNC_OPTIONS = [
   "max",
   "count",
@@ -24,6 +27,7 @@ const SYNC_OPTIONS = [
   "port",
   "share",
   "check",
+  "priority",
   "timeout",
   "label",
   "system",
@@ -86,6 +90,13 @@ function count(given) {
   if (given === "all") return addon.ALL;
   if (typeof given === "string") throw wrongType("count", 'an integer or "all"', given);
   return integer("count", given, 1, INT_MAX);
+}
+
+/** @param {unknown} given */
+function priority(given) {
+  const index = PRIORITIES.indexOf(text("priority", given) ?? "normal");
+  if (index < 0) throw outOfRange("priority", '"low", "normal" or "high"', given);
+  return index - 1;
 }
 
 /** @type {Set<string>} */
@@ -206,7 +217,8 @@ function parse(given, known) {
   return {
     pool: poolName(pool),
     system,
-    label: text("label", options.label) ?? path.basename(process.argv[1] ?? "node"),
+    label: text("label", options.label),
+    priority: priority(options.priority),
     timeout: timeout(options.timeout) ?? Infinity,
     check: check(options.check),
     signal: signal(options.signal),
@@ -244,7 +256,7 @@ function identity(check) {
  * @param {Request} request
  * @returns {import("./addon.js").Parts}
  */
-function toParts({ wanted, check }) {
+function toParts({ wanted, priority, check }) {
   const { values, base, key } = wanted;
   return {
     max: wanted.max ?? 0,
@@ -256,8 +268,18 @@ function toParts({ wanted, check }) {
     port: wanted.port ?? false,
     key: key === undefined ? undefined : cString(key),
     share: wanted.share ?? 0,
+    priority,
     check: check && identity(check),
   };
 }
 
-module.exports = { ASYNC_OPTIONS, LISTING_OPTIONS, SYNC_OPTIONS, parse, toParts, wrongType };
+module.exports = {
+  ASYNC_OPTIONS,
+  CANCEL_OPTIONS,
+  LISTING_OPTIONS,
+  PRIORITIES,
+  SYNC_OPTIONS,
+  parse,
+  toParts,
+  wrongType,
+};

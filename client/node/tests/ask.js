@@ -28,6 +28,7 @@ async function main() {
 }
 
 main().catch((error) => {
+  const gaveUp = ["ETIMEDOUT", "ECANCELED"].includes(error.code);
   console.error(error.message);
-  process.exit(error.code === "ETIMEDOUT" ? 75 : error instanceof RangeError ? 64 : 69);
+  process.exit(gaveUp ? 75 : error instanceof RangeError ? 64 : 69);
 });

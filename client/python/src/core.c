@@ -48,9 +48,10 @@ static PyObject *new_request(PyObject *Py_UNUSED(module), PyObject *arguments)
     int count;
     int port;
     int share;
+    int priority;
 
-    if (!PyArg_ParseTuple(arguments, "iiOLLpiO&O&", &max, &count, &values, &base, &stride, &port,
-                          &share, optional_bytes, &key, optional_bytes, &check))
+    if (!PyArg_ParseTuple(arguments, "iiOLLpiiO&O&", &max, &count, &values, &base, &stride, &port,
+                          &share, &priority, optional_bytes, &key, optional_bytes, &check))
         return NULL;
 
     int error = getname_request_new(&request);
@@ -67,6 +68,8 @@ static PyObject *new_request(PyObject *Py_UNUSED(module), PyObject *arguments)
         error = getname_request_set_port(request, port);
     if (error == 0)
         error = getname_request_set_share(request, share);
+    if (error == 0)
+        error = getname_request_set_priority(request, priority);
     if (error == 0)
         error = getname_request_set_key(request, key);
     if (error == 0)
@@ -93,10 +96,27 @@ static PyObject *explain_values(PyObject *Py_UNUSED(module), PyObject *list)
     return Py_BuildValue("Ny", PyBool_FromLong(verdict >= 0), message);
 }
 
+/* Closes the list. */
+static PyObject *convert_list(struct getname_list *list)
+{
+    const struct getname_entry *entry;
+    PyObject *entries = PyList_New(0);
+
+    while (entries != NULL && (entry = getname_list_next(list)) != NULL)
+        append_or_clear(&entries,
+                        Py_BuildValue("iyiiiIKy", getname_entry_name(entry),
+                                      getname_entry_value(entry), getname_entry_count(entry),
+                                      getname_entry_priority(entry), getname_entry_pid(entry),
+                                      getname_entry_uid(entry),
+                                      (unsigned long long)getname_entry_since(entry),
+                                      getname_entry_label(entry)));
+    getname_list_close(list);
+    return entries;
+}
+
 static PyObject *list_entries(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
     struct getname_list *list;
-    const struct getname_entry *entry;
     const char *pool;
     int system;
 
@@ -107,20 +127,25 @@ static PyObject *list_entries(PyObject *Py_UNUSED(module), PyObject *arguments)
     int error = getname_list_open(&list, pool, system ? GETNAME_SYSTEM : 0);
 
     PyEval_RestoreThread(thread);
-    if (error < 0)
-        return raise_error(error);
+    return error < 0 ? raise_error(error) : convert_list(list);
+}
 
-    PyObject *entries = PyList_New(0);
+static PyObject *cancel_waiters(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    struct getname_list *left;
+    const char *pool;
+    const char *pattern;
+    int system;
 
-    while (entries != NULL && (entry = getname_list_next(list)) != NULL)
-        append_or_clear(&entries,
-                        Py_BuildValue("iyiiIKy", getname_entry_name(entry),
-                                      getname_entry_value(entry), getname_entry_count(entry),
-                                      getname_entry_pid(entry), getname_entry_uid(entry),
-                                      (unsigned long long)getname_entry_since(entry),
-                                      getname_entry_label(entry)));
-    getname_list_close(list);
-    return entries;
+    if (!PyArg_ParseTuple(arguments, "spO&", &pool, &system, optional_bytes, &pattern))
+        return NULL;
+
+    PyThreadState *thread = PyEval_SaveThread();
+    int count =
+        getname_cancel_waiters(&left, pool, system ? GETNAME_SYSTEM : 0, pattern, GETNAME_OWN_USER);
+
+    PyEval_RestoreThread(thread);
+    return count < 0 ? raise_error(count) : Py_BuildValue("iN", count, convert_list(left));
 }
 
 static PyObject *list_slots(PyObject *Py_UNUSED(module), PyObject *type)
@@ -141,11 +166,9 @@ static int fill_module(PyObject *module)
 }
 
 static PyMethodDef functions[] = {
-    {"request", new_request, METH_VARARGS, NULL},
-    {"explain_values", explain_values, METH_O, NULL},
-    {"entries", list_entries, METH_VARARGS, NULL},
-    {"slots", list_slots, METH_O, NULL},
-    {0},
+    {"request", new_request, METH_VARARGS, NULL},  {"explain_values", explain_values, METH_O, NULL},
+    {"entries", list_entries, METH_VARARGS, NULL}, {"cancel", cancel_waiters, METH_VARARGS, NULL},
+    {"slots", list_slots, METH_O, NULL},           {0},
 };
 
 static PyModuleDef_Slot module_slots[] = {{Py_mod_exec, fill_module}, {0}};

@@ -1,5 +1,6 @@
 """ask.py sync|async [KEY=VALUE...]: Python's part in tests/e2e/scenarios_test.py."""
 import asyncio
+import errno
 import os
 import subprocess
 import sys
@@ -25,8 +26,10 @@ def ask(**request):
             slot = getname.acquire(**request)
     except (OSError, ValueError) as error:
         print(error, file=sys.stderr)
-        sys.exit({TimeoutError: os.EX_TEMPFAIL, ValueError: os.EX_USAGE}.get(
-            type(error), os.EX_UNAVAILABLE))
+        if isinstance(error, ValueError):
+            sys.exit(os.EX_USAGE)
+        gave_up = error.errno in (errno.ETIMEDOUT, errno.ECANCELED)
+        sys.exit(os.EX_TEMPFAIL if gave_up else os.EX_UNAVAILABLE)
     print(*slot.values, sep=",", flush=True)
     os.read(0, 1)
 

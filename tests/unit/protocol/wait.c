@@ -3,6 +3,7 @@
 #include <sys/time.h>
 
 #include "os/wait.h"
+#include "protocol/order.h"
 #include "unit.h"
 
 START_TEST(a_full_pool_says_so_or_times_out)
@@ -97,19 +98,20 @@ START_TEST(a_busy_queue_finds_a_dead_holder)
 {
     pid_t holder = unit_holder(0);
     const struct view *view = &unit_open(0)->core.segment.view;
+    uint64_t step = gn_order_draw(view);
 
     for (int worker = 0; worker < 8; worker++) {
         if (sandbox_fork() == 0)
             take_turns(2);
     }
-    while (view->header->tickets / TICKET_STEP < 50)
+    while (view->header->tickets / step < 50)
         gn_sleep_ms(1);
 
     uint64_t stamp = gn_view_splitter(view, 0)->door;
 
     sandbox_kill(holder);
     for (uint64_t start = view->header->tickets; gn_view_splitter(view, 0)->door == stamp;) {
-        ck_assert_uint_lt(view->header->tickets - start, 3000 * (uint64_t)TICKET_STEP);
+        ck_assert_uint_lt(view->header->tickets - start, 3000 * step);
         gn_sleep_ms(1);
     }
 }

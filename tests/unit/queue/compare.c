@@ -73,6 +73,7 @@ static struct getname_request *make_request(const struct step *step)
     must(getname_request_set_count(request, count) == 0);
     must(getname_request_set_scale(request, wanted->base, wanted->stride) == 0);
     must(getname_request_set_share(request, wanted->share) == 0);
+    must(getname_request_set_priority(request, wanted->priority) == 0);
     must(getname_request_set_key(request, wanted->keyed ? step->key : NULL) == 0);
     must(getname_request_set_check(request, step->checked ? identity : NULL) == 0);
     return request;
@@ -135,7 +136,7 @@ static void print_call(const struct play *play, int who, int result, enum model_
     printf("#         %s\n", text);
 }
 
-static int call_library(const struct play *play, int who)
+static int call_new_release(const struct play *play, int who)
 {
     const struct step *asked = &play->asked[who];
     struct getname *g = play->handle[who];
@@ -147,6 +148,25 @@ static int call_library(const struct play *play, int who)
     if (asked->action == ACTION_TRY)
         return getname_take(g, play->request[who], 0);
     return getname_wait(g, play->request[who], 0);
+}
+
+/* An old release knows nothing of the pool's order, and has no standing (shm/standing.h). */
+static int call_library(const struct play *play, int who)
+{
+    const struct handle *h = &play->handle[who]->core;
+    struct header *header = h->segment.view.header;
+
+    if (!play->asked[who].request.old)
+        return call_new_release(play, who);
+
+    uint32_t order = atomic_exchange(&header->order, 0);
+    uint32_t low_priority = atomic_exchange(&header->low_priority, 0);
+    int result = call_new_release(play, who);
+
+    header->order = order;
+    header->low_priority = low_priority;
+    gn_view_info(&h->segment.view, h->me.index)->standing = 0;
+    return result;
 }
 
 /* Checks the values that the library offers. Returns whether all of them passed. */
@@ -251,6 +271,7 @@ static void start_request(struct play *play, const struct step *step)
 
     play->model.caller[who] = (struct model_caller){.request = step->request};
     play->asked[who] = *step;
+    fixture_set_user(play->handle[who], step->request.user);
     getname_request_free(play->request[who]);
     play->request[who] = make_request(step);
     ask(play, who);
@@ -307,12 +328,40 @@ static void enclose(struct play *play, int who, int job)
     ask(play, who);
 }
 
+static void cancel(struct play *play, const struct step *step)
+{
+    const char pattern[] = {(char)(step->everybody ? '*' : 'A' + step->caller), '\0'};
+    struct getname_list *left;
+    int count = getname_cancel_waiters(&left, NULL, 0, pattern, GETNAME_OWN_USER);
+
+    must(count >= 0);
+    for (int who = 0; who < MODEL_CALLERS; who++) {
+        struct model_caller *caller = &play->model.caller[who];
+
+        if (!caller->queued || caller->request.user != 0 ||
+            (!step->everybody && who != step->caller))
+            continue;
+        if (caller->request.old) {
+            expect(play, getname_list_next(left) != NULL, who, "is not said to wait on");
+            continue;
+        }
+        expect(play, call_library(play, who) == -ECANCELED, who, "is not cancelled");
+        model_leave(&play->model, caller);
+        count--;
+    }
+    expect(play, count == 0 && getname_list_next(left) == NULL, step->caller,
+           "gets the wrong answer from getname_cancel_waiters()");
+    getname_list_close(left);
+}
+
 static void reload(struct play *play, const struct step *step)
 {
     char values[TEXT_SIZE] = "";
 
     list_append(values, &step->values);
     fixture_reload((uint32_t)step->max, step->values.length != 0 ? values : NULL);
+    fixture_set_order(step->by_user ? ORDER_USERS : ORDER_ARRIVAL);
+    play->model.by_user = step->by_user;
     play->model.max = step->max;
     play->model.values = step->values;
     /* After a reload, waiters check every value again. */
@@ -385,6 +434,8 @@ static void play_step(struct play *play, const struct step *step)
         release(play, step->caller);
     else if (step->action == ACTION_ENCLOSE)
         enclose(play, step->caller, step->job);
+    else if (step->action == ACTION_CANCEL)
+        cancel(play, step);
     else
         reload(play, step);
     check_holders(play);
@@ -410,8 +461,10 @@ static void churn(struct play *play)
             continue;
         again.action = ACTION_TRY;
         play_step(play, &(struct step){.action = ACTION_RELEASE, .caller = who});
-        /* A bare name with no max ignores the queue, so the rule promises nothing against it. */
-        if (!again.request.bare || again.request.max != 0)
+        /* The rule promises nothing against a bare name with no max, or a higher priority. */
+        if ((!again.request.bare || again.request.max != 0) &&
+            (play->model.waiters == 0 ||
+             again.request.priority <= play->model.queue[0]->request.priority))
             play_step(play, &again);
         play_step(play, &(struct step){.action = ACTION_SETTLE});
     }
@@ -449,8 +502,10 @@ static void check_nobody_starves(struct play *play)
 static bool play_history(struct play *play, const struct history *history)
 {
     fixture_new_pool(MODEL_CAPACITY);
-    for (int who = 0; who < MODEL_CALLERS; who++)
+    for (int who = 0; who < MODEL_CALLERS; who++) {
         must(getname_open(&play->handle[who], NULL, 0) == 0);
+        must(getname_set_label(play->handle[who], (char[]){(char)('A' + who), '\0'}) == 0);
+    }
     for (int i = 0; i < history->steps; i++)
         play_step(play, &history->step[i]);
     check_nobody_starves(play);

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "os/user.h"
 #include "os/wait.h"
 #include "pool/values.h"
 #include "protocol/queue.h"
@@ -57,6 +58,26 @@ void fixture_new_pool(uint32_t capacity)
 {
     unlink(sandbox_path(NULL));
     unit_create((struct pool_settings){.capacity = capacity});
+}
+
+void fixture_set_order(enum order order)
+{
+    struct getname *g = unit_open(0);
+
+    g->core.segment.view.header->order = order;
+    getname_close(g);
+}
+
+uint32_t fixture_user(int user)
+{
+    return gn_self_user() + (uint32_t)user;
+}
+
+void fixture_set_user(struct getname *g, int user)
+{
+    g->wait.member.knows_user = true;
+    g->wait.member.user = fixture_user(user);
+    gn_view_info(&g->core.segment.view, g->core.me.index)->uid = fixture_user(user);
 }
 
 void fixture_reload(uint32_t max, const char *values)

@@ -27,7 +27,11 @@ enum feature {
     ENCLOSING = 1 << 9,
     CEILINGS = 1 << 10,
     POOL_VALUES = 1 << 11,
-    ALL_FEATURES = (1 << 12) - 1,
+    PRIORITIES = 1 << 12,
+    USERS = 1 << 13,
+    CANCELLING = 1 << 14,
+    OLD_RELEASES = 1 << 15,
+    ALL_FEATURES = (1 << 16) - 1,
 };
 
 struct generator {
@@ -80,11 +84,16 @@ static void random_request(struct generator *generator, struct step *step)
     struct model_request *request = &step->request;
 
     *request = (struct model_request){.count = 1, .stride = 1};
+    request->old = sometimes(generator, OLD_RELEASES, 4);
+    if (sometimes(generator, USERS, 1))
+        request->user = below(generator, MODEL_USERS);
     if (step->action == ACTION_TRY && sometimes(generator, BARE_NAMES, 2)) {
         request->bare = true;
         request->max = below(generator, 5);
         return;
     }
+    if (!request->old && sometimes(generator, PRIORITIES, 1))
+        request->priority = below(generator, 3) - 1;
     if (sometimes(generator, NUMBERS, 2)) {
         request->max = below(generator, 6);
         if (sometimes(generator, BASES, 2)) {
@@ -113,6 +122,7 @@ static void random_request(struct generator *generator, struct step *step)
 static void random_reload(struct generator *generator, struct step *step)
 {
     step->action = ACTION_RELOAD;
+    step->by_user = (generator->features & USERS) != 0 && below(generator, 5) != 0;
     if (sometimes(generator, CEILINGS, 2))
         step->max = 1 + below(generator, MODEL_LIST);
     if ((generator->features & POOL_VALUES) != 0 && below(generator, 5) != 0)
@@ -131,6 +141,9 @@ static void random_step(struct generator *generator, struct step *step)
     step->action = actions[below(generator, sizeof(actions) / sizeof(actions[0]))];
     if (sometimes(generator, CEILINGS | POOL_VALUES, 16)) {
         random_reload(generator, step);
+    } else if (sometimes(generator, CANCELLING, 16)) {
+        step->action = ACTION_CANCEL;
+        step->everybody = below(generator, 3) == 0;
     } else if (sometimes(generator, ENCLOSING, 5)) {
         step->action = ACTION_ENCLOSE;
         step->job = below(generator, MODEL_CALLERS);
@@ -188,6 +201,9 @@ static void request_append(char *text, const struct step *step)
 {
     const struct model_request *request = &step->request;
 
+    text_append(text, " as user %d%s", request->user, request->old ? " of an old release" : "");
+    if (request->priority != 0)
+        text_append(text, " --priority %s", request->priority < 0 ? "low" : "high");
     if (request->bare)
         text_append(text, " (bare)");
     if (request->list.length != 0)
@@ -234,8 +250,13 @@ void step_append(char *text, const struct step *step)
     case ACTION_ENCLOSE:
         text_append(text, "%c is a command inside a job", caller);
         break;
+    case ACTION_CANCEL:
+        text_append(text, "user 0 cancels %c", step->everybody ? '*' : caller);
+        break;
     case ACTION_RELOAD:
-        text_append(text, "reload: max = %d, values = ", step->max);
+        text_append(text,
+                    "reload: order = %s, max = %d, values = ", step->by_user ? "users" : "arrival",
+                    step->max);
         list_append(text, &step->values);
         break;
     }

@@ -6,7 +6,7 @@
 
 #include "model.h"
 
-enum { HISTORY_STEPS = 60, TEXT_SIZE = 160 };
+enum { HISTORY_STEPS = 60, TEXT_SIZE = 200 };
 
 /* A step that does not fit what its caller is doing is skipped, so any step can be left out. */
 enum action {
@@ -16,6 +16,7 @@ enum action {
     ACTION_SETTLE,  /* all waiters do, until no more of them are served */
     ACTION_RELEASE, /* a holder releases its names, or a waiter leaves the queue */
     ACTION_ENCLOSE, /* a waiter says that it is a command inside the job of a holder */
+    ACTION_CANCEL,  /* user 0 cancels the wait of one caller, or all of that user's waits */
     ACTION_RELOAD,  /* the daemon changes the pool's settings */
 };
 
@@ -32,7 +33,11 @@ struct step {
     /* ACTION_ENCLOSE. */
     int job;
 
+    /* ACTION_CANCEL. */
+    bool everybody;
+
     /* ACTION_RELOAD. */
+    bool by_user;
     int max;
     struct model_list values;
 };

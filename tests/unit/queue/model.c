@@ -342,6 +342,40 @@ static struct taken all_held(const struct model *model)
     return taken;
 }
 
+int model_place(const struct model *model, const struct model_caller *caller)
+{
+    const struct model_request *request = &caller->request;
+    int priority[MODEL_CALLERS];
+    int seen[MODEL_USERS] = {0};
+    bool behind_low = false;
+    int turn = 1;
+    int place = 0;
+
+    if (caller->queued || request->old)
+        return caller->queued ? model_position(model, caller) - 1 : model->waiters;
+    for (int i = 0; i < model->waiters; i++) {
+        const struct model_request *theirs = &model->queue[i]->request;
+
+        priority[i] = theirs->old && behind_low ? -1 : theirs->priority;
+        behind_low = behind_low || priority[i] < 0;
+        turn += priority[i] == request->priority && theirs->user == request->user;
+    }
+    for (int i = 0; i < model->waiters; i++) {
+        if (priority[i] > request->priority ||
+            (priority[i] == request->priority &&
+             (!model->by_user || ++seen[model->queue[i]->request.user] <= turn)))
+            place = i + 1;
+    }
+    return place;
+}
+
+static void insert(struct model *model, struct model_caller *caller, int from, int to)
+{
+    for (int i = from; i > to; i--)
+        model->queue[i] = model->queue[i - 1];
+    model->queue[to] = caller;
+}
+
 enum model_verdict model_ask(const struct model *model, const struct model_caller *caller,
                              struct model_grants *grants)
 {
@@ -349,7 +383,7 @@ enum model_verdict model_ask(const struct model *model, const struct model_calle
     bool ignores_queue = request->bare && request->max == 0 && model_ceiling(model) == 0;
     struct taken taken = all_held(model);
 
-    for (int i = 0; !ignores_queue && i < model->waiters && model->queue[i] != caller; i++) {
+    for (int i = 0; !ignores_queue && i < model_place(model, caller); i++) {
         /* A key only chooses among what is free when the waiter comes. It reserves nothing. */
         struct model_caller waiter = *model->queue[i];
 
@@ -370,10 +404,9 @@ int model_position(const struct model *model, const struct model_caller *caller)
 
 void model_join(struct model *model, struct model_caller *caller)
 {
-    if (model_position(model, caller) == 0) {
-        model->queue[model->waiters++] = caller;
-        caller->arrival = ++model->arrivals;
-        caller->passed = 0;
+    if (!caller->queued) {
+        insert(model, caller, model->waiters, model_place(model, caller));
+        model->waiters++;
     }
     caller->queued = true;
     caller->waits_for_pool_value = caller->request.list.length == 0 && model->values.length != 0;
@@ -422,14 +455,7 @@ bool model_move_ahead(struct model *model, struct model_caller *command)
 
         if (model_servable(model, &reserver) &&
             !servable_beside(model, waiter, held_by_enclosing(model))) {
-            /* Commands that pass the same waiter stay in the order of their arrival. */
-            while (to > 0 && model->queue[to - 1]->passed == waiter->arrival &&
-                   model->queue[to - 1]->arrival > command->arrival)
-                to--;
-            command->passed = waiter->arrival;
-            for (int i = from; i > to; i--)
-                model->queue[i] = model->queue[i - 1];
-            model->queue[to] = command;
+            insert(model, command, from, to);
             return true;
         }
     }
@@ -445,11 +471,5 @@ bool model_must_move_ahead(const struct model *model, struct model_caller *comma
         if (model_ask(model, model->queue[i], &grants) != MODEL_WAITS)
             return false;
     }
-
-    int passed = command->passed;
-    bool must =
-        model_move_ahead(&moved, command) && model_ask(&moved, command, &grants) == MODEL_SERVED;
-
-    command->passed = passed;
-    return must;
+    return model_move_ahead(&moved, command) && model_ask(&moved, command, &grants) == MODEL_SERVED;
 }

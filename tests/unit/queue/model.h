@@ -1,5 +1,5 @@
 /*
- * A model of the queue's rule, which lib/protocol/queue.h states.
+ * A model of the queue's rule, which lib/protocol/queue.h and order.h state.
  *
  * The model was written from the text of the rule, and shares no code with the library. It
  * has no processes, no shared memory and no concern for speed: given who holds what and who
@@ -13,6 +13,7 @@
 
 enum {
     MODEL_CALLERS = 8,
+    MODEL_USERS = 3,
     MODEL_LIST = 6,      /* the longest list, and the largest count */
     MODEL_CAPACITY = 64, /* of the pool; enough for every caller to have the largest count */
     MODEL_VALUES = 256,  /* every value is a number below this */
@@ -32,7 +33,10 @@ struct model_request {
     int count;
     int base;
     int stride;
-    int share; /* 0 for none */
+    int share;    /* 0 for none */
+    int priority; /* -1, 0 or 1 */
+    int user;
+    bool old; /* it runs an old release, which joins at the back and cannot be cancelled */
     bool keyed;
     uint64_t key_hash;
 };
@@ -56,8 +60,6 @@ struct model_caller {
     bool refused[MODEL_VALUES]; /* the values that its check has refused so far */
     struct model_grants held;
     bool queued;
-    int arrival;               /* counts the callers that have joined the queue */
-    int passed;                /* the arrival of the waiter that it has moved ahead of, or 0 */
     bool waits_for_pool_value; /* it is queued with no list, in a pool that has values */
     bool enclosed;             /* it is a waiting command, which runs inside a job */
     int job;                   /* the index of the caller that is that job */
@@ -69,7 +71,7 @@ struct model {
     struct model_caller caller[MODEL_CALLERS];
     struct model_caller *queue[MODEL_CALLERS]; /* in ticket order */
     int waiters;
-    int arrivals;
+    bool by_user; /* order = users */
 };
 
 enum model_verdict {
@@ -82,7 +84,7 @@ enum model_verdict {
 int model_ceiling(const struct model *model);
 
 /*
- * What the caller gets if it asks now, behind the whole queue unless it is in the queue.
+ * What the caller gets if it asks now, from its place in the queue or where it would join.
  * With MODEL_WAITS, `grants` has what the caller reserves meanwhile.
  */
 enum model_verdict model_ask(const struct model *model, const struct model_caller *caller,
@@ -90,6 +92,8 @@ enum model_verdict model_ask(const struct model *model, const struct model_calle
 /* Whether the caller could be served if every holder and waiter left. */
 bool model_servable(const struct model *model, const struct model_caller *caller);
 
+/* How many waiters come before the caller, if it is in the queue or joins now. */
+int model_place(const struct model *model, const struct model_caller *caller);
 /* The caller's position in the queue, counting from 1; 0 if it is not there. */
 int model_position(const struct model *model, const struct model_caller *caller);
 /* Joining again, or leaving without having joined, does nothing. */

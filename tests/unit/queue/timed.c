@@ -4,6 +4,8 @@
  * Each seed makes a few callers, which run in simulated time, in a random order within each tick.
  * Some ask again as soon as their job ends. The checks' answers change until SETTLED_MS, and are
  * fixed from then on. Every request that those answers allow must then be served.
+ * And while a caller with no check waits for one value, no other checks an idle value of its twice,
+ * unless a waiter for several values may have reserved that.
  *
  * To play other seeds, set GETNAME_TEST_SEEDS to FIRST-LAST.
  */
@@ -42,11 +44,13 @@ struct caller {
     int job_ms;
     bool loops;
     enum activity activity;
-    int until;  /* when it starts, or its check or its job ends */
-    int served; /* how often since SETTLED_MS */
+    int until;                   /* when it starts, or its check or its job ends */
+    int served;                  /* how often since SETTLED_MS */
+    int checks[VALUES][CALLERS]; /* by others, while it has waited and the value has been idle */
 };
 
 struct simulation {
+    uint32_t seed;
     uint64_t random;
     struct check check[CHECKS];
     struct caller caller[CALLERS];
@@ -80,8 +84,36 @@ static void make_caller(struct simulation *s, struct caller *caller)
     };
 }
 
+static int value_at(const struct caller *caller, int index)
+{
+    return getname_value(caller->handle, index)[0] - 'a';
+}
+
+static void count_check(struct simulation *s, const struct caller *checker)
+{
+    int value = value_at(checker, 0);
+
+    for (const struct caller *caller = s->caller; caller < s->caller + CALLERS; caller++) {
+        if ((caller->wanted.count > 1 || caller->wanted.share != 0) &&
+            caller->activity != ACTIVITY_IDLE)
+            return;
+    }
+    for (struct caller *caller = s->caller; caller < s->caller + CALLERS; caller++) {
+        if (caller->activity == ACTIVITY_WAITING && caller->check == NULL &&
+            (caller->values >> value & 1) != 0) {
+            ck_assert_msg(++caller->checks[value][checker - s->caller] == 1,
+                          "seed %u: a value is checked twice while caller %d waits for it", s->seed,
+                          (int)(caller - s->caller));
+        }
+    }
+}
+
 static void start_job(struct simulation *s, struct caller *caller)
 {
+    memset(caller->checks, 0, sizeof(caller->checks));
+    for (int i = 0; i < getname_count(caller->handle) * CALLERS; i++)
+        memset(s->caller[i % CALLERS].checks[value_at(caller, i / CALLERS)], 0,
+               sizeof(int[CALLERS]));
     caller->activity = ACTIVITY_RUNNING;
     caller->until = s->now + caller->job_ms;
     caller->served += s->now > SETTLED_MS;
@@ -90,7 +122,7 @@ static void start_job(struct simulation *s, struct caller *caller)
 static void end_check(struct simulation *s, struct caller *caller)
 {
     for (int i = 0; i < getname_count(caller->handle); i++) {
-        if ((caller->check->refused >> (getname_value(caller->handle, i)[0] - 'a') & 1) != 0)
+        if ((caller->check->refused >> value_at(caller, i) & 1) != 0)
             must(getname_refuse(caller->handle, i) == 0);
     }
 
@@ -109,10 +141,12 @@ static void ask(struct simulation *s, struct caller *caller)
 
     must(result > 0 || result == -EINPROGRESS);
     caller->activity = result > 0 ? ACTIVITY_CHECKING : ACTIVITY_WAITING;
-    if (result > 0 && caller->check != NULL)
+    if (result > 0 && caller->check != NULL) {
         caller->until = s->now + caller->check->duration_ms;
-    else if (result > 0)
+        count_check(s, caller);
+    } else if (result > 0) {
         start_job(s, caller);
+    }
 }
 
 /* A job of no length ends in the same step, so that nobody sees it hold its values. */
@@ -173,7 +207,7 @@ static void print_callers(const struct simulation *s)
 
 static void simulate(uint32_t seed)
 {
-    struct simulation s = {.random = random_start(seed)};
+    struct simulation s = {.seed = seed, .random = random_start(seed)};
 
     fixture_new_pool(CALLERS * VALUES);
     for (int i = 0; i < CHECKS; i++) {

@@ -23,6 +23,8 @@ START_TEST(the_header_stays)
     AT(header, quiet, 24);
     AT(header, pool_values, 32);
     AT(header, mixed, 36);
+    AT(header, order, 40);
+    AT(header, low_priority, 44);
     AT(header, notified_at, 64);
     AT(header, periodic_sweeps, 68);
     AT(header, sweep_cursor, 72);
@@ -47,6 +49,8 @@ START_TEST(records_cards_and_splitters_stay)
     AT(record, item, 56);
     AT(record_info, uid, 8);
     AT(record_info, binding, 12);
+    AT(record_info, standing, 12);
+    AT(record_info, user, 40);
     AT(record_info, time_ns, 16);
     AT(record_info, start, 24);
     AT(record_info, inode, 32);

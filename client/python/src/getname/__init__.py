@@ -9,12 +9,12 @@ shared with the `getname` command and with libgetname, but neither need be insta
 from . import _core
 from ._async import acquire_async
 from ._blocking import acquire
-from ._listing import Holder, Waiter, holders, waiters
+from ._listing import Holder, Waiter, cancel, holders, waiters
 from ._pool import Pool
 from ._slot import Slot, held_slots
 
 __all__ = [
-    "Holder", "Pool", "Slot", "Waiter", "acquire", "acquire_async", "held_slots", "holders",
-    "waiters",
+    "Holder", "Pool", "Slot", "Waiter", "acquire", "acquire_async", "cancel", "held_slots",
+    "holders", "waiters",
 ]
 __version__: str = _core.VERSION

@@ -6,7 +6,7 @@ from collections.abc import Callable, Coroutine, Generator, Iterable
 from typing import Any, Generic, Literal, Optional, overload
 
 from ._attempt import Attempt, KeptHandle
-from ._request import Check, Count, Item, Request, Text, Values
+from ._request import Check, Count, Item, Priority, Request, Text, Values
 from ._slot import Slot, Value, empty_slot
 
 
@@ -73,6 +73,7 @@ def acquire_async(
     values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
     key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+    priority: Priority = ...,
 ) -> Acquiring[int]: ...
 
 
@@ -82,6 +83,7 @@ def acquire_async(
     values: Optional[Values] = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
     port: bool = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+    priority: Priority = ...,
 ) -> Acquiring[int]: ...
 
 
@@ -91,6 +93,7 @@ def acquire_async(
     count: Count = ..., base: None = ..., stride: Optional[int] = ...,
     key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+    priority: Priority = ...,
 ) -> Acquiring[str]: ...
 
 
@@ -100,7 +103,7 @@ def acquire_async(
     max: Optional[int] = ..., count: Count = ..., base: None = ...,
     stride: Optional[int] = ..., key: Optional[Text] = ..., share: Optional[int] = ...,
     check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
-    system: bool = ...,
+    system: bool = ..., priority: Priority = ...,
 ) -> Acquiring[Item]: ...
 
 
@@ -110,7 +113,7 @@ def acquire_async(
     values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
     key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
     check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
-    system: bool = ...,
+    system: bool = ..., priority: Priority = ...,
 ) -> Acquiring[Any]: ...
 
 
@@ -130,6 +133,7 @@ async def acquire_async(
     timeout: Optional[float] = None,
     label: Optional[str] = None,
     system: bool = False,
+    priority: Priority = "normal",
 ) -> Slot[Any]:
     """`acquire` for asyncio, with the same arguments and errors. Use `async with`, or await it.
 
@@ -137,5 +141,5 @@ async def acquire_async(
     and gives back a name that has arrived at that instant. The loop's executor is not used.
     """
     request = Request(
-        pool, max, count, values, base, stride, key, port, share, check, label, system)
+        pool, max, count, values, base, stride, key, port, share, check, label, system, priority)
     return await serve(request, timeout, None)

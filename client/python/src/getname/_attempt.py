@@ -6,6 +6,7 @@ manager would not do, because the handler could raise inside `__exit__`. See als
 """
 from __future__ import annotations
 
+import errno
 import math
 import time
 import warnings
@@ -128,7 +129,9 @@ def block(
             try:
                 _attach(slot, request, kept)
                 slot._served = slot._take(request.core, request.items, 0, True)
-            except OSError:
+            except OSError as error:
+                if error.errno == errno.ECANCELED:
+                    raise usual_error(error, request.pool) from None
                 slot.release()  # the Attempt will meet the error again, and explains it
             if slot._served:
                 return

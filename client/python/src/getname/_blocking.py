@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, Optional, overload
 
 from ._attempt import block
-from ._request import Check, Count, Item, Request, Text, Values, remembered
+from ._request import Check, Count, Item, Priority, Request, Text, Values, remembered
 from ._slot import Slot, empty_slot
 
 
@@ -18,6 +18,7 @@ def acquire(
     values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
     key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+    priority: Priority = ...,
 ) -> Slot[int]: ...
 
 
@@ -27,6 +28,7 @@ def acquire(
     values: Optional[Values] = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
     port: bool = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+    priority: Priority = ...,
 ) -> Slot[int]: ...
 
 
@@ -36,6 +38,7 @@ def acquire(
     count: Count = ..., base: None = ..., stride: Optional[int] = ...,
     key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+    priority: Priority = ...,
 ) -> Slot[str]: ...
 
 
@@ -45,7 +48,7 @@ def acquire(
     max: Optional[int] = ..., count: Count = ..., base: None = ...,
     stride: Optional[int] = ..., key: Optional[Text] = ..., share: Optional[int] = ...,
     check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
-    system: bool = ...,
+    system: bool = ..., priority: Priority = ...,
 ) -> Slot[Item]: ...
 
 
@@ -55,7 +58,7 @@ def acquire(
     values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
     key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
     check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
-    system: bool = ...,
+    system: bool = ..., priority: Priority = ...,
 ) -> Slot[Any]: ...
 
 
@@ -74,6 +77,7 @@ def acquire(
     timeout: Optional[float] = None,
     label: Optional[str] = None,
     system: bool = False,
+    priority: Priority = "normal",
 ) -> Slot[Any]:
     """Takes a name that no other live process or slot has, waiting its turn if need be.
 
@@ -97,15 +101,17 @@ def acquire(
         timeout: In seconds. 0 only tries, and None waits for ever.
         label: What listings show, up to 127 bytes. By default the script's name.
         system: Use a pool that getnamed shares among users.
+        priority: "low", "normal" or "high". The call goes before all waiters of a lower priority.
 
     Raises:
         TimeoutError: No name came in time.
         TypeError: A keyword has the wrong type.
         ValueError: The request is bad, or is for more than the pool can ever give.
-        OSError: The pool cannot be used: PermissionError, FileNotFoundError and so on.
+        OSError: The pool cannot be used: PermissionError, FileNotFoundError and so on. Or the
+            wait was cancelled, and the `errno` is ECANCELED.
     """
     arguments: tuple[Any, ...] = (
-        pool, max, count, values, base, stride, key, port, share, check, label, system)
+        pool, max, count, values, base, stride, key, port, share, check, label, system, priority)
     request = None
     if pool is not None and values is None and check is None:
         try:

@@ -4,21 +4,24 @@ from typing import Any, NewType, TypeVar
 _S = TypeVar("_S", bound=SlotBase)
 Handle = NewType("Handle", object)
 Request = NewType("Request", object)
+# The name, value, count, priority, PID, UID, time in milliseconds and label.
+Entry = tuple[int, bytes, int, int, int, int, int, bytes]
 
 ALL: int
 VERSION: str
 
 def request(
     max: int, count: int, values: bytes | list[bytes] | None, base: int, stride: int, port: bool,
-    share: int, key: bytes | None, check_identity: bytes | None, /
+    share: int, priority: int, key: bytes | None, check_identity: bytes | None, /
 ) -> Request:
     """0 leaves `max`, `stride` or `share` unset."""
 
 def explain_values(values: bytes, /) -> tuple[bool, bytes]:
     """Whether the list is accepted, and the reason for refusing or doubting it, if any."""
 
-def entries(pool: str, system: bool, /) -> list[tuple[int, bytes, int, int, int, int, bytes]]:
-    """The name, value, count, PID, UID, time in milliseconds and label of each entry."""
+def entries(pool: str, system: bool, /) -> list[Entry]: ...
+def cancel(pool: str, system: bool, pattern: bytes | None, /) -> tuple[int, list[Entry]]:
+    """How many waits it has ended, and the waiters that it could not end."""
 
 def slots(kind: type[_S], /) -> list[_S]:
     """The slots of exactly this class that have an open handle, oldest handle first."""

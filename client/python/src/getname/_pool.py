@@ -6,7 +6,7 @@ from typing import Any, Generic, Literal, NoReturn, Optional, overload
 
 from ._async import Acquiring, serve
 from ._attempt import KeptHandle, block
-from ._request import Check, Count, Request, Text, Values
+from ._request import Check, Count, Priority, Request, Text, Values
 from ._slot import Slot, Value, empty_slot
 
 
@@ -33,7 +33,7 @@ class Pool(Generic[Value]):
         max: Optional[int] = ..., count: Count = ..., values: Optional[Values] = ...,
         base: Optional[int] = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
         share: Optional[int] = ..., check: Optional[Check] = ..., label: Optional[str] = ...,
-        system: bool = ...,
+        system: bool = ..., priority: Priority = ...,
     ) -> None: ...
 
     @overload
@@ -42,6 +42,7 @@ class Pool(Generic[Value]):
         count: Count = ..., values: Optional[Values] = ..., stride: Optional[int] = ...,
         key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
         check: Optional[Check] = ..., label: Optional[str] = ..., system: bool = ...,
+        priority: Priority = ...,
     ) -> None: ...
 
     @overload
@@ -50,6 +51,7 @@ class Pool(Generic[Value]):
         max: Optional[int] = ..., count: Count = ..., base: None = ...,
         stride: Optional[int] = ..., key: Optional[Text] = ..., share: Optional[int] = ...,
         check: Optional[Check] = ..., label: Optional[str] = ..., system: bool = ...,
+        priority: Priority = ...,
     ) -> None: ...
 
     @overload
@@ -58,7 +60,7 @@ class Pool(Generic[Value]):
         port: Literal[False] = ..., max: Optional[int] = ..., count: Count = ...,
         base: None = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
         share: Optional[int] = ..., check: Optional[Check] = ..., label: Optional[str] = ...,
-        system: bool = ...,
+        system: bool = ..., priority: Priority = ...,
     ) -> None: ...
 
     @overload
@@ -67,6 +69,7 @@ class Pool(Generic[Value]):
         values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
         key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
         check: Optional[Check] = ..., label: Optional[str] = ..., system: bool = ...,
+        priority: Priority = ...,
     ) -> None: ...
 
     def __init__(
@@ -84,9 +87,11 @@ class Pool(Generic[Value]):
         check: Optional[Check] = None,
         label: Optional[str] = None,
         system: bool = False,
+        priority: Priority = "normal",
     ) -> None:
         self._request = Request(
-            pool, max, count, values, base, stride, key, port, share, check, label, system)
+            pool, max, count, values, base, stride, key, port, share, check, label, system,
+            priority)
         self._kept: KeptHandle | None = KeptHandle()  # None once closed
 
     @property

@@ -22,6 +22,7 @@ Text = Union[str, os.PathLike[str]]
 Values = Union[str, Iterable[Union[int, Text]]]
 Item = TypeVar("Item", bound=Union[int, Text])
 Count = Union[int, Literal["all"]]
+Priority = Literal["low", "normal", "high"]
 Check = Callable[[Any], object]
 
 INT_MAX = 2**31 - 1
@@ -29,6 +30,7 @@ INT64_MAX = 2**63 - 1
 # The library keeps 65,536 items. One more tells it that the list was longer.
 ITEMS_MAX = 65537
 SHARE_MAX = 65535
+PRIORITIES: tuple[Priority, ...] = ("low", "normal", "high")  # the library's -1, 0 and 1
 # With the PID, this tells our functions from those of a process in another PID namespace.
 PROCESS_TOKEN = os.urandom(8).hex()
 
@@ -66,6 +68,15 @@ def seconds(timeout: float) -> float:
     if not timeout >= 0:
         raise ValueError(f"timeout must be 0 or more, or None to wait for ever, not {timeout!r}")
     return float(timeout)
+
+
+def priority_number(priority: Priority) -> int:
+    wanted = '"low", "normal" or "high"'
+    if not isinstance(priority, str):
+        raise wrong_type("priority", wanted, priority)
+    if priority not in PRIORITIES:
+        raise ValueError(f"priority must be {wanted}, not {priority!r}")
+    return PRIORITIES.index(priority) - 1
 
 
 def choose_pool(pool: object, system: object) -> str:
@@ -141,6 +152,7 @@ class Request:
         check: Check | None = None,
         label: str | None = None,
         system: bool = False,
+        priority: Priority = "normal",
     ) -> None:
         self.pool = choose_pool(pool, system)
         self.encoded_pool = self.pool.encode()
@@ -163,6 +175,7 @@ class Request:
             int(base is not None) if stride is None else integer("stride", stride, 1, INT64_MAX),
             port,
             0 if share is None else integer("share", share, 1, SHARE_MAX),
+            priority_number(priority),
         )
         preferred = None if key is None else text("key", key)
         if preferred == b"":
@@ -195,7 +208,7 @@ class Request:
         return items
 
     def kind(self) -> str:
-        """Returns a text that is equal for requests that the same names would satisfy."""
+        """Returns a text that is equal for requests that the same names would satisfy alike."""
         return repr((self.pool, self.system, self._parts, self._check_identity))
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import asyncio
 import collections
 import contextlib
+import errno
 import math
 import os
 import resource
@@ -36,6 +37,9 @@ class _LocalQueue:
     first task of each local queue is admitted even over the limit, so that no task waits here
     while a name that it could use is free.
     A task is represented by a future, which is completed when the task is admitted.
+
+    `getname cancel` cannot see the tasks that wait here. So when it ends an admitted task, those
+    with the same label end too.
     """
 
     queues: dict[Hashable, _LocalQueue] = {}
@@ -43,7 +47,7 @@ class _LocalQueue:
 
     def __init__(self) -> None:
         self.admitted: set[asyncio.Future[None]] = set()
-        self.waiting: collections.OrderedDict[asyncio.Future[None], None]
+        self.waiting: collections.OrderedDict[asyncio.Future[None], bytes]  # with their labels
         self.waiting = collections.OrderedDict()
 
     def admit(self) -> None:
@@ -54,24 +58,34 @@ class _LocalQueue:
             self.all_admitted.add(turn)
             _wake(turn)
 
+    def fail(self, label: bytes, error: OSError) -> None:
+        for turn in [turn for turn, theirs in self.waiting.items() if theirs == label]:
+            del self.waiting[turn]
+            if not turn.done():
+                turn.set_exception(OSError(error.errno, error.strerror))
+
     @classmethod
     @contextlib.contextmanager
-    def join(cls, kind: Hashable) -> Iterator[asyncio.Future[None]]:
+    def join(cls, kind: Hashable, label: bytes) -> Iterator[asyncio.Future[None]]:
         """Yields a future that is done when the caller is admitted."""
         loop = asyncio.get_running_loop()
         queue = cls.queues.setdefault((loop, kind), cls())
         turn = loop.create_future()
         try:
-            queue.waiting[turn] = None
+            queue.waiting[turn] = label
             queue.admit()
             yield turn
+        except OSError as error:
+            if error.errno == errno.ECANCELED and turn in queue.admitted:
+                queue.fail(label, error)
+            raise
         finally:
             queue.waiting.pop(turn, None)
             queue.admitted.discard(turn)
             cls.all_admitted.discard(turn)
             queue.admit()
-            if not queue.admitted:
-                cls.queues.pop((loop, kind), None)
+            if not queue.admitted and cls.queues.get((loop, kind)) is queue:
+                del cls.queues[loop, kind]
 
 
 os.register_at_fork(after_in_child=_LocalQueue.all_admitted.clear)
@@ -145,7 +159,7 @@ async def _check(attempt: Attempt) -> bool:
 
 async def acquire(attempt: Attempt) -> Slot[Any]:
     try:
-        with _LocalQueue.join(attempt.request.kind()) as turn:
+        with _LocalQueue.join(attempt.request.kind(), attempt.request.label) as turn:
             await _wait_for_turn(turn, attempt)
             while not attempt.slot._served:
                 await _take(attempt)

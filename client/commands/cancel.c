@@ -1,0 +1,74 @@
+/* getname cancel: ends the waits of a user. */
+#include <errno.h>
+#include <pwd.h>
+#include <stdlib.h>
+#include <sysexits.h>
+#include <unistd.h>
+
+#include "commands/commands.h"
+#include "common/scope.h"
+#include "options/hint.h"
+#include "os/user.h"
+#include "output/report.h"
+#include "output/show.h"
+
+static uid_t parse_user(const char *text)
+{
+    const struct passwd *account = getpwnam(text);
+    int64_t number;
+
+    if (account != NULL)
+        return account->pw_uid;
+    if (!request_parse_number(text, &number) || number < 0 || number >= GETNAME_OWN_USER)
+        fail(EX_USAGE, "--user must be the name or the number of a user, not '%s'", text);
+    return (uid_t)number;
+}
+
+/* Returns whether any waiter is left. */
+static bool report_left(struct getname_list *left)
+{
+    bool any = false;
+
+    for (const struct getname_entry *waiter; (waiter = getname_list_next(left)) != NULL;
+         any = true) {
+        struct strbuf who;
+
+        show_process(strbuf_begin(&who), waiter, false);
+        report("cannot cancel %s, which runs a release before 1.3; end it with kill",
+               strbuf_end(&who));
+        free(who.text);
+    }
+    return any;
+}
+
+int action_cancel(const struct options *options)
+{
+    const struct address *address = &options->address;
+    uid_t user = options->user != NULL ? parse_user(options->user) : GETNAME_OWN_USER;
+
+    if (address->scope.personal && user != GETNAME_OWN_USER && user != geteuid()) {
+        fail(EX_USAGE,
+             "pool '%s' is your own, and has no waiters of other users; --user is for the "
+             "pools of --system",
+             address->pool);
+    }
+
+    struct getname_list *left;
+    int count = getname_cancel_waiters(&left, address->pool, scope_flags(&address->scope),
+                                       options->label, user);
+
+    if (count == -EPERM && options->user != NULL && !gn_self_is_root()) {
+        report("only root may cancel another user's waits, and not from inside a user namespace");
+        return EX_NOPERM;
+    }
+    if (count < 0)
+        return report_pool_error(address, count);
+    printf("%d\n", count);
+
+    bool any_left = report_left(left);
+
+    getname_list_close(left);
+    if (count == 0 && !any_left && !options->gpu.given)
+        hint_at_missing_pool(address);
+    return any_left ? EX_UNAVAILABLE : EX_OK;
+}
