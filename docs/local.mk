@@ -2,6 +2,7 @@ pages = \
 	docs/man/getname.1 \
 	docs/man/getname_acquire.3 \
 	docs/man/getname_bind.3 \
+	docs/man/getname_cancel_waiters.3 \
 	docs/man/getname_list_open.3 \
 	docs/man/getname_open.3 \
 	docs/man/getname_request_new.3 \

@@ -169,11 +169,14 @@ bool blockers_advise(const struct options *options, struct getname *handle, stru
                options->address.pool, owner.pid);
     } else if (of_ancestors != 0 && of_ancestors == blockers.holders) {
         report("this wait may never end: in pool '%s', only this job's own ancestors hold what it "
-               "waits for ('%s', for PID %d); use --inherit only if this call is meant to share "
-               "that value, since every call in a loop or thread would get the same; if it needs a "
-               "value of its own, release the other first, or take all at once with --count",
+               "waits for ('%s', for PID %d); %s; if it needs a value of its own, release the "
+               "other first, or take all at once with --count",
                options->address.pool, getname_entry_value(blockers.entries[0]),
-               getname_entry_pid(blockers.entries[0]));
+               getname_entry_pid(blockers.entries[0]),
+               options->inherit
+                   ? "--inherit skips a name that was taken with another --key or with --pid 1"
+                   : "use --inherit only if this call is meant to share that value, "
+                     "since every call in a loop or thread would get the same");
     }
     listing_close(&blockers);
     return !hopeless;

@@ -104,8 +104,9 @@ static void gather(struct inheritance *found, const struct options *options,
         if (getname_entry_pid(entry) != pid)
             continue;
         if (!options_may_inherit(options, entry)) {
-            debug("PID %d holds %s, which was taken with another --key or with --pid 1", pid,
-                  value);
+            debug("PID %d holds %s, which was taken with %s", pid, value,
+                  key != NULL && getname_entry_has_key(entry, key) == 0 ? "another --key"
+                                                                        : "--pid 1");
             continue;
         }
         if (!found->held)

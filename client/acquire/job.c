@@ -1,29 +1,42 @@
 #include "acquire/job.h"
 
+#include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "child/descendants.h"
 #include "common/helper.h"
 #include "os/wait.h"
 #include "output/report.h"
+#include "owner/ancestor.h"
 
 enum { START_MS = 500, PAUSE_MAX_MS = 100 };
 
 static bool is_other_getname(pid_t pid)
 {
-    return pid != getpid() && runs_getname(pid);
+    /* /proc hides the executable of another user's process, but not its name. */
+    return pid != getpid() &&
+           (runs_getname(pid) ||
+            (kill(pid, 0) < 0 && strcmp(gn_procfs_name(pid).text, "getname") == 0));
 }
 
-/* Whether a process is new and has yet to sleep. A shell's fork, or nohup, may be about to exec. */
+/*
+ * Whether a process is new, and may be about to exec: a program such as nohup that has yet to
+ * sleep, or a shell, which may be waiting for a $(...) in the command's words.
+ */
 static bool is_starting(pid_t pid)
 {
     struct procfs_stat theirs;
     struct procfs_stat ours;
+    struct ancestor process;
 
-    return pid != getpid() && gn_procfs_stat(pid, &theirs) == 0 &&
-           (theirs.state == 'R' || theirs.state == 'D') && gn_procfs_stat(getpid(), &ours) == 0 &&
-           theirs.start + (uint64_t)sysconf(_SC_CLK_TCK) > ours.start;
+    if (ancestor_depth(pid) >= 0 || gn_procfs_stat(pid, &theirs) < 0 ||
+        gn_procfs_stat(getpid(), &ours) < 0 ||
+        theirs.start + (uint64_t)sysconf(_SC_CLK_TCK) <= ours.start)
+        return false;
+    return theirs.state == 'R' || theirs.state == 'D' ||
+           (ancestor_read(&process, pid) && process.shell);
 }
 
 static bool is_fork(const struct descendants *list, pid_t pid)

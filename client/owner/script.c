@@ -90,8 +90,9 @@ struct script_facts script_read(const struct ancestor *script)
     read_open_files(&reader, shell);
 
     struct script_facts facts = {
-        .assigns = reader.assigns,
+        .assigns = reader.assigns || !reader.has_script,
         .only_subshells = reader.has_script && !reader.doubt &&
+                          !(reader.passes_eval && reader.runs_arguments) &&
                           !(reader.uses_directory && reader.changes_directory),
     };
 

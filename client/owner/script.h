@@ -19,7 +19,7 @@
 
 struct script_facts {
     bool only_subshells; /* each fork of the script that reads a name is a subshell */
-    bool assigns;        /* the script itself has a command such as `id=$(getname)` */
+    bool assigns;        /* it has a command such as `id=$(getname)`, or has no text to read */
 };
 
 struct script_facts script_read(const struct ancestor *script);

@@ -11,6 +11,8 @@
 static const char keywords[] = " ! { do elif else if then time until while builtin command exec "
                                "export local readonly typeset ";
 static const char run_other_code[] = " alias autoload emulate eval source ";
+static const char run_their_arguments[] =
+    " [[ coproc for foreach function nocorrect noglob repeat select ";
 static const char never_call_getname[] =
     " basename cat cut date dirname echo head hostname ls nproc "
     "printf pwd seq tail tr uname wc whoami ";
@@ -23,7 +25,8 @@ enum { MAY_CALL_GETNAME = 1, MENTIONS_GETNAME = 2 };
 /* A simple command, as far as it has been read. */
 struct command {
     int substitutions;
-    bool named; /* it is more than assignments */
+    bool named;  /* it is more than assignments */
+    bool prefix; /* its name may be followed by a further command, as in `command -p eval` */
     bool redirected;
     bool may_fork; /* a shell may fork before it runs one of the substitutions */
 };
@@ -162,6 +165,8 @@ static int read_argument(struct reader *reader, struct command *command)
     reader->changes_directory |= listed(" cd chdir pushd ", word);
     if (!command->named && listed(" . source ", word))
         read_sourced(reader);
+    else if (command->named && !command->prefix)
+        reader->passes_eval |= listed(run_other_code, word);
     else
         reader->doubt |= listed(run_other_code, word);
     if (command->named || assignment || listed(keywords, word))
@@ -169,6 +174,8 @@ static int read_argument(struct reader *reader, struct command *command)
     /* Any assignments so far are for the environment of this command. */
     command->may_fork |= command->substitutions != 0;
     command->named = true;
+    command->prefix = word[0] == '-' || listed(run_their_arguments, word) || command->redirected;
+    reader->runs_arguments |= word[0] == '$' && strpbrk(word, "@*123456789") != NULL;
 
     bool harmless = listed(never_call_getname, word);
 

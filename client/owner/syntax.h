@@ -17,6 +17,8 @@ struct reader {
     bool has_script;        /* the caller has found the script, in a file or after -c */
     bool uses_directory;    /* a file was sourced by a relative path */
     bool changes_directory; /* so a relative path may have meant any file */
+    bool passes_eval;       /* a word such as eval is an argument of a command */
+    bool runs_arguments;    /* a command such as "$@" may run that word */
     char script[PATH_MAX];  /* the path of the script's file, or empty */
 
     const char *at;

@@ -9,6 +9,7 @@ getname - small unique integers for unrelated processes
 *getname* [_options_] *--* _command_ [_argument_...]++
 *getname* [_options_]++
 *getname* [_options_] *release* _value_++
+*getname* [_options_] *cancel* [*--label* _pattern_] [*--user* _name_]++
 *getname* [_options_] *list*|*status*|*remove*++
 *getname* [_options_] *plan* _k_++
 *getname* [_options_] *draw* [_k_]
@@ -40,6 +41,10 @@ value either. See *VALUES*.
 	program has bound, is refused unless *--pid* names that process or *--force*
 	is given. One that was taken with *--pid* for some other process can be given
 	back by any process of the same user.
+
+*cancel*
+	Ends the calling user's waits in the pool, and prints how many. With *--label*,
+	it ends only those whose label matches that shell pattern. See *THE QUEUE*.
 
 *list*
 	Shows a pool's holders and its queue, or with *--all* those of every pool in
@@ -117,12 +122,19 @@ As a separate word it is refused, since that is what an empty variable leaves of
 
 	With *--pid*, look at that process and its ancestors. If it is a *getname*, as
 	*$!* is after *getname -- ./serve &*, wait until it has started its command, and
-	look from there. A wrapper such as *timeout*(1) must therefore come after the *--*.
+	look from there. A shell or a script that has just started gets half a second to become
+	that *getname*. A wrapper such as *timeout*(1) must come after the *--*. If no name is
+	found, the call takes one for that process.
 
 	An inherited name stays its holder's. All who inherit it share it, and it
 	comes free when the holder exits or anybody releases it, even if they still
 	run. So wait for them, and do not release what you inherit. Calls in a loop or
 	in threads that each need a value of their own must not use *--inherit*.
+
+*--priority* *low*|*normal*|*high*
+	Go before all waiters of a lower priority, also with *--nonblock*. The default is
+	*normal*. Nothing is taken from a holder. Anybody may use any priority, and *list*
+	shows it.
 
 *-n*, *--nonblock*
 	Do not wait.
@@ -138,7 +150,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	For *list* and *status* on a terminal: show every column, and cut nothing short.
 
 *-E*, *--conflict-exit-code* _n_
-	The exit status when no name came. The default is 75.
+	The exit status when no name came, or the wait was cancelled. The default is 75.
 
 *--base* _b_, *--stride* _s_
 	The value is _b_ + _s_ x name. One that overflows 64 bits is an error.
@@ -159,7 +171,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 
 *--gpu*
 	The values are this machine's NVIDIA GPUs. It also applies to *status*, *list*,
-	*release* and *remove*. See *GPUS*.
+	*cancel*, *release* and *remove*. See *GPUS*.
 
 *--min-free* _size_
 	With *--gpu*: a GPU is usable if it has this much memory free, whoever else is
@@ -195,6 +207,11 @@ As a separate word it is refused, since that is what an empty variable leaves of
 
 *--label* _text_
 	What *list* shows, up to 127 bytes. The default is the command.
+	For *cancel* it is a pattern, as in *--label './sweep \*'*.
+
+*--user* _name_
+	For *cancel*: the waits of this user, given by name or number. Only root may name
+	another user, and root inside a user namespace is not taken for root.
 
 *--walk*
 	Skip the search for the lowest free name, and follow the paper's route.
@@ -271,7 +288,12 @@ once as its capacity, which is 16,384 unless *getnamed.conf*(5) sets another.
 
 # THE QUEUE
 
-Waiters are served in the order of their arrival. Each reserves the free values that
+Waiters are served in the order of their *--priority*, and then of their arrival. A pool
+with *order = users* in *getnamed.conf*(5), such as the system's *nvidia*, lets the users take
+turns within a priority: a user's nth waiter joins behind every other user's nth. Running
+jobs are not counted. A steady supply of waiters keeps those of a lower priority waiting.
+
+Each waiter reserves the free values that
 it could use, and later callers take only what is left. So a large request can keep
 idle items from small ones; the message about a wait or a timeout then names it.
 A waiter that is stopped is passed over after a second, and keeps its place. A caller
@@ -280,13 +302,24 @@ name that no waiter has reserved. But any caller waits for room if the pool is a
 capacity, which counts holders and waiters together. Those callers are served in no order.
 
 On a terminal, or with *--verbose*, a wait of over a second is reported, with the
-holders, earlier waiters and failed checks that are in the way. A wait for what only the
+holders, earlier waiters and failed checks that are in the way, and their users. A wait for what only the
 caller's ancestors hold is reported anywhere.
 
 The order has one exception. A job that holds a name may ask for another while an earlier
 waiter, such as *--count all*, needs the name that the job holds. Each would wait for
-the other for ever, so the job's request goes first. This applies to names that the
-caller's ancestors hold, or the process of *--pid*, and not with *--nonblock*.
+the other for ever, so the job's request goes first, whatever the priorities. This applies
+to names that the caller's ancestors hold, or the process of *--pid*. It does not apply with
+*--nonblock*, or in a pool that is at its capacity.
+
+*cancel* ends waits in any program and in any PID namespace. A cancelled command exits with
+75 without running, at once or when its present check ends. A job that already has its value is
+never touched. The root of a rootless container counts as the user who started the container.
+*cancel* does not see a caller that has yet to join the queue, or that waits for room. It cannot
+end a waiter of a release before 1.3: it names each such waiter, and exits with 69.
+
+A waiter writes its request into the pool's file, far from the start. Where it cannot, in a full
+_/dev/shm_ or under a *ulimit -f* below a few GiB, a caller that would have to wait may exit
+with 71 instead.
 
 # SHARING
 
@@ -312,10 +345,19 @@ with *nvidia-smi*.
 
 Status 0 means that the value is usable. 126 and 127, by which the shell reports a
 command that it cannot run, end *getname* with status 64. Any other status passes
-the value over for now: the caller takes another value, or waits. A waiter keeps
-its place in the queue, leaves the value to callers that can use it, and checks it
-again about once a second. With *--nonblock*, each free value is checked once. With
-neither *--max* nor a list, 100 failed values are an error.
+the value over for now: the caller takes another value, or waits. With *--nonblock*,
+each free value is checked once. With neither *--max* nor a list, 100 failed values are
+an error.
+
+A waiter keeps its place in the queue, and leaves a failed value to callers that can use
+it. It checks the value again after a second, once another caller that wants it has had a
+turn. Waiters whose checks all fail take turns too. So a caller that can use an idle value
+waits for at most one check by each of the others.
+
+A waiter for several values is the exception. Until its check has failed a value for 30
+seconds, it keeps all that it has reserved, and that value too. So a job's worker that ends
+a moment after the job lets nobody overtake it. After that it counts on the value no longer,
+and reserves nothing if too few are left.
 
 The value reaches the check only through its environment, in *GETNAME* and the
 variables of *--env*, so put the command in single quotes. The check has no
@@ -424,12 +466,14 @@ inside a subshell, and for every subshell in zsh. The exception is a script whos
 rules out the second kind:
 
 - It calls *getname* only in plain assignments, such as *id=$(getname)*.
-- No command with a pipe or a redirection has a substitution, except of a common program
-  such as *date*(1).
-- It has no *eval* or *alias*, and the files that it sources meet these rules too. They must
-  be named by a plain path, or as *"$(dirname "$0")/lib.sh"*.
+- No command with a pipe or a redirection has a substitution, except of *basename*,
+  *cat*, *cut*, *date*, *dirname*, *echo*, *head*, *hostname*, *ls*, *nproc*, *printf*, *pwd*,
+  *seq*, *tail*, *tr*, *uname*, *wc* or *whoami*.
+- It runs no *eval* or *alias*, and the files that it sources meet these rules too. They must
+  be named by a plain path, or as *"$(dirname "$0")/lib.sh"*. They are read when *getname*
+  runs, so do not rewrite one that has defined a function which calls it.
 
-In any other script, a loop over *( id=$(getname --max 1); work ) | tee log* finds its own
+In any other script, and in a shell that reads a terminal or a pipe, a loop over *( id=$(getname --max 1); work ) | tee log* finds its own
 name still held, and fails with status 75. *getname --max 1 -- work | tee log* works
 everywhere.
 
@@ -495,7 +539,9 @@ pools while a system pool is in use, a note names that pool.
 
 *list*
 	Each holder's value comes first and its label last. A table of waiters shows
-	what each wants. *--verbose* adds the holder's NAME and the waiter's MAX.
+	what each wants, and its priority unless all are normal. With over ten waiters, it
+	has one row for each user and priority, which shows the first of them and counts
+	them in WAITING. *--verbose* shows every waiter, and adds the holder's NAME and the waiter's MAX.
 
 *status*
 	HELD and WAITING are counts. TAKEN lists the held values, and FREE the others.
@@ -511,12 +557,12 @@ These forms do not change, except that later releases may add JSON fields.
 *list*
 	A table of holders, and one of waiters if there are any. A last column, VALUE,
 	is added if any holder's value is not its name, and WANTS if any waiter wants
-	more than just a name below MAX. With *--all*, the first column is POOL.
+	more than just a name below MAX. PRIORITY follows if any waiter's is not normal. With *--all*, the first column is POOL.
 
 *list --json*
 	An object with *pool*, *holders* and *waiters*. A holder has *name* and the
 	string *value*, and appears once for each name. A waiter has *position*, *max*,
-	*count* and *wants*, a phrase. Both have *pid*, *uid*, *user*, *age* (seconds),
+	*count*, *priority* and *wants*, a phrase. Both have *pid*, *uid*, *user*, *age* (seconds),
 	*label*, and the booleans *bound*, *foreign* and *unverified*.
 
 *list --all --json*
@@ -531,7 +577,7 @@ These forms do not change, except that later releases may add JSON fields.
 *status --json*
 	An object with *scope*, *daemon* and *pools*. A pool has *pool*, and either
 	*error* or *held*, *waiting*, *highest*, *max*, *capacity*, *links*,
-	*splitters*, *memory* (bytes), *wiring*, *daemon*, the arrays of strings
+	*splitters*, *memory* (bytes), *wiring*, *order*, *daemon*, the arrays of strings
 	*values* and *taken*, *shut*, and *block*, an object with *first*, *size* and
 	*names* (over all hosts). *highest*, *max*, *values* and *block* may be null.
 
@@ -589,13 +635,13 @@ command's signal instead, which a shell reports as the same status. Otherwise:
 |  66
 :  no such pool, or the name is not held
 |  69
-:  no such system pool, no block of a cluster pool, no answer from nvidia-smi, or the segment was removed while in use
+:  no such system pool, no block of a cluster pool, no answer from nvidia-smi, a waiter that cannot be cancelled, or the segment was removed while in use
 |  71
 :  out of shared memory, or another system error
 |  74
 :  standard output cannot be written
 |  75
-:  no name came, or the pool to be removed is in use
+:  no name came, the wait was cancelled, or the pool to be removed is in use
 |  77
 :  not permitted
 

@@ -2,7 +2,7 @@ getname_list_open(3)
 
 # NAME
 
-getname_list_open, getname_list_blockers, getname_list_next, getname_list_close, getname_list_first_name, getname_list_ceiling, getname_list_values, getname_list_pools, getname_entry_name, getname_entry_pid, getname_entry_uid, getname_entry_since, getname_entry_label, getname_entry_value, getname_entry_count, getname_entry_has_value, getname_entry_role, getname_entry_has_key - see who holds what
+getname_list_open, getname_list_blockers, getname_list_next, getname_list_close, getname_list_first_name, getname_list_ceiling, getname_list_values, getname_list_pools, getname_entry_name, getname_entry_pid, getname_entry_uid, getname_entry_since, getname_entry_label, getname_entry_value, getname_entry_count, getname_entry_priority, getname_entry_has_value, getname_entry_role, getname_entry_has_key - see who holds what
 
 # SYNOPSIS
 
@@ -28,6 +28,7 @@ uint64_t getname_entry_since(const struct getname_entry *entry);
 const char *getname_entry_label(const struct getname_entry *entry);
 const char *getname_entry_value(const struct getname_entry *entry);
 int getname_entry_count(const struct getname_entry *entry);
+int getname_entry_priority(const struct getname_entry *entry);
 int getname_entry_has_value(const struct getname_entry *entry);
 int getname_entry_role(const struct getname_entry *entry);
 int getname_entry_has_key(const struct getname_entry *entry,
@@ -78,6 +79,9 @@ _value_
 
 _count_
 	How many names a waiter waits for. A holder has an entry for each name.
+
+_priority_
+	A waiter's priority, as for *getname_request_set_priority*(3).
 
 _label_
 	Another process chose these bytes, so escape them before showing them.

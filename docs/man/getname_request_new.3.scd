@@ -2,7 +2,7 @@ getname_request_new(3)
 
 # NAME
 
-getname_request_new, getname_request_free, getname_request_set_max, getname_request_set_count, getname_request_set_scale, getname_request_set_values, getname_request_add_value, getname_request_set_key, getname_request_set_port, getname_request_set_share, getname_request_set_check, getname_explain_values - say which names are wanted
+getname_request_new, getname_request_free, getname_request_set_max, getname_request_set_count, getname_request_set_scale, getname_request_set_values, getname_request_add_value, getname_request_set_key, getname_request_set_port, getname_request_set_share, getname_request_set_priority, getname_request_set_check, getname_explain_values - say which names are wanted
 
 # SYNOPSIS
 
@@ -21,6 +21,7 @@ int getname_request_add_value(struct getname_request *r, const char *item);
 int getname_request_set_key(struct getname_request *r, const char *key);
 int getname_request_set_port(struct getname_request *r, int port);
 int getname_request_set_share(struct getname_request *r, int share);
+int getname_request_set_priority(struct getname_request *r, int priority);
 int getname_request_set_check(struct getname_request *r, const char *identity);
 
 int getname_explain_values(const char *list, char *message, size_t size);
@@ -68,6 +69,11 @@ _share_
 	different items. An item never has more holders than the strictest of them
 	accepts. It needs a list, or a pool with values. With 0, the default, the
 	caller accepts as many holders as its list repeats the item.
+
+_priority_
+	*GETNAME_PRIORITY_LOW*, *GETNAME_PRIORITY_NORMAL* (the default) or
+	*GETNAME_PRIORITY_HIGH*. The caller goes before all waiters of a lower priority,
+	whether it waits or only tries.
 
 _identity_
 	The caller will check each value before it keeps it; see

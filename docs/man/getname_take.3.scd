@@ -2,7 +2,7 @@ getname_take(3)
 
 # NAME
 
-getname_take, getname_wait, getname_pause, getname_cancel, getname_confirm, getname_refuse, getname_add_enclosing, getname_enclosing_count, getname_set_owner, getname_count, getname_name, getname_value, getname_has_items, getname_other_holders, getname_wanted, getname_explain, getname_position, getname_busy_port, getname_refused - serve a request
+getname_take, getname_wait, getname_pause, getname_cancel, getname_confirm, getname_refuse, getname_add_enclosing, getname_enclosing_count, getname_set_owner, getname_count, getname_name, getname_value, getname_has_items, getname_other_holders, getname_wanted, getname_explain, getname_position, getname_user_ahead, getname_busy_port, getname_refused - serve a request
 
 # SYNOPSIS
 
@@ -30,6 +30,7 @@ int getname_other_holders(const struct getname *g, int index);
 const char *getname_wanted(const struct getname *g);
 const char *getname_explain(const struct getname *g);
 int getname_position(const struct getname *g);
+int getname_user_ahead(const struct getname *g, uid_t *uid);
 int getname_busy_port(const struct getname *g);
 const char *getname_refused(struct getname *g, int index);
 ```
@@ -60,7 +61,7 @@ long and call again, even after *getname_take*().
 *getname_cancel*() ends a wait, also one of *getname_acquire_below*(3). If none
 is in progress, or it is served first, the next call that could wait fails
 instead. It is safe from another thread and from a signal handler, for as long
-as the handle is open.
+as the handle is open. Another process can end a wait with *getname_cancel_waiters*(3).
 
 A name is _enclosing_ if its holder is itself waiting for the caller, as a job waits for
 a command that it runs. The caller may go before a waiter that needs such a name, which
@@ -87,7 +88,8 @@ are numbers. *getname_other_holders*() is how many other holders share a value.
 The rest describe the last request, for messages. *getname_wanted*() is what it
 was for, as in "a name below 4" or "2 of 0,1,2,3". *getname_explain*() is why it
 failed or still waits. *getname_position*() is its place in the queue, from 1,
-or 0. *getname_busy_port*() is a port that it passed over, or 0.
+or 0. *getname_user_ahead*() stores in _\*uid_ the first other user who has a waiter before
+it, and returns how many that user has there, or 0. *getname_busy_port*() is a port that it passed over, or 0.
 *getname_refused*() gives each value that it leaves out because of its check, from
 _index_ 0, and then NULL. That text lasts until the next call on the handle.
 
@@ -113,7 +115,7 @@ while ((n = getname_take(g, request, time_left())) > 0) {
 the names back, and returns *-EINPROGRESS*. The handle keeps its place, and the next
 call goes on with the same request. A refused value is left to other callers. Once
 the handle has tried every other value, it gets the refused value to check again
-about once a second. With a timeout of 0, the loop tries each free value once.
+after a second, by the rules under CHECKS in *getname*(1). With a timeout of 0, the loop tries each free value once.
 
 A process that is stopped during a check may lose the names to a waiter. After a stop
 of three seconds or more, its answers are too old. In both cases *getname_confirm*()
@@ -142,6 +144,10 @@ no thread can be started, a stop goes unnoticed.
 
 *-EOPNOTSUPP*
 	It has a list, and the pool is a cluster pool.
+
+*-ENOSPC*, *-EFBIG*
+	It has to wait, and _/dev/shm_ or RLIMIT_FSIZE leaves no room to write the request
+	into the pool.
 
 *-EADDRNOTAVAIL*
 	A port cannot be tested without privileges.

@@ -51,6 +51,11 @@ without it each user has a separate pool, and two can get the same GPU.
 	needs read. The default is 0660 with a *group*; without one it is 0666 in
 	the system scope and 0600 elsewhere. Whoever may write a pool can spoil it.
 
+*order* = *arrival* or *users*
+	The order in which waiters of one priority are served. With *users*, the users take
+	turns; see THE QUEUE in *getname*(1). The default is *arrival*. The system's *nvidia*
+	has *users* if it has no section, and in the shipped file.
+
 *capacity* = _n_
 	How many handles, holders and waiters the pool admits at once. The default
 	is 16384. The most is 65536, or 16384 with the *grid* wiring. Unused
@@ -59,11 +64,12 @@ without it each user has a separate pool, and two can get the same GPU.
 *wiring* = *tight*, *paper* or *grid*
 	The shape of the splitter network. The default, *tight*, is the smallest.
 
-A reload applies *max*, *values*, *group* and *mode* at once. A value that is
+A reload applies *max*, *values*, *group* and *mode* at once, and *order* to those who
+join the queue from then on. A value that is
 withdrawn stays with its holder, and is not given again. *capacity* and *wiring*
 are fixed when a pool is created: to change them, reload, and then run
 *getname remove* while the pool is idle. A local pool whose section is deleted
-loses its ceiling and values, and keeps the rest.
+loses its ceiling, values and order, and keeps the rest.
 
 # CLUSTER KEYS
 
@@ -112,6 +118,7 @@ every host; see *getnamed*(8).
 [default]
 
 [nvidia]
+order = users
 
 [gpu]
 values = 0,1,2,3

@@ -24,9 +24,11 @@ needs libc alone. It never prints, exits, forks or handles signals.
 |  *getname_acquire*(3)
 :  take a name, wait for one, give it back
 |  *getname_request_new*(3)
-:  ask for items, several names, a share, a key or a port
+:  ask for items, several names, a share, a key, a port or a priority
 |  *getname_take*(3)
 :  serve a request; wait in an event loop; check values; cancel
+|  *getname_cancel_waiters*(3)
+:  end the waits of other processes
 |  *getname_bind*(3)
 :  leave a name to a process
 |  *getname_set_label*(3)

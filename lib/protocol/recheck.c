@@ -101,18 +101,31 @@ static uint32_t find_older_refusal(struct scan *scan, const struct want *want, u
     return record;
 }
 
-/* The record of the caller that is about to use an entry, or NO_RECORD. */
-static uint32_t next_user(struct usage *usage, const struct want *want, uint32_t index)
+/* Rule 1. Returns whether somebody else is to have the entry first, and remembers who. */
+static bool gives_way(struct usage *usage, const struct want *want, uint32_t index)
 {
-    struct blocker reserver = gn_choose_reserver(usage, want, index);
+    const struct view *view = &usage->segment->view;
+    struct turn *waiter = &refusal_of(want, index)->gave_way_to;
 
-    return reserver.use == USE_RESERVED || reserver.use == USE_CHECKED ? reserver.record
-                                                                       : NO_RECORD;
+    if (waiter->ticket != 0 && gn_iterator_ticket(view, waiter->record) != waiter->ticket)
+        return false;
+
+    struct blocker user = gn_choose_reserver(usage, want, index);
+
+    if (user.use != USE_RESERVED && user.use != USE_CHECKED)
+        return false;
+
+    const struct record *record = gn_view_record(view, user.record);
+    uint32_t flags = gn_flags_read(record, shared_load(&record->state));
+    /* A waiter that is checking some other value may well leave the queue without this one. */
+    bool elsewhere = user.use == USE_RESERVED && (flags & FLAG_CHECKING) != 0;
+
+    *waiter = (struct turn){elsewhere ? 0 : gn_iterator_ticket(view, user.record), user.record};
+    return true;
 }
 
 int gn_recheck_expire(struct segment *segment, struct want *want, uint32_t own)
 {
-    const struct view *view = &segment->view;
     int expired = 0;
     struct scan scan;
 
@@ -121,17 +134,8 @@ int gn_recheck_expire(struct segment *segment, struct want *want, uint32_t own)
     uint32_t oldest = find_older_refusal(&scan, want, own);
 
     for (uint32_t i = 0; i < want->verdict_count && !scan.outdated; i++) {
-        if (gn_want_verdict(want, i) != VERDICT_REFUSED)
-            continue;
-
-        struct turn *waiter = &refusal_of(want, i)->gave_way_to;
-        bool gone =
-            waiter->ticket != 0 && gn_iterator_ticket(view, waiter->record) != waiter->ticket;
-        uint32_t user = gone ? NO_RECORD : next_user(&scan.usage, want, i);
-
-        if (user != NO_RECORD) {
-            *waiter = (struct turn){gn_iterator_ticket(view, user), user};
-        } else if (oldest == NO_RECORD) {
+        if (gn_want_verdict(want, i) == VERDICT_REFUSED && !gives_way(&scan.usage, want, i) &&
+            oldest == NO_RECORD) {
             want->verdicts[i] = (want->verdicts[i] & VERDICT_RECENT) | VERDICT_EXPIRED;
             expired++;
         }

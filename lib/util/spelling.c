@@ -121,11 +121,16 @@ static bool has_dots(const char *item)
     return false;
 }
 
-/* Whether the item has a comment, or a mark of a list in YAML or Markdown. */
+/* Whether the item has a comment, or a mark from YAML, Markdown, a spreadsheet or Windows-1252. */
 static bool has_markup(const char *item)
 {
-    return starts_with(item, "# ") || strstr(item, " #") != NULL || strstr(item, "\t#") != NULL ||
-           starts_with(item, "- ") || starts_with(item, "```");
+    static const char *const starts[] = {"# ",   "- ",   "```",  "sep=", "\u00ab",
+                                         "\x91", "\x93", "\xa0", NULL};
+    const char *last = item + strlen(item) - 1;
+
+    return mark_length(item, starts) != 0 || strstr(item, " #") != NULL ||
+           strstr(item, "\t#") != NULL || *last == ';' ||
+           (*last == '\xa0' && (unsigned char)last[-1] < 0x80);
 }
 
 /* Among several items, a dash or a blank is taken to be meant: 0-3,4-7 is two sets of CPUs. */

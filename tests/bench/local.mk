@@ -15,6 +15,7 @@ tests_bench_bench_SOURCES = \
 	tests/bench/daemon.c \
 	tests/bench/flock.c \
 	tests/bench/gate.c tests/bench/gate.h \
+	tests/bench/joining.c \
 	tests/bench/main.c \
 	tests/bench/measure.c tests/bench/measure.h \
 	tests/bench/memory.c \

@@ -27,6 +27,8 @@ static const struct part {
     {"growth", bench_growth},
     {"queued-commands", bench_queued_commands},
     {"idle-waiters", bench_idle_waiters},
+    {"joining", bench_joining},
+    {"large-share", bench_large_share},
     {"dead-holders", bench_dead_holders},
     {"stranded", bench_stranded},
     {"interrupted", bench_interrupted},

@@ -35,6 +35,10 @@ void bench_dead_waiters(void);
 void bench_full_pool(void);
 void bench_handles(void);
 
+/* joining.c */
+void bench_joining(void);
+void bench_large_share(void);
+
 /* daemon.c, for bench_names(). */
 void bench_handover(pid_t daemon, int holders);
 void bench_idle(pid_t daemon, int holders);

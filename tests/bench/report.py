@@ -143,6 +143,22 @@ def queued_commands():
         yield [whole(size), duration(ours), duration(theirs), factor(ours / theirs)]
 
 
+def joining():
+    yield ["the newcomer", "open + join", "against plain", "the join alone", "against plain"]
+    for size in sizes("join"):
+        for title, way in (("plain", "plain"), ("`--priority high`", "priority"),
+                           ("`order = users`, a user's first waiter", "first-turn"),
+                           ("the same, for a user who has a fifth of the waiters", "later-turn")):
+            yield [title, *(text for measure in ("open-join", "join") for text in (
+                cell(measure, way, size),
+                factor(results[measure, way, size] / results[measure, "plain", size])))]
+
+
+def large_share():
+    yield ["items in the list", "beside a holder of another item", "if that has `--share 65535`"]
+    yield from by_size("long-list", ["alone", "sharer"])
+
+
 HARD_CASES = [
     ("dead-holders", duration,
      "max 4, {n} workers loop on 5 ms jobs, two other holders are killed: both names are back in"),
@@ -207,7 +223,7 @@ def headline():
 
 TABLES = {table.__name__.replace("_", "-"): table for table in (
     headline, pair, uncapped, churn, visit, commands, python, node, busy, turn, waiter_cpu,
-    queued_commands, idle_waiters, hard_cases, kill, footprint, compactness)}
+    queued_commands, idle_waiters, joining, large_share, hard_cases, kill, footprint, compactness)}
 
 
 def markdown(name):

@@ -5,7 +5,7 @@
 # shellcheck disable=SC2317 # The functions are called by name.
 set -eu
 queue='busy growth queued-commands idle-waiters dead-holders stranded interrupted burst'
-queue="$queue dead-waiters full-pool handles"
+queue="$queue dead-waiters full-pool handles joining large-share"
 all="names uncapped churn commands python node compactness collisions $queue"
 getname=${top_builddir:?}/client/getname
 getnamed=$top_builddir/daemon/getnamed

@@ -63,14 +63,32 @@ class DeviceRecipes(GpuCase):
 
     def test_draining(self):
         running = self.hold_gpus("0")
-        maintenance = self.follow("Drain")
+        queued = self.gpu_job("--values", 0)
         self.await_waiters(1)
-        later = self.gpu_job()
+        self.set_processes((3, 4242, "an outsider"))
+        maintenance = self.follow("Drain")
         self.await_waiters(2)
+        later = self.gpu_job()
+        self.await_waiters(3)
         running.finish()
         self.assertEqual(maintenance.line(), "0,1,2,3")
         maintenance.finish()
-        self.expect(0, later)
+        self.expect(0, queued)
+        self.expect(1, later)
+
+    def test_a_sweep_yields_and_is_cancelled(self):
+        self.set_gpus(gpu(0))
+        running = self.hold_gpus("0")
+        for name in "sweep", "demo":
+            self.program(name, f"echo {name}; exec sleep infinity")
+        sweep = self.start("sh", "-c", recipes_test.recipe("A sweep") + "\nwait")
+        self.await_waiters(20)
+        demo = self.start("sh", "-c", recipes_test.recipe("An urgent"))
+        self.await_waiters(21)
+        running.finish()
+        self.assertEqual(demo.line(), "demo")
+        self.assertEqual(self.output("sh", "-c", recipes_test.recipe("Withdraw")), "20")
+        self.assertEqual((sweep.wait(HANG), sweep.stdout.read(), demo.poll()), (0, b"", None))
 
     def take_one_out_beside(self, *sharing):
         def holders_of_1():
@@ -81,11 +99,11 @@ class DeviceRecipes(GpuCase):
             ]
 
         jobs = [self.hold_gpus(index, *sharing) for index in "0101"]
-        out = self.follow("Take one")
-        self.await_waiters(1)
-        jobs[1].finish()
         later = self.gpu_job(*sharing)
+        self.await_waiters(1)
+        out = self.follow("Take one")
         self.await_waiters(2)
+        jobs[1].finish()
         jobs[3].finish()
         until(lambda: holders_of_1() == ["bad fan"])
         jobs[0].finish()

@@ -114,6 +114,19 @@ class Inherit(Case):
                 self.assertEqual((shell.line(), self.held()), ("1", [0, 1]))
                 shell.finish()
 
+    def test_the_job_is_found_though_the_shell_has_yet_to_expand_its_words(self):
+        script = ('exec 9<&0; getname --values "$(sleep 0.05; echo a,b)" -- cat <&9 & '
+                  "echo $(getname --inherit --pid $!); wait")
+        self.assertEqual((self.start("sh", "-c", script).line(), self.held()), ("a", [0]))
+
+    def test_the_job_of_another_user_is_found(self):
+        self.admit_other_users()
+        (self.dir / "conf").write_text("[default]\nmode = 0666\n")
+        self.daemon("getnamed", "-c", "conf")
+        job = self.hold(0, user=61001, group=61001)
+        inherited = self.output("getname", "--inherit", "--pid", job.pid, user=61002, group=61002)
+        self.assertEqual((inherited, self.held()), ("0", [0]))
+
     def test_a_short_check_is_not_taken_for_the_job(self):
         script = """exec 9<&0; for i in $(seq 30); do
             getname -c 8 --check true -- cat <&9 & getname -c 8 --inherit --pid $!; done; wait"""

@@ -111,6 +111,25 @@ class AnyRelease:
                     holder.finish()
                     holder = self.expect(0, waiter)
 
+    def test_it_wakes_and_follows_waiters_that_have_joined_ahead_of_others(self):
+        holder = self.expect(0, self.take(self.old, "-m1"))
+        low, normal, high = (self.wait(self.new, "-m1", "--priority", priority)
+                             for priority in ("low", "normal", "high"))
+        last = self.wait(self.old, "-m1")
+        later = self.wait(self.new, "-m1")
+        for waiter in high, normal, later, low, last:
+            holder.finish()
+            holder = self.expect(0, waiter)
+
+    def test_cancel_names_its_waiter_which_cannot_be_ended(self):
+        holder = self.expect(0, self.take(self.new, "-m1"))
+        old, new = self.wait(self.old, "-m1"), self.wait(self.new, "-m1")
+        result = self.call(self.new.getname, "cancel")
+        self.assertEqual((result.returncode, result.stdout, new.wait(HANG)), (69, "1\n", 75))
+        self.assertRegex(result.stderr, rf"\A.*cannot cancel PID {old.pid} .*before 1.3.*\n\Z")
+        holder.finish()
+        self.expect(0, old)
+
     def test_each_wakes_the_other_s_waiter(self):
         self.needs_strace()
         programs = {self.old: self.compile_old("support/holder.c"), self.new: HOLDER}
@@ -406,6 +425,11 @@ class Release12(PublishesValues, Case):
                 drain = self.wait(other, *items, "--count", "all")
                 job.stdin.write(b"\n")
                 self.assertEqual((job.line(), drain.line()), ("b", "a,b"))
+
+    def test_each_gets_a_value_that_the_other_s_check_refuses(self):
+        for one, other in self.mixtures(daemons=False):
+            self.wait(one, "--values", "a", "--check", "false", "-v").logged("failed the check")
+            self.assertEqual(self.take(other, "--values", "a").line(), "a")
 
     def test_neither_releases_the_name_of_the_other_s_keeper(self):
         for one, other in self.mixtures(daemons=False):

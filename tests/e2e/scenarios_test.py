@@ -108,6 +108,37 @@ class Scenarios:
         drain = self.drain()
         self.assertEqual((caller.finish(), drain.line()), (75, "a,b"))
 
+    def test_a_higher_priority_goes_first_whether_it_waits_or_tries(self):
+        holder = self.gets("a", values="a")
+        low, normal, high = (self.waits(values="a,b", count=2, **priority)
+                             for priority in ({"priority": "low"}, {}, {"priority": "high"}))
+        self.assertEqual([(waiter["pid"], waiter["priority"]) for waiter in self.listing()["waiters"]],
+                         [(high.pid, "high"), (normal.pid, "normal"), (low.pid, "low")])
+        holder.finish()
+        self.assertEqual(high.line(), "a,b")
+        normal.crash()
+        low.crash()
+        self.waits(values="a,c", count=2)
+        self.fails(75, "earlier waiter|ahead in the queue", values="c", timeout=0)
+        self.gets("c", values="c", priority="high", timeout=0)
+
+    def test_a_wait_is_cancelled_also_during_a_check(self):
+        holder = self.gets("a", values="a")
+        callers = self.waits(values="a"), self.waits(values="b", check=PAUSE)
+        until((self.dir / "paused").exists)
+        self.assertEqual(self.output("getname", "cancel"), "2")
+        (self.dir / "resume").touch()
+        for caller in callers:
+            caller.logged("cancelled")
+            self.assertEqual((caller.wait(HANG), caller.stdout.read()), (75, b""))
+        self.assertEqual((self.output("getname", "cancel"), holder.finish()), ("0", 0))
+
+    def test_a_caller_that_cannot_publish_its_request_fails_and_does_not_wait(self):
+        self.gets("a", values="a")
+        result = self.call("prlimit", "--fsize=50000000", *self.argv(values="a", timeout=HANG))
+        self.assertNotIn(result.returncode, (0, 75))
+        self.assertIn("ulimit -f", result.stderr)
+
     def test_a_caller_waits_for_room_in_a_pool_at_its_capacity(self):
         self.limit_capacity(2)
         holder, _ = self.hold(0), self.hold(1)

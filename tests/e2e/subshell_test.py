@@ -37,6 +37,7 @@ HIDDEN_CALLS = [
     "cd sub; . ./deep.sh; cd ..; new_id",
     "lib=./lib.sh; . $lib; new_id",
     'eval "$CODE"',
+    'run() { "$@"; }; run eval "$CODE"',
     'eval "$(cat lib.sh)"; new_id',
     "echo $(./wrapper) | cat >cfg",
     "echo $($PROGRAM) | cat >cfg",
@@ -142,9 +143,11 @@ class Subshell(Case):
             (self.dir / "script").write_text(f"{start}\n{loop}\n".replace("tee log", "cat"))
             for shell in SHELLS[:3]:
                 self.assertEqual(self.output(*shell, self.dir / "script"), "0\n0\n0", start)
-        result = self.call("dash", "-c", f". ./lib.sh; {loop}")
-        self.assertEqual(result.stdout, "0\n")
-        self.assertRegex(result.stderr, "might never end.*-- COMMAND")
+        self.assertEqual(self.output("dash", "-c", f": --mode eval; {loop}"), "0\n0\n0")
+        for script in f". ./lib.sh; {loop}", f"echo '{loop}' | dash":
+            result = self.call("dash", "-c", script)
+            self.assertEqual(result.stdout, "0\n")
+            self.assertRegex(result.stderr, "might never end.*-- COMMAND")
 
     def test_a_subshell_s_name_ends_with_it(self):
         def case(script):

@@ -53,6 +53,18 @@ class Terminal(Case):
         self.assertEqual([row[:2] for row in cells(self.screen("list", "--all"))[:2]],
                          [["POOL", "VALUE"], ["default", "2"]])
 
+    def test_a_long_queue_has_a_row_for_each_user_and_priority(self):
+        self.take("--max", 1)
+        for priority in ["low"] * 9 + ["high"] * 2:
+            self.enqueue("getname", "--max", 1, "--priority", priority, "--", "true")
+        *queue, note = cells(self.screen("list").split("\n\n")[1])
+        self.assertEqual([row[:3] for row in queue],
+                         [["QUEUE", "WAITING", "PRIORITY"], ["1", "2", "high"], ["3", "9", "low"]])
+        self.assertIn("--verbose shows all 11", note[0])
+        for text, column in (self.screen("list", "-v"), 1), (self.output("getname", "list"), -1):
+            self.assertEqual([row[column] for row in cells(text.split("\n\n")[1])],
+                             ["PRIORITY"] + ["high"] * 2 + ["low"] * 9)
+
     def test_labels_are_cut_to_the_width_of_the_terminal(self):
         labels = ["x" * 120, "\u8a13" * 40, "a" + "\u8a13" * 40, "e\u0301" * 40]
         for label in labels:

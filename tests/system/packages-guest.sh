@@ -29,6 +29,26 @@ users_get_different_gpus() {
         with_gpus other getname --gpu status | grep -q '^0 .* held .* user '
 }
 
+gpu_waiters_are() {
+    [ "$(with_gpus user getname --gpu list --json | grep -c '"position"')" = "$1" ]
+}
+
+# The script holds GPU 0 until the release. Each job notes that it has started, and keeps the GPU
+# until the next job is let in.
+users_take_turns() {
+    install -m 666 /dev/null /tmp/started && mkfifo -m 666 /tmp/next || return
+    job='id -un >>/tmp/started; read -r _ </tmp/next'
+    for _ in $(seq 200); do
+        with_gpus user getname --gpu --values 0 --label sweep -- sh -c "$job" 2>/dev/null &
+    done
+    eventually gpu_waiters_are 200 || return
+    with_gpus other getname --gpu --values 0 -- sh -c "$job" &
+    eventually gpu_waiters_are 201 && with_gpus user getname --gpu --pid $$ release 0 &&
+        echo >/tmp/next && eventually grep -q other /tmp/started &&
+        [ "$(xargs </tmp/started)" = 'user other' ] &&
+        [ "$(with_gpus user getname --gpu cancel --label sweep)" = 199 ] && echo >/tmp/next
+}
+
 idles() {
     systemctl -q is-enabled getname-cluster.service && systemctl -q is-active getname-cluster.timer &&
         ! systemctl -q is-enabled getname-cluster-leave && systemctl start getname-cluster
@@ -173,6 +193,7 @@ else
     check 'an upgrade from 1.0 # SKIP skipped: there is no git history to build it from' true
 fi
 check 'two users get different GPUs with no configuration' users_get_different_gpus
+check 'behind 200 jobs of one user, the job of another is the second to start' users_take_turns
 check 'Python gets the next' python_gets 2
 check 'with no cluster pool, the cluster units are idle' idles
 check 'the recipe for a cluster pool works' follows_the_recipe

@@ -140,6 +140,7 @@ static const struct {
     {BYTES("[a]\nmode = 0888\n"), 2, "octal"},
     {BYTES("[a]\nmode = 0060\n"), 2, "owner"},
     {BYTES("[a]\ngroup = no-such-group\n"), 2, "a group that exists"},
+    {BYTES("[a]\norder = fair\n"), 2, "arrival or users"},
     {BYTES("[a]\nwiring = mesh\n"), 2, "tight, paper or grid"},
     {BYTES("[a]\nmax = 9\ncapacity = 8\n[b]\n"), 2, "above the capacity"},
     {BYTES("[a]\ncapacity = 65536\nwiring = grid\n"), 2, "at most 16384"},

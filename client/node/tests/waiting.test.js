@@ -4,7 +4,7 @@
 const assert = require("node:assert/strict");
 const { getEventListeners } = require("node:events");
 const fs = require("node:fs");
-const { acquire, acquireSync, holders, waiters } = require("getname");
+const { acquire, acquireSync, cancel, holders, waiters } = require("getname");
 const { STAGED, test, until } = require("./common.js");
 
 const ONE = { max: 1 };
@@ -167,4 +167,24 @@ test("callers wait for room in a pool at its capacity, and get its values", asyn
   const waiting = acquire("p");
   slots[1].release();
   assert.equal((await waiting).value, "b");
+});
+
+test("cancel also ends the calls that wait outside the queue", async () => {
+  const slot = acquireSync("p", ONE);
+  const sweep = Array.from({ length: 150 }, () => acquire("p", { ...ONE, label: "sweep" }));
+  const spared = acquire("p", { ...ONE, label: "spared" });
+  const urgent = acquire("p", { ...ONE, priority: "high" });
+  assert.deepEqual(
+    waiters("p")
+      .slice(0, 2)
+      .map((waiter) => waiter.priority),
+    ["high", "normal"],
+  );
+  assert.equal(cancel("p", { label: "sw*" }), 128);
+  const outcomes = await Promise.allSettled(sweep);
+  assert.deepEqual(new Set(outcomes.map(({ reason }) => reason.code)), new Set(["ECANCELED"]));
+  slot.release();
+  (await urgent).release();
+  await spared;
+  assert.throws(() => acquireSync("p", { priority: "urgent" }), { code: "ERR_OUT_OF_RANGE" });
 });

@@ -234,6 +234,29 @@ class Async(Case):
     def test_500_wait_under_the_usual_limit_and_leave_descriptors_for_others(self):
         self.crowd_of_500(1024, in_queue=256)
 
+    def test_cancel_also_ends_the_tasks_that_wait_outside_the_queue(self):
+        self.succeeds(self.python("""
+            import asyncio, errno, resource
+            resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64))
+
+            async def main():
+                slot = getname.acquire(max=1)
+                tasks = [asyncio.create_task(getname.acquire_async(max=1, label=label))
+                         for label in ["sweep"] * 40 + ["spared"]]
+                await asyncio.sleep(0)
+                urgent = asyncio.create_task(getname.acquire_async(max=1, priority="high"))
+                await asyncio.sleep(0)
+                assert [waiter.priority for waiter in getname.waiters()[:2]] == ["high", "normal"]
+                assert getname.cancel(label="sw*") == 16
+                errors = await asyncio.gather(*tasks[:40], return_exceptions=True)
+                assert {error.errno for error in errors} == {errno.ECANCELED}, errors
+                slot.release()
+                (await urgent).release()
+                await tasks[40]
+
+            asyncio.run(main())
+        """))
+
     def test_tasks_that_check_with_the_same_method_leave_descriptors_for_others(self):
         self.assertEqual(self.succeeds(self.python("""
             import asyncio, resource
