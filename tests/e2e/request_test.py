@@ -393,10 +393,11 @@ class Messages(Requests):
                     os.fsdecode("a\nb".encode("utf-16").replace(b"\0", b"")))
 
     def test_a_comment_in_a_list_gets_a_warning(self):
-        for text in "# cards\na", "a # spare\nb", "- a\n- b", "a # spare", "# cards", "- a":
+        for text in "# cards\na", "a # spare\nb", "- a\n- b", "a # spare", "# cards", "- a", \
+                "a;\r\nb;", "sep=,\na,b", "\udc93a\udc94,b", "a\udca0,b", "\u00aba\u00bb,b":
             self.assertRegex(self.call("getname", "--values", text, "--", "true").stderr,
                              "no comments")
-        self.assertEqual(self.gets("--values", "#fff,c#"), "#fff")
+        self.assertEqual(self.gets("--values", "#fff,c#,voil\u00e0"), "#fff")
 
     def test_one_item_that_looks_like_several_gets_a_warning(self):
         for values, mend in (("0-3", r"0\.\.3"), ("{0..3}", r"0\.\.3"), ("0 1", "commas")):

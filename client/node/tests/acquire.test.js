@@ -97,7 +97,8 @@ test("listings show holders and waiters", async () => {
   await waiting;
   const who = ({ since }) => ({ pid: process.pid, uid: process.geteuid(), since });
   assert.deepEqual(holder, { name: 0, value: "a", label: "mine", ...who(holder) });
-  assert.deepEqual(waiter, { wanted: "all of a,b", count: 2, label: "next", ...who(waiter) });
+  const request = { wanted: "all of a,b", count: 2, priority: "normal", label: "next" };
+  assert.deepEqual(waiter, { ...request, ...who(waiter) });
   assert.ok(Math.abs(holder.since - Date.now()) < 3_600_000);
 });
 
@@ -129,7 +130,7 @@ test("a released slot leaves nothing open", async (project) => {
 });
 
 test("the examples in the manual share a pool with the command", async (project) => {
-  project.write({ ...recipe("Node"), ...recipe("Listings") });
+  project.write({ ...recipe("Node"), ...recipe("Listing and cancelling") });
   const holder = await project.hold("-p", "db", "--values", "test_a", "--label", "shell");
   assert.equal(await project.run([process.execPath, "example.mjs"]), "using test_b");
   assert.match(await project.run([process.execPath, "holders.cjs"]), /^test_a \d+ shell$/);

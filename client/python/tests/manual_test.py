@@ -40,7 +40,7 @@ class Manual(Case):
 
     def test_listings(self):
         self.take("gpu", values="2,3", label="train")
-        self.assertEqual(self.example("Listings"), f"2 {os.getpid()} train")
+        self.assertEqual(self.example("Listing and cancelling"), f"2 {os.getpid()} train")
 
     def test_asyncio(self):
         lines = self.example("asyncio").splitlines()
