@@ -42,13 +42,13 @@ struct getname {
     char label[LABEL_SIZE];
     struct process owner; /* of getname_set_owner(); its PID is 0 if there is none */
     struct lineage lineage;
+    bool found_no_enclosing; /* in its last search */
 
     /* The last request, and what has become of it. */
     struct getname_request request; /* a copy, to be resolved again if the pool's settings change */
     struct want want;
     char (*numbers)[NUMBER_SIZE]; /* the values of the picks as text, if they are numbers */
     char refused_number[NUMBER_SIZE];
-    bool enclosing_found;
     struct stop_detector stop_detector; /* runs while the caller checks values */
     uint32_t refusals;                  /* calls of getname_refuse() */
     int busy_port;

@@ -19,7 +19,6 @@ void gn_api_clear(struct getname *g, int result)
         gn_extras_vacate(&g->extras);
     }
     gn_nested_forget(&g->want);
-    g->enclosing_found = false;
     g->removal_tries = 0;
     g->by_request = false;
     g->name = HANDLE_IDLE;

@@ -10,6 +10,8 @@
 
 /* With no max or list, the values never run out, so a check that always fails must be ended. */
 enum { UNBOUNDED_REFUSALS_MAX = 100 };
+/* For how long a waiter may put off the search for its enclosing holders. */
+enum { SEARCH_DELAY_MS = 500 };
 
 /* Resolves the handle's request, and gets a record and a text buffer for each name. */
 static int prepare(struct getname *g)
@@ -115,39 +117,45 @@ static int take_unbounded(struct getname *g)
     return gn_take_adopt(h, want, (uint32_t)name) ? 0 : -EAGAIN;
 }
 
-/*
- * Finds the request's enclosing holders, once, and tests whether the handle's owner still lives.
- * Returns the time at which this function must be called again, or an error.
- *
- * Most requests never wait, so the search is put off until the handle is in the queue. But if
- * others are waiting already, the search comes first: changing a want in a long queue is costly.
- */
-static int64_t check_enclosing_and_owner(struct getname *g)
+/* When to test again whether the handle's owner still lives, or -ESRCH if it has exited. */
+static int64_t check_owner(const struct getname *g)
 {
-    const struct view *view = &g->core.segment.view;
-
-    if (!g->enclosing_found) {
-        if (!g->wait.member.queued && !gn_queue_busy(view))
-            return DEADLINE_NOW;
-
-        int error = gn_enclosing_find(&g->want, view, &g->lineage, &g->self, g->owner.pid);
-
-        if (error < 0)
-            return error;
-        g->enclosing_found = true;
-    }
     if (g->owner.pid == 0)
         return INT64_MAX;
-    return gn_process_has_exited(&g->owner) ? -ESRCH
-                                            : gn_clock_ms() + gn_wait_period(view, &g->wait);
+    if (gn_process_has_exited(&g->owner))
+        return -ESRCH;
+    return gn_clock_ms() + gn_wait_period(&g->core.segment.view, &g->wait);
+}
+
+static int find_enclosing(struct getname *g)
+{
+    int error =
+        gn_enclosing_find(&g->want, &g->core.segment.view, &g->lineage, &g->self, g->owner.pid);
+
+    g->wait.search_at = 0;
+    g->found_no_enclosing = g->want.enclosing_count == 0;
+    return error;
+}
+
+/*
+ * Wants that change in a long queue slow it down, so a handle that joins others searches first.
+ * But the search reads /proc, so a handle that has found nothing before puts it off.
+ */
+static bool searches_first(const struct getname *g)
+{
+    return g->wait.search_at != 0 && !g->found_no_enclosing && !g->wait.member.queued &&
+           gn_queue_busy(&g->core.segment.view);
 }
 
 static int contend(struct getname *g, int64_t deadline, enum at_deadline at_deadline)
 {
     bool only_tries = deadline == DEADLINE_NOW && at_deadline == AT_DEADLINE_GIVE_UP;
+    int error = !only_tries && searches_first(g) ? find_enclosing(g) : 0;
 
+    if (error < 0)
+        return error;
     for (;;) {
-        int64_t until = only_tries ? INT64_MAX : check_enclosing_and_owner(g);
+        int64_t until = only_tries ? INT64_MAX : check_owner(g);
 
         if (until < 0)
             return (int)until;
@@ -162,8 +170,8 @@ static int contend(struct getname *g, int64_t deadline, enum at_deadline at_dead
                              "for other callers to see: %s",
                              g->description, getname_strerror(result));
         }
-        if (result == -ESTALE) {
-            result = find_room(g, deadline, at_deadline);
+        if (result == -ESTALE || result == -EDEADLK) {
+            result = result == -ESTALE ? find_room(g, deadline, at_deadline) : find_enclosing(g);
             if (result < 0)
                 return result;
         } else if (last || result != -EINPROGRESS) {
@@ -185,6 +193,10 @@ static int end_at_deadline(struct getname *g, enum at_deadline at_deadline)
 int gn_api_serve(struct getname *g, int64_t deadline, enum at_deadline at_deadline)
 {
     struct want *want = &g->want;
+
+    if (g->name == HANDLE_IDLE)
+        g->wait.search_at = gn_clock_ms() + SEARCH_DELAY_MS;
+
     /* Since the last call, time has passed in which the segment may have been cut short. */
     int error = g->name == HANDLE_WAITING && g->inside ? gn_segment_check(&g->core.segment)
                                                        : find_room(g, deadline, at_deadline);

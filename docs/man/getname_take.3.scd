@@ -65,7 +65,7 @@ as the handle is open. Another process can end a wait with *getname_cancel_waite
 
 A name is _enclosing_ if its holder is itself waiting for the caller, as a job waits for
 a command that it runs. The caller may go before a waiter that needs such a name, which
-would otherwise be a deadlock. When a request first has to wait, the library counts as
+would otherwise be a deadlock. When a request has to wait, the library counts as
 enclosing the names that are bound to the caller or held by its ancestors. The caller's
 own handles do not count. *getname_add_enclosing*() adds a name, for the request that
 the handle is waiting with, or else for its next; *getname_acquire_below*(3) is a request

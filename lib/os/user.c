@@ -29,27 +29,35 @@ static uint32_t map_outwards(uint32_t uid, bool *in_namespace)
     }
 }
 
-/* The map shows only the next namespace out. But no namespace can make a /dev/null of its own. */
-static uint32_t find_user(bool *in_namespace)
+/*
+ * Every namespace has the host's /dev/null, since none can make devices of its own. So this is the
+ * ID under which we see the host's root. With no such file, it is taken to be 0.
+ */
+static uid_t host_root(void)
 {
-    uint32_t user = map_outwards(geteuid(), in_namespace);
     struct stat null;
 
-    if (user == 0 && stat("/dev/null", &null) == 0 && null.st_uid != geteuid())
-        return USER_UNKNOWN;
-    return user;
+    return stat("/dev/null", &null) == 0 ? null.st_uid : 0;
 }
 
 uint32_t gn_self_user(void)
 {
+    uid_t root = host_root();
     bool in_namespace;
 
-    return find_user(&in_namespace);
+    /* Only root can make a namespace that has the host's root, so the map need not be read. */
+    if (root == 0)
+        return geteuid();
+
+    uint32_t user = map_outwards(geteuid(), &in_namespace);
+
+    /* The map shows only the next namespace out, whose root may be anybody. */
+    return user == 0 && root != geteuid() ? USER_UNKNOWN : user;
 }
 
 bool gn_self_is_root(void)
 {
     bool in_namespace;
 
-    return find_user(&in_namespace) == 0 && !in_namespace;
+    return map_outwards(geteuid(), &in_namespace) == 0 && !in_namespace && host_root() == 0;
 }

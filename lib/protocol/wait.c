@@ -160,6 +160,13 @@ int64_t gn_wait_period(const struct view *view, const struct wait *wait)
     return SLEEP_MS * ((int64_t)ahead + 1);
 }
 
+/* The enclosing holders of one waiter may matter to another, so every long wait needs them. */
+static bool needs_search(const struct wait *wait)
+{
+    return wait->search_at != 0 &&
+           (wait->reserver.use == USE_RESERVED_IN_PART || gn_clock_ms() >= wait->search_at);
+}
+
 static bool recheck_is_due(const struct wait *wait)
 {
     return wait->recheck_at != 0 && gn_clock_ms() >= wait->recheck_at;
@@ -188,7 +195,8 @@ static int sleep_in_queue(struct handle *h, const struct wait *wait, const struc
             return error;
         if (woken != -ETIMEDOUT)
             return woken < 0 ? woken : WAIT_SCAN_AGAIN;
-        if (scan_at_timeout || periodic_sweep_due(view) || check_pool(view, want) < 0)
+        if (scan_at_timeout || needs_search(wait) || periodic_sweep_due(view) ||
+            check_pool(view, want) < 0)
             return WAIT_SCAN_AGAIN;
     }
     return end < deadline ? WAIT_SCAN_AGAIN : WAIT_TIME_UP;
@@ -279,6 +287,8 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
             result = take(h, wait, want, TAKE_OR_CHECK_PART, &scan);
         if (result != TAKE_TOO_FEW && result != TAKE_COLLIDED)
             return result;
+        if (result == TAKE_TOO_FEW && needs_search(wait))
+            return -EDEADLK;
         if (result == TAKE_TOO_FEW && move_ahead_if_nested(h, wait, want))
             continue;
         /* After collisions, the sleep below ends at once, but still honours the deadline. */

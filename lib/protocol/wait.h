@@ -34,6 +34,8 @@ struct wait {
     int64_t interrupted_at;
     int64_t checking_since; /* when the present round of checks began, or 0 */
     int64_t recheck_at;     /* from when refusals may expire, or 0 */
+    int64_t
+        search_at; /* when the want needs its enclosing holders at the latest; 0 if it has them */
     atomic_bool cancelled;
 };
 
@@ -61,7 +63,8 @@ static inline int gn_wait_probe(struct handle *h, uint32_t max)
 /*
  * Returns 0 with want->picks held. If the want has a check, the caller must then check them and
  * call gn_wait_confirm(). Beside the results at the deadline, it may return -EINTR, -ECANCELED,
- * -EREMCHG for a pool that is shut, or -ESTALE if the want must be resolved again.
+ * -EREMCHG for a pool that is shut, or -ESTALE if the want must be resolved again. -EDEADLK asks
+ * the caller to find the enclosing holders (nested.h), and to clear wait->search_at.
  *
  * Whatever the result, the handle may be in the queue afterwards. The caller either calls again
  * with the same want, or ends with gn_wait_leave().
