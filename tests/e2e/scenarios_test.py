@@ -112,7 +112,8 @@ class Scenarios:
         holder = self.gets("a", values="a")
         low, normal, high = (self.waits(values="a,b", count=2, **priority)
                              for priority in ({"priority": "low"}, {}, {"priority": "high"}))
-        self.assertEqual([(waiter["pid"], waiter["priority"]) for waiter in self.listing()["waiters"]],
+        queue = self.listing()["waiters"]
+        self.assertEqual([(waiter["pid"], waiter["priority"]) for waiter in queue],
                          [(high.pid, "high"), (normal.pid, "normal"), (low.pid, "low")])
         holder.finish()
         self.assertEqual(high.line(), "a,b")

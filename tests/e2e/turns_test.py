@@ -49,7 +49,8 @@ class Users(Case):
         alice = [self.waits(ALICE) for _ in range(3)]
         bob = [self.waits(BOB, "-v") for _ in range(2)]
         self.assertRegex(bob[1].logged("waiting for"),
-                         f"number 4 in the queue, behind 2 waiters of {ALICE}; 0 is held by PID .* of root")
+                         f"number 4 in the queue, behind 2 waiters of {ALICE}; "
+                         "0 is held by PID .* of root")
         self.served_in_order(alice[0], bob[0], alice[1], bob[1], alice[2], low)
 
     def test_a_reload_changes_the_order_for_later_waiters(self):
@@ -59,7 +60,7 @@ class Users(Case):
         self.served_in_order(*alice, self.waits(BOB))
 
     def test_a_user_cancels_only_their_own_waits_and_root_anybody_s(self):
-        alice = [self.waits(ALICE, "--label", label) for label in ("./sweep 1", "./sweep 2", "demo")]
+        alice = [self.waits(ALICE, "--label", text) for text in ("./sweep 1", "./sweep 2", "demo")]
         bob = self.waits(BOB, "--label", "./sweep 1")
         self.assertEqual(self.cancel(0), 0)
         self.refused(77, "only root", "getname", "cancel", "--user", ALICE, **user(BOB))
@@ -75,7 +76,8 @@ class Users(Case):
             waiter = self.waits(ALICE, inside=inner)
             self.assertEqual((self.cancel(ALICE, inside=outer), waiter.wait(HANG)), (1, 75))
         for whose in "root", BOB:
-            self.refused(77, "only root", *SANDBOX, "getname", "cancel", "--user", whose, **user(ALICE))
+            self.refused(77, "only root", *SANDBOX, "getname", "cancel", "--user", whose,
+                         **user(ALICE))
         self.refused(77, "user namespace", *SANDBOX, *SANDBOX, "getname", "cancel", **user(ALICE))
         self.served_in_order(root, bob)
 
