@@ -317,9 +317,9 @@ never touched. The root of a rootless container counts as the user who started t
 *cancel* does not see a caller that has yet to join the queue, or that waits for room. It cannot
 end a waiter of a release before 1.3: it names each such waiter, and exits with 69.
 
-A waiter writes its request into the pool's file, far from the start. Where it cannot, in a full
-_/dev/shm_ or under a *ulimit -f* below a few GiB, a caller that would have to wait may exit
-with 71 instead.
+A waiter writes its request into the pool's file, some 350 MiB from the start at the default
+capacity. If a full _/dev/shm_ or *ulimit -f* prevents that, the caller exits with 71 instead
+of waiting.
 
 # SHARING
 

@@ -41,6 +41,7 @@ static bool available(const struct chooser *chooser, struct blocker blocker)
     return blocker.use == USE_FREE;
 }
 
+/* Whether the check keeps the entry from being picked. */
 static bool left_out(const struct want *want, uint32_t index)
 {
     return want->only_expired ? gn_want_verdict(want, index) != VERDICT_EXPIRED
@@ -55,9 +56,8 @@ static bool kept(const struct want *want, uint32_t index)
 }
 
 /*
- * Takes over the refusals of earlier waiters with the same check. Returns on how many entries the
- * want cannot count: the refused ones, but if it wants several, only those whose refusal has
- * lasted.
+ * Takes over the refusals of earlier waiters with the same check. Returns how many entries are
+ * refused. For a want of several values, recent refusals are not counted.
  */
 static uint32_t count_refusals(const struct usage *usage, struct want *want)
 {

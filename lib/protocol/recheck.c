@@ -10,8 +10,7 @@
 
 enum {
     LASTING_MS = 30000,
-    /* A longer time between two refusals counts as this much. The value may have passed meanwhile.
-     */
+    /* A longer time between two refusals counts as this, since the value may have been usable. */
     INTERVAL_MAX_MS = 10000,
 };
 

@@ -160,11 +160,18 @@ int64_t gn_wait_period(const struct view *view, const struct wait *wait)
     return SLEEP_MS * ((int64_t)ahead + 1);
 }
 
-/* The enclosing holders of one waiter may matter to another, so every long wait needs them. */
-static bool needs_search(const struct wait *wait)
+/* Whether an earlier waiter is in the way, with a reservation or a refusal that may not end soon.
+ */
+static bool held_back(const struct wait *wait, const struct want *want)
 {
-    return wait->search_at != 0 &&
-           (wait->reserver.use == USE_RESERVED_IN_PART || gn_clock_ms() >= wait->search_at);
+    return wait->reserver.use == USE_RESERVED_IN_PART ||
+           gn_want_count_verdicts(want, VERDICT_INHERITED) != 0;
+}
+
+/* The enclosing holders of one waiter may matter to another, so every long wait needs them. */
+static bool needs_search(const struct wait *wait, const struct want *want)
+{
+    return wait->search_at != 0 && (held_back(wait, want) || gn_clock_ms() >= wait->search_at);
 }
 
 static bool recheck_is_due(const struct wait *wait)
@@ -178,8 +185,7 @@ static int sleep_in_queue(struct handle *h, const struct wait *wait, const struc
 {
     const struct view *view = &h->segment.view;
     bool overdue = recheck_is_due(wait);
-    /* Nobody wakes us when an earlier waiter times out, or when we may move ahead or check again.
-     */
+    /* No wake-up says that an earlier waiter is skipped, or that we may move ahead or check. */
     bool scan_at_timeout = scan->behind_late_waiter || want->enclosing_count != 0 || overdue;
     int64_t end = wait->recheck_at != 0 && !overdue ? least(wait->recheck_at, deadline) : deadline;
     int64_t period = 0;
@@ -195,7 +201,7 @@ static int sleep_in_queue(struct handle *h, const struct wait *wait, const struc
             return error;
         if (woken != -ETIMEDOUT)
             return woken < 0 ? woken : WAIT_SCAN_AGAIN;
-        if (scan_at_timeout || needs_search(wait) || periodic_sweep_due(view) ||
+        if (scan_at_timeout || needs_search(wait, want) || periodic_sweep_due(view) ||
             check_pool(view, want) < 0)
             return WAIT_SCAN_AGAIN;
     }
@@ -230,7 +236,7 @@ static void end_round_of_checks(struct handle *h, struct wait *wait, struct want
 /* Returns whether the waiter has moved ahead in the queue. */
 static bool move_ahead_if_nested(struct handle *h, struct wait *wait, const struct want *want)
 {
-    uint64_t ticket = want->enclosing_count != 0 && wait->reserver.use == USE_RESERVED_IN_PART
+    uint64_t ticket = want->enclosing_count != 0 && held_back(wait, want)
                           ? gn_nested_ticket(&h->segment, wait->last_turn)
                           : 0;
 
@@ -287,7 +293,7 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
             result = take(h, wait, want, TAKE_OR_CHECK_PART, &scan);
         if (result != TAKE_TOO_FEW && result != TAKE_COLLIDED)
             return result;
-        if (result == TAKE_TOO_FEW && needs_search(wait))
+        if (result == TAKE_TOO_FEW && needs_search(wait, want))
             return -EDEADLK;
         if (result == TAKE_TOO_FEW && move_ahead_if_nested(h, wait, want))
             continue;

@@ -53,7 +53,7 @@ const path = require("node:path");
  * @property {(handle: Handle) => string} explain
  * @property {(handle: Handle) => void} close Also ends a wait in a thread. May be repeated.
  * @property {(pool: Buffer, system: boolean) => Entry[] | number} list
- * @property {(pool: Buffer, system: boolean, pattern?: Buffer) => { result: number, left: Entry[] }}
+ * @property {(pool: Buffer, system: boolean, label?: Buffer) => { result: number, left: Entry[] }}
  *   cancel getname_cancel_waiters() for the calling user.
  * @property {(list: Buffer) => { result: number, message: string }} explainValues
  * @property {(error: number) => string} strerror

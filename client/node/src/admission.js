@@ -4,8 +4,8 @@
 // others, so a thousand of them cost far more than ten times a hundred. The further calls wait
 // here, in order. They could not be served before those that are admitted anyway.
 //
-// `getname cancel` cannot see the calls that wait here. So when it ends an admitted call, those with
-// the same label end too.
+// `getname cancel` cannot see the calls that wait here. So when it ends an admitted call, those
+// with the same label end too.
 "use strict";
 
 const { toParts } = require("./request.js");
@@ -21,9 +21,9 @@ const ADMITTED_MAX = 128;
 const kinds = new Map();
 
 /**
- * Calls `admit` when it is the request's turn, which may be at once, or with an error if the request
- * is cancelled first. Returns a function that must be called once the request has ended, admitted
- * or not, with the error that ended it.
+ * Calls `admit` when it is the request's turn, which may be at once, or with an error if the
+ * request is cancelled first. Returns a function that must be called once the request has ended,
+ * admitted or not, with the error that ended it.
  * @param {import("./request.js").Request} request
  * @param {Admit} admit
  */

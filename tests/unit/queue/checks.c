@@ -170,6 +170,20 @@ START_TEST(a_job_passes_a_waiter_that_relies_on_another_s_refusal)
 }
 END_TEST
 
+/* The refuser cannot check the value again before the job ends, so its answer never changes. */
+START_TEST(a_job_does_not_wait_for_an_answer_that_needs_the_job_to_end)
+{
+    struct getname *alone = refusing(REQUEST(.values = "a", .check = "test"), "a");
+    struct getname *job = given(REQUEST(.values = "a", .share = 2), "a");
+    struct getname *command = unit_open(0);
+
+    keep_refusing(alone, "a", 1);
+    ck_assert_int_eq(getname_add_enclosing(command, getname_name(job, 0)), 0);
+    ck_assert_int_eq(
+        check_refusing(command, REQUEST(.values = "a", .share = 2, .check = "test"), ""), 1);
+}
+END_TEST
+
 START_TEST(a_caller_that_cannot_publish_its_want_fails_only_if_it_must_wait)
 {
     struct getname *g = unit_open(0);
@@ -196,5 +210,6 @@ void add_queue_check_tests(TCase *tests)
     tcase_add_test(tests, a_lasting_refusal_costs_it_all_of_its_reservations);
     tcase_add_test(tests, a_refusal_is_as_old_for_the_waiters_that_rely_on_it);
     tcase_add_loop_test(tests, a_job_passes_a_waiter_that_relies_on_another_s_refusal, 0, 2);
+    tcase_add_test(tests, a_job_does_not_wait_for_an_answer_that_needs_the_job_to_end);
     tcase_add_test(tests, a_caller_that_cannot_publish_its_want_fails_only_if_it_must_wait);
 }
