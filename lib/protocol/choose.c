@@ -351,13 +351,14 @@ void gn_reserve(struct usage *usage, const struct want *want, enum choice choice
         gn_usage_mark(
             usage,
             (struct mark){.key = gn_want_key(want, i), .blocker = blocker, .kind = MARK_CLOSED});
-    gn_pass_on_refusals(usage, want);
+    gn_pass_on_refusals(usage, want, VERDICT_REFUSED);
+    gn_pass_on_refusals(usage, want, VERDICT_EXPIRED);
 }
 
-void gn_pass_on_refusals(struct usage *usage, const struct want *want)
+void gn_pass_on_refusals(struct usage *usage, const struct want *want, enum verdict verdict)
 {
     for (uint32_t i = 0; i < want->verdict_count; i++) {
-        if (gn_want_has_refused(want, i))
+        if (gn_want_verdict(want, i) == verdict)
             gn_usage_mark(usage, (struct mark){.key = gn_usage_refusal_key(want, i),
                                                .kind = MARK_REFUSED,
                                                .recent = gn_want_is_recent(want, i)});

@@ -97,20 +97,21 @@ uint64_t gn_nested_ticket(struct segment *segment, struct turn turn)
     struct hindrance ignored = {0};
     struct iterator iterator;
     struct waiter waiter;
+    uint64_t blocked = 0; /* the ticket of the first waiter that needs an enclosing holder to end */
     uint64_t ticket = 0;
 
     add_enclosing_holders(&usage, &other);
-
-    bool may_move = servable_beside(&usage, turn, &other);
-
     gn_iterator_begin(&iterator, &segment->view, turn);
-    while (may_move && ticket == 0 && next_want(&iterator, &usage, &waiter, &other)) {
+    while (next_want(&iterator, &usage, &waiter, &other)) {
         if (other.summary == SUMMARY_OUTDATED)
             continue;
-        if (gn_choose(&usage, &other.want, &ignored) == CHOICE_PARTIAL && usage.error == 0)
-            ticket = gn_order_before(&segment->view, waiter.turn.ticket);
-        gn_pass_on_refusals(&usage, &other.want);
+        if (gn_choose(&usage, &other.want, &ignored) == CHOICE_PARTIAL && blocked == 0)
+            blocked = waiter.turn.ticket;
+        /* Not the expired ones: the waiter may be unable to check those until a job has ended. */
+        gn_pass_on_refusals(&usage, &other.want, VERDICT_REFUSED);
     }
+    if (blocked != 0 && servable_beside(&usage, turn, &other) && usage.error == 0)
+        ticket = gn_order_before(&segment->view, blocked);
     gn_summary_free(&other);
     gn_usage_free(&usage);
     return ticket < turn.ticket ? ticket : 0;

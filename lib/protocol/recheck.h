@@ -5,10 +5,10 @@
  * from everybody else: two waiters whose checks take a second would take turns with it for ever.
  * So when the waiter's timer ends (wait.h), a refusal expires only if both of these hold:
  *
- *   1. Nobody else is about to use the value, wherever in the queue. Somebody is, who is checking
- *      the value, or can be served with it now or after another's check. The waiter gives way to
- * that caller, and the refusal expires as soon as that caller has left the queue. So it gives way
- * only once to an endless series of jobs.
+ *   1. No other caller is about to use the value, wherever it is in the queue. A caller is about
+ *      to use the value if it is checking it, or can be served with it now or once another
+ *      caller's check has ended. The waiter gives way to such a caller. Once that caller has left
+ *      the queue, the condition counts as met, so that an endless series of jobs cannot starve it.
  *   2. No other waiter has an older refusal that it has yet to start checking again. So waiters
  *      that all refuse a value check it in rotation.
  *

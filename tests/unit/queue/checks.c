@@ -184,6 +184,20 @@ START_TEST(a_job_does_not_wait_for_an_answer_that_needs_the_job_to_end)
 }
 END_TEST
 
+START_TEST(commands_that_rely_on_the_same_refusal_keep_their_order)
+{
+    const struct wanted two = {.values = "a,b,c", .count = 2, .check = "test"};
+    struct getname *job = given(REQUEST(.values = "a,b,c"), "a");
+    struct getname *command[] = {unit_open(0), unit_open(0)};
+
+    for (int i = 0; i < 2; i++) {
+        ck_assert_int_eq(getname_add_enclosing(command[i], getname_name(job, 0)), 0);
+        ck_assert_int_eq(check_refusing(command[i], make_request(two), "c"), -EINPROGRESS);
+    }
+    ck_assert_int_eq(getname_position(command[0]), 1);
+}
+END_TEST
+
 START_TEST(a_caller_that_cannot_publish_its_want_fails_only_if_it_must_wait)
 {
     struct getname *g = unit_open(0);
@@ -211,5 +225,6 @@ void add_queue_check_tests(TCase *tests)
     tcase_add_test(tests, a_refusal_is_as_old_for_the_waiters_that_rely_on_it);
     tcase_add_loop_test(tests, a_job_passes_a_waiter_that_relies_on_another_s_refusal, 0, 2);
     tcase_add_test(tests, a_job_does_not_wait_for_an_answer_that_needs_the_job_to_end);
+    tcase_add_test(tests, commands_that_rely_on_the_same_refusal_keep_their_order);
     tcase_add_test(tests, a_caller_that_cannot_publish_its_want_fails_only_if_it_must_wait);
 }
