@@ -147,6 +147,18 @@ static bool searches_first(const struct getname *g)
            gn_queue_busy(&g->core.segment.view);
 }
 
+/* Gives the reason if the result says that the want summary could not be written. Returns it. */
+static int explain_summary_error(struct getname *g, int result)
+{
+    if (result == 0 || result != g->wait.member.summary.error)
+        return result;
+    return gn_reason(
+        &g->reason, result,
+        "cannot wait for %s, since the request cannot be written to the pool for other "
+        "callers to see: %s",
+        g->description, getname_strerror(result));
+}
+
 static int contend(struct getname *g, int64_t deadline, enum at_deadline at_deadline)
 {
     bool only_tries = deadline == DEADLINE_NOW && at_deadline == AT_DEADLINE_GIVE_UP;
@@ -164,18 +176,12 @@ static int contend(struct getname *g, int64_t deadline, enum at_deadline at_dead
         int result = gn_wait_contend(&g->core, &g->wait, &g->want, last ? deadline : until,
                                      last ? at_deadline : AT_DEADLINE_STAY);
 
-        if (result < 0 && result == g->wait.member.summary.error) {
-            return gn_reason(&g->reason, result,
-                             "cannot wait for %s, since the request cannot be written to the pool "
-                             "for other callers to see: %s",
-                             g->description, getname_strerror(result));
-        }
         if (result == -ESTALE || result == -EDEADLK) {
             result = result == -ESTALE ? find_room(g, deadline, at_deadline) : find_enclosing(g);
             if (result < 0)
                 return result;
         } else if (last || result != -EINPROGRESS) {
-            return result;
+            return explain_summary_error(g, result);
         }
     }
 }
@@ -190,16 +196,20 @@ static int end_at_deadline(struct getname *g, enum at_deadline at_deadline)
     return -EINPROGRESS;
 }
 
+static int begin_or_resume(struct getname *g, int64_t deadline, enum at_deadline at_deadline)
+{
+    if (g->name == HANDLE_IDLE)
+        g->wait.search_at = gn_clock_ms() + SEARCH_DELAY_MS;
+    /* Since the last call, time has passed in which the segment may have been cut short. */
+    if (g->name == HANDLE_WAITING && g->inside)
+        return gn_segment_check(&g->core.segment);
+    return find_room(g, deadline, at_deadline);
+}
+
 int gn_api_serve(struct getname *g, int64_t deadline, enum at_deadline at_deadline)
 {
     struct want *want = &g->want;
-
-    if (g->name == HANDLE_IDLE)
-        g->wait.search_at = gn_clock_ms() + SEARCH_DELAY_MS;
-
-    /* Since the last call, time has passed in which the segment may have been cut short. */
-    int error = g->name == HANDLE_WAITING && g->inside ? gn_segment_check(&g->core.segment)
-                                                       : find_room(g, deadline, at_deadline);
+    int error = begin_or_resume(g, deadline, at_deadline);
 
     if (error < 0)
         return error;

@@ -41,6 +41,23 @@ static bool report_left(struct getname_list *left)
     return any;
 }
 
+static void explain_none(const struct options *options)
+{
+    const struct address *address = &options->address;
+
+    if ((!options->gpu.given && hint_at_missing_pool(address)) || !isatty(STDERR_FILENO))
+        return;
+    if (options->label != NULL) {
+        report("no wait in pool '%s' was cancelled; --label is a pattern for the whole of a label, "
+               "as 'getname list --verbose' shows it",
+               address->pool);
+    }
+    if (!options->gpu.given && !options->pool_given && !address->scope.system) {
+        report("this was your own pool '%s'; for another, give --gpu, --pool or --system",
+               address->pool);
+    }
+}
+
 int action_cancel(const struct options *options)
 {
     const struct address *address = &options->address;
@@ -68,7 +85,7 @@ int action_cancel(const struct options *options)
     bool any_left = report_left(left);
 
     getname_list_close(left);
-    if (count == 0 && !any_left && !options->gpu.given)
-        hint_at_missing_pool(address);
+    if (count == 0 && !any_left)
+        explain_none(options);
     return any_left ? EX_UNAVAILABLE : EX_OK;
 }

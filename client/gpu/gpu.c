@@ -74,7 +74,10 @@ void gpu_rewrite_options(struct options *options)
     if (!options->gpu.given)
         return;
     gpu_pool_choose(options);
-    /* `status` reads the GPUs itself, and the other two have no need of them. */
+    if (options->action == ACTION_CANCEL)
+        gpu_pool_enter(options, NULL, &in_pool);
+    gn_items_free(&in_pool);
+    /* `status` reads the GPUs itself, and the other two must work while nvidia-smi does not. */
     if (options->action == ACTION_STATUS || options->action == ACTION_REMOVE ||
         options->action == ACTION_CANCEL)
         return;

@@ -116,7 +116,7 @@ static struct enclosing find_enclosing(const struct getname_list *list,
     for (uint32_t i = 0; i < list->holders; i++) {
         const struct getname_entry *entry = &list->entries[i];
 
-        if (smi_find_uuid(reading, entry->value) == NULL ||
+        if ((reading != NULL && smi_find_uuid(reading, entry->value) == NULL) ||
             ancestor_depth(getname_entry_pid(entry)) < 0)
             continue;
         found.any |= !options->inherit || options_may_inherit(options, entry);
@@ -187,7 +187,7 @@ void gpu_pool_enter(struct options *options, const struct gpu_reading *reading, 
 
     /* If a pool cannot be read, its list is empty. Opening it will fail too, and say why. */
     gn_snapshot_take(&list, &address);
-    if (options->action != ACTION_RELEASE)
+    if (options->action != ACTION_RELEASE && options->action != ACTION_CANCEL)
         gpu_pool_warn_of_plain_holders(&address, &list);
     if (list.values != NULL && gn_items_parse(uuids, list.values) < 0)
         must_have(NULL);

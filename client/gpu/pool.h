@@ -21,6 +21,7 @@ void gpu_pool_warn_of_plain_holders(const struct address *address, const struct 
 /*
  * Moves options->address on to the pool of the innermost enclosing job, if there is any, and
  * lists in `uuids` the GPUs that the chosen pool may give. An empty list stands for all GPUs.
+ * If `reading` is NULL, every value that is held is taken for a GPU.
  */
 void gpu_pool_enter(struct options *options, const struct gpu_reading *reading,
                     struct items *uuids);

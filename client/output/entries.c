@@ -157,19 +157,25 @@ static void print_waiter(FILE *out, const struct getname_entry *waiter, const st
     fputc('\n', out);
 }
 
-static void print_queue(const struct survey *survey, const struct layout *layout)
+static void print_queue_heading(FILE *out, const struct layout *layout, bool grouped)
 {
     bool script = layout->style == VIEW_SCRIPT;
+
+    fprintf(out, "%sQUEUE\t%s%s%s%s" COMMON_HEADING "%s%s\n", layout->pools ? "POOL\t" : "",
+            grouped ? "WAITING\t" : "", layout->priorities && !script ? "PRIORITY\t" : "",
+            !script ? "WANTS\t" : "", layout->style != VIEW_BRIEF ? "MAX\t" : "",
+            layout->wants && script ? "\tWANTS" : "",
+            layout->priorities && script ? "\tPRIORITY" : "");
+}
+
+static void print_queue(const struct survey *survey, const struct layout *layout)
+{
     bool grouped = layout->style == VIEW_BRIEF && layout->waiters > WAITERS_IN_FULL;
     struct strbuf rows;
 
     if (layout->waiters == 0)
         return;
-    fprintf(strbuf_begin(&rows), "%sQUEUE\t%s%s%s%s" COMMON_HEADING "%s%s\n",
-            layout->pools ? "POOL\t" : "", grouped ? "WAITING\t" : "",
-            layout->priorities && !script ? "PRIORITY\t" : "", !script ? "WANTS\t" : "",
-            layout->style != VIEW_BRIEF ? "MAX\t" : "", layout->wants && script ? "\tWANTS" : "",
-            layout->priorities && script ? "\tPRIORITY" : "");
+    print_queue_heading(strbuf_begin(&rows), layout, grouped);
     for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
         for (uint32_t i = 0; i < pool->list.waiters; i++) {
             const struct getname_entry *waiters = &pool->list.entries[pool->list.holders];
@@ -187,9 +193,10 @@ static void print_queue(const struct survey *survey, const struct layout *layout
     }
     putchar('\n');
     table_print(&rows, layout->style);
-    if (grouped)
+    if (grouped) {
         printf("A row shows the first of a user's waiters. --verbose shows all %" PRIu32 ".\n",
                layout->waiters);
+    }
 }
 
 void entries_print_queue(const struct getname_list *list, enum view_style style)

@@ -207,7 +207,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 
 *--label* _text_
 	What *list* shows, up to 127 bytes. The default is the command.
-	For *cancel* it is a pattern, as in *--label './sweep \*'*.
+	For *cancel* it is a pattern, as in *--label './sweep \*'*, which sees only those 127 bytes.
 
 *--user* _name_
 	For *cancel*: the waits of this user, given by name or number. Only root may name
@@ -355,7 +355,7 @@ turn. Waiters whose checks all fail take turns too. So a caller that can use an 
 waits for at most one check by each of the others.
 
 A waiter for several values is the exception. Until its check has failed a value for 30
-seconds, it keeps all that it has reserved, and that value too. So a job's worker that ends
+seconds in all, it keeps all that it has reserved, and that value too. So a job's worker that ends
 a moment after the job lets nobody overtake it. After that it counts on the value no longer,
 and reserves nothing if too few are left.
 
@@ -420,7 +420,8 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	uses a pool of the user's own, named for the job's lowest name: *nvidia-in-0*.
 	The job must be an ancestor in the caller's PID namespace. With *--inherit* the
 	caller gets the job's GPUs without dividing them. A script that holds a printed
-	GPU is no such job, and gets another GPU if it asks again.
+	GPU is no such job, and gets another GPU if it asks again. *--gpu cancel* ends the
+	waits for the job's GPUs only if it too is run inside the job.
 
 	Only the job holds the GPUs against other jobs. If it ends first, a caller that
 	still waits exits with status 64 when its turn comes, and *one that already runs

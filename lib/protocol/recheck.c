@@ -16,8 +16,9 @@ enum {
 
 /* What a waiter remembers of one value that it has refused. */
 struct refusal {
-    uint32_t latest;         /* the moment at which the check last refused it, or 0 */
-    uint32_t age_ms;         /* for how long the check has gone on refusing it, up to LASTING_MS */
+    uint32_t latest; /* the moment at which the check last refused it; 0 after a pass */
+    uint32_t age_ms; /* for how long in all the check has refused it, up to LASTING_MS */
+    bool recent;
     struct turn gave_way_to; /* since then; the ticket is 0 for nobody */
 };
 
@@ -51,6 +52,7 @@ static void repeat(struct refusal *refusal)
 
     if (refusal->age_ms < LASTING_MS)
         refusal->age_ms += interval < INTERVAL_MAX_MS ? interval : INTERVAL_MAX_MS;
+    refusal->recent = refusal->latest == 0 || refusal->age_ms < LASTING_MS;
     refusal->latest = now;
     refusal->gave_way_to.ticket = 0;
 }
@@ -66,12 +68,12 @@ int gn_recheck_note(struct want *want)
         enum verdict verdict = gn_want_verdict(want, want->picks[i].index);
 
         if (verdict == VERDICT_PASSED)
-            *refusal = (struct refusal){0};
+            refusal->latest = 0;
         else if (verdict == VERDICT_REFUSED)
             repeat(refusal);
     }
     for (uint32_t i = 0; i < want->verdict_count; i++) {
-        if (want->verdicts[i] == VERDICT_REFUSED && refusal_of(want, i)->age_ms < LASTING_MS)
+        if (want->verdicts[i] == VERDICT_REFUSED && refusal_of(want, i)->recent)
             want->verdicts[i] |= VERDICT_RECENT;
     }
     find_oldest(want);

@@ -15,10 +15,11 @@
  * The waiter reserves the value of an expired refusal as it would any other, and checks it by
  * itself when it can. Until then, later waiters with the same check still rely on the refusal.
  *
- * A refusal is "recent" until the check has gone on refusing the value for 30 seconds. Many are
- * short, as when a job's worker ends a moment after the job. So a waiter for several values keeps
- * its reservations through a recent refusal, that of the refused value included. While lasting
- * refusals leave it too few values, it reserves only those that it has to check again.
+ * A refusal is "lasting" if it repeats the last answer, and the check has refused the value for 30
+ * seconds in all during this wait. Any other is "recent". Many are short, as when a job's worker
+ * ends a moment after the job. So a waiter for several values keeps its reservations through a
+ * recent refusal, that of the refused value included. While lasting refusals leave it too few
+ * values, it reserves only those that it has to check again.
  */
 #ifndef GETNAME_PROTOCOL_RECHECK_H
 #define GETNAME_PROTOCOL_RECHECK_H

@@ -277,24 +277,30 @@ static int take_or_join(struct handle *h, struct wait *wait, struct want *want)
     return WAIT_SCAN_AGAIN;
 }
 
+/* Step 3. Returns an enum take_result or an error. */
+static int scan_in_queue(struct handle *h, struct wait *wait, struct want *want,
+                         struct scan_result *scan)
+{
+    gn_queue_before_scan(&h->me);
+
+    int result = gn_wait_cancelled(wait) ? -ECANCELED : check_all(h, wait, want);
+
+    if (result == 0)
+        result = expire_refusals(h, wait, want);
+    if (result == 0)
+        result = take(h, wait, want, TAKE_OR_CHECK_PART, scan);
+    return result == TAKE_TOO_FEW && needs_search(wait, want) ? -EDEADLK : result;
+}
+
 /* Steps 3 to 5. Returns TAKE_WON, WAIT_TIME_UP or an error. */
 static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want, int64_t deadline)
 {
     for (;;) {
         struct scan_result scan = {0};
+        int result = scan_in_queue(h, wait, want, &scan);
 
-        gn_queue_before_scan(&h->me);
-
-        int result = gn_wait_cancelled(wait) ? -ECANCELED : check_all(h, wait, want);
-
-        if (result == 0)
-            result = expire_refusals(h, wait, want);
-        if (result == 0)
-            result = take(h, wait, want, TAKE_OR_CHECK_PART, &scan);
         if (result != TAKE_TOO_FEW && result != TAKE_COLLIDED)
             return result;
-        if (result == TAKE_TOO_FEW && needs_search(wait, want))
-            return -EDEADLK;
         if (result == TAKE_TOO_FEW && move_ahead_if_nested(h, wait, want))
             continue;
         /* After collisions, the sleep below ends at once, but still honours the deadline. */

@@ -66,6 +66,7 @@ class DeviceRecipes(GpuCase):
         queued = self.gpu_job("--values", 0)
         self.await_waiters(1)
         self.set_processes((3, 4242, "an outsider"))
+        self.env["CUDA_VISIBLE_DEVICES"] = "0,1"
         maintenance = self.follow("Drain")
         self.await_waiters(2)
         later = self.gpu_job()

@@ -108,7 +108,20 @@ class Cancel(Case):
             self.refused(64, cause, "getname", *words)
 
 
-class SlowChecks(GpuCase):
+class Gpus(GpuCase):
+    def test_cancel_inside_a_job_ends_the_waits_for_that_job_s_gpus(self):
+        self.set_gpus(gpu(0))
+        script = ("getname --gpu --pid $$; getname --gpu -- true & read _; "
+                  "getname --gpu cancel; wait $!; echo $?; read _")
+        job = self.expect(0, self.start("getname", "--gpu", "--", "sh", "-c", script))
+        outside = self.gpu_job()
+        for pool in "nvidia", "nvidia-in-0":
+            until(lambda: self.listing("-p", pool)["waiters"])
+        job.stdin.write(b"\n")
+        self.assertEqual((job.line(), job.line()), ("1", "75"))
+        job.finish()
+        self.expect(0, outside)
+
     def test_two_slow_checks_leave_an_idle_gpu_to_a_third_caller(self):
         self.set_gpus(gpu(0, used=30000))
         self.set_file("hook", "sleep 0.3")

@@ -144,6 +144,22 @@ START_TEST(a_lasting_refusal_costs_it_all_of_its_reservations)
 }
 END_TEST
 
+START_TEST(refusals_that_move_from_value_to_value_become_lasting_too)
+{
+    struct getname *waiter = refusing(REQUEST(.values = "a,b,c", .count = 3, .check = "test"), "a");
+
+    keep_refusing(waiter, "a", 20);
+    keep_refusing(waiter, "b", 20);
+    keep_refusing(waiter, "a", 20);
+    release(given(REQUEST(.values = "c"), "c"));
+
+    /* Even then, a value that is refused once costs nothing. */
+    keep_refusing(waiter, "b", 1);
+    keep_refusing(waiter, "a", 1);
+    turned_away(REQUEST(.values = "c"));
+}
+END_TEST
+
 START_TEST(a_refusal_is_as_old_for_the_waiters_that_rely_on_it)
 {
     struct getname *single = refusing(REQUEST(.values = "b", .check = "test"), "b");
@@ -222,6 +238,7 @@ void add_queue_check_tests(TCase *tests)
     tcase_add_test(tests, a_refused_value_is_checked_again_after_one_later_waiter_has_had_it);
     tcase_add_loop_test(tests, a_short_refusal_costs_a_waiter_for_several_values_nothing, 0, 3);
     tcase_add_test(tests, a_lasting_refusal_costs_it_all_of_its_reservations);
+    tcase_add_test(tests, refusals_that_move_from_value_to_value_become_lasting_too);
     tcase_add_test(tests, a_refusal_is_as_old_for_the_waiters_that_rely_on_it);
     tcase_add_loop_test(tests, a_job_passes_a_waiter_that_relies_on_another_s_refusal, 0, 2);
     tcase_add_test(tests, a_job_does_not_wait_for_an_answer_that_needs_the_job_to_end);
