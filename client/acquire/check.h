@@ -2,7 +2,7 @@
  * Checking that nobody outside the pool is using a value: --check, and options/check.h.
  *
  * The handle holds the values while they are checked, so nobody else can take them. The library
- * keeps track of the values that we refuse, and offers them again about once a second.
+ * keeps track of the values that we refuse, and offers them again after a second or more.
  */
 #ifndef GETNAME_CLIENT_ACQUIRE_CHECK_H
 #define GETNAME_CLIENT_ACQUIRE_CHECK_H

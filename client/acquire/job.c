@@ -11,7 +11,7 @@
 #include "output/report.h"
 #include "owner/ancestor.h"
 
-enum { START_MS = 500, PAUSE_MAX_MS = 100 };
+enum { START_MS = 500, EXPAND_MS = 5000, PAUSE_MAX_MS = 100 };
 
 static bool is_other_getname(pid_t pid)
 {
@@ -37,6 +37,15 @@ static bool is_starting(pid_t pid)
         return false;
     return theirs.state == 'R' || theirs.state == 'D' ||
            (ancestor_read(&process, pid) && process.shell);
+}
+
+/* Whether a shell is reading the output of a child, as it does for $(...). */
+static bool is_expanding(pid_t pid)
+{
+    struct ancestor child;
+    int32_t awaited = ancestor_awaited(pid);
+
+    return awaited > 0 && ancestor_read(&child, awaited) && ancestor_pipe_to_parent(&child) != 0;
 }
 
 static bool is_fork(const struct descendants *list, pid_t pid)
@@ -75,11 +84,14 @@ static int32_t command_below(pid_t pid)
 int32_t job_find(const struct options *options)
 {
     int64_t start = gn_clock_ms();
+    int64_t patience = START_MS;
 
     for (;;) {
         int64_t waited = gn_clock_ms() - start;
-        bool starting = waited < START_MS && is_starting(options->pid);
+        bool starting = waited < patience && is_starting(options->pid);
 
+        if (starting && waited < EXPAND_MS && is_expanding(options->pid))
+            patience = waited + START_MS;
         if (is_other_getname(options->pid) && gn_procfs_ours()) {
             int32_t command = command_below(options->pid);
 

@@ -123,7 +123,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	With *--pid*, look at that process and its ancestors. If it is a *getname*, as
 	*$!* is after *getname -- ./serve &*, wait until it has started its command, and
 	look from there. A shell or a script that has just started gets half a second to become
-	that *getname*. A wrapper such as *timeout*(1) must come after the *--*. If no name is
+	that *getname*, or five while it waits for a *$(...)*. A wrapper such as *timeout*(1) must come after the *--*. If no name is
 	found, the call takes one for that process.
 
 	An inherited name stays its holder's. All who inherit it share it, and it

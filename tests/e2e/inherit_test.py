@@ -115,7 +115,7 @@ class Inherit(Case):
                 shell.finish()
 
     def test_the_job_is_found_though_the_shell_has_yet_to_expand_its_words(self):
-        script = ('exec 9<&0; getname --values "$(sleep 0.05; echo a,b)" -- cat <&9 & '
+        script = ('exec 9<&0; getname --values "$(sleep 0.6; echo a,b)" -- cat <&9 & '
                   "echo $(getname --inherit --pid $!); wait")
         self.assertEqual((self.start("sh", "-c", script).line(), self.held()), ("a", [0]))
 

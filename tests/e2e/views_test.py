@@ -38,7 +38,7 @@ class Views(Case):
         self.assertEqual(self.status(), {
             "pool": "default", "held": 1, "waiting": 1, "highest": 0, "max": None, "capacity": 16384, "links": 5,
             "splitters": 173, "memory": self.segment().stat().st_blocks * 512, "wiring": "tight", "daemon": False,
-            "values": None, "taken": ["0"], "shut": False, "block": None})
+            "values": None, "taken": ["0"], "order": "arrival", "shut": False, "block": None})
 
     def test_values_come_after_the_columns_that_scripts_cut(self):
         self.hold(7, "--values", "7,8", "--label", "caf\u00e9")
