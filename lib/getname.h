@@ -326,7 +326,7 @@ void getname_list_close(struct getname_list *list);
  * Ends a user's waits in a pool with -ECANCELED, and returns how many. Unless `pattern` is NULL,
  * their labels must match it, as for fnmatch(). Only root may give another user than
  * GETNAME_OWN_USER; otherwise -EPERM. A caller that has been served is never touched. Unless
- * `left` is NULL, it gets a list of the waiters that run a release before 1.3, and so wait on.
+ * `left` is NULL, it lists the matching waiters that keep waiting: those of releases before 1.3.
  */
 int getname_cancel_waiters(struct getname_list **left, const char *pool, unsigned flags,
                            const char *pattern, uid_t user);

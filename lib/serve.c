@@ -147,7 +147,7 @@ static bool searches_first(const struct getname *g)
            gn_queue_busy(&g->core.segment.view);
 }
 
-/* Gives the reason if the result says that the want summary could not be written. Returns it. */
+/* Returns `result`. If that is the error from writing the want summary, also sets the reason. */
 static int explain_summary_error(struct getname *g, int result)
 {
     if (result == 0 || result != g->wait.member.summary.error)

@@ -98,7 +98,7 @@ static bool lacks_reasons(const struct items *refused, const struct items *faile
     return false;
 }
 
-/* Adds the refused values that are no busy GPUs to `unexplained`. */
+/* Adds the refused values that are not busy GPUs to `unexplained`. */
 static void print_busy_gpus(FILE *out, const struct items *refused, struct items *unexplained)
 {
     bool any = false;

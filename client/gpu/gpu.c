@@ -74,13 +74,15 @@ void gpu_rewrite_options(struct options *options)
     if (!options->gpu.given)
         return;
     gpu_pool_choose(options);
-    if (options->action == ACTION_CANCEL)
-        gpu_pool_enter(options, NULL, &in_pool);
-    gn_items_free(&in_pool);
-    /* `status` reads the GPUs itself, and the other two must work while nvidia-smi does not. */
-    if (options->action == ACTION_STATUS || options->action == ACTION_REMOVE ||
-        options->action == ACTION_CANCEL)
+    /* `status` reads the GPUs itself, and `remove` has no need of them. */
+    if (options->action == ACTION_STATUS || options->action == ACTION_REMOVE)
         return;
+    /* `cancel` must work while nvidia-smi does not. */
+    if (options->action == ACTION_CANCEL) {
+        gpu_pool_enter(options, NULL, &in_pool);
+        gn_items_free(&in_pool);
+        return;
+    }
     read_gpus(options, &reading);
     if (options->action != ACTION_LIST)
         gpu_pool_enter(options, &reading, &in_pool);

@@ -39,7 +39,7 @@ bool gn_would_reserve(const struct usage *usage, const struct want *want, enum c
 /* Enters the choice into the usage, with the blocker that later callers will find there. */
 void gn_reserve(struct usage *usage, const struct want *want, enum choice choice,
                 struct blocker blocker);
-/* The part of gn_reserve() that tells later waiters with the same check of one kind of refusal. */
+/* Enters the want's refusals that have this verdict, for later waiters with the same check. */
 void gn_pass_on_refusals(struct usage *usage, const struct want *want, enum verdict verdict);
 
 #endif

@@ -12,7 +12,8 @@
  *     first waiter is never passed at its priority.
  *
  * A waiter of an old release has normal priority, but has joined at the back. If it is behind a
- * waiter of low priority, it counts as low itself, so that it draws nobody else back there.
+ * waiter of low priority, it counts as low itself. Otherwise newcomers of normal priority would
+ * have to follow it, and so would join behind the waiter of low priority too.
  *
  * A gap has room for hundreds of waiters in a row, or thousands in a pool that has no old
  * programs. When it is full, the next waiter takes the next gap, and so lets one more go first.

@@ -55,7 +55,7 @@
 /* A handle's membership of the queue. */
 struct membership {
     bool queued;
-    uint64_t ticket;   /* that it has, or would join with; 0 for the back of the queue */
+    uint64_t ticket;   /* the handle's, or the one to join with; 0 to join at the back */
     uint32_t standing; /* as it was written: open (shm/standing.h) */
     uint8_t serial;    /* of the last standing */
     bool knows_user;
@@ -87,7 +87,7 @@ void gn_queue_leave(struct segment *segment, const struct record_ref *me,
 /* Whether another process has cancelled the wait of a handle that is in the queue. */
 bool gn_queue_cancelled(const struct view *view, const struct record_ref *me,
                         const struct membership *member);
-/* Makes it too late for that. Returns false if it has happened already. */
+/* Prevents the wait from being cancelled. Returns false if it has been cancelled already. */
 bool gn_queue_close(const struct view *view, const struct record_ref *me,
                     const struct membership *member);
 /* Must follow a change of a waiter's generation (check.h). */

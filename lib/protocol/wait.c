@@ -47,7 +47,7 @@ static int check_pool(const struct view *view, const struct want *want)
     return gn_want_edition(view) == want->edition ? 0 : -ESTALE;
 }
 
-/* The same, and -ECANCELED if another process has cancelled the wait. */
+/* Like check_pool(), but returns -ECANCELED if another process has cancelled the wait. */
 static int check_all(const struct handle *h, const struct wait *wait, const struct want *want)
 {
     if (gn_queue_cancelled(&h->segment.view, &h->me, &wait->member))
@@ -160,8 +160,7 @@ int64_t gn_wait_period(const struct view *view, const struct wait *wait)
     return SLEEP_MS * ((int64_t)ahead + 1);
 }
 
-/* Whether an earlier waiter is in the way, with a reservation or a refusal that may not end soon.
- */
+/* Whether an earlier waiter is in the way, with a reservation or a refusal that may last long. */
 static bool held_back(const struct wait *wait, const struct want *want)
 {
     return wait->reserver.use == USE_RESERVED_IN_PART ||

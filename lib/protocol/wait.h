@@ -34,8 +34,7 @@ struct wait {
     int64_t interrupted_at;
     int64_t checking_since; /* when the present round of checks began, or 0 */
     int64_t recheck_at;     /* from when refusals may expire, or 0 */
-    int64_t
-        search_at; /* when the want needs its enclosing holders at the latest; 0 if it has them */
+    int64_t search_at;      /* the deadline for finding the enclosing holders; 0 once found */
     atomic_bool cancelled;
 };
 
@@ -71,7 +70,7 @@ static inline int gn_wait_probe(struct handle *h, uint32_t max)
  */
 int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int64_t deadline,
                     enum at_deadline at_deadline);
-/* Ends a check. Unless it returns 0, it has given the names back. -EINPROGRESS is no error. */
+/* Ends a check. Returns 0 if served, or gives the names back with -EINPROGRESS or an error. */
 int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want);
 /*
  * Leaves the queue, if the handle is in it, after a request that has come to `result`. Returns

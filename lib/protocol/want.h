@@ -97,7 +97,7 @@ struct want {
     uint32_t flags;     /* for the records that take the picks */
     struct pick *picks; /* the result of the last scan, with room for `count` */
     uint32_t picked;
-    bool only_expired; /* too much is refused, so that scan has picked only what is to be checked */
+    bool only_expired; /* too much is refused, so the last scan picked only expired refusals */
     struct record_ref *extras; /* count - 1 extra records, since each name needs a record */
 
     const char *description; /* what listings say that the caller waits for; NULL for "a name" */

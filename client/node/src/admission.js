@@ -41,6 +41,13 @@ function applyForAdmission(request, admit) {
       next();
     }
   };
+  const cancelSameLabel = (/** @type {unknown} */ error) => {
+    for (const [next, label] of kind.waiting) {
+      if (label !== request.label) continue;
+      kind.waiting.delete(next);
+      next(error);
+    }
+  };
 
   kinds.set(name, kind);
   kind.waiting.set(admit, request.label);
@@ -48,9 +55,7 @@ function applyForAdmission(request, admit) {
   return (/** @type {unknown} */ error) => {
     kind.waiting.delete(admit);
     if (!kind.admitted.delete(admit)) return;
-    for (const [next, label] of Object(error).code === "ECANCELED" ? kind.waiting : []) {
-      if (label === request.label && kind.waiting.delete(next)) next(error);
-    }
+    if (Object(error).code === "ECANCELED") cancelSameLabel(error);
     admitNext();
     if (kind.admitted.size === 0) kinds.delete(name);
   };

@@ -208,7 +208,7 @@ class Request:
         return items
 
     def kind(self) -> str:
-        """Returns a text that is equal for requests that the same names would satisfy alike."""
+        """Returns a text that is equal for requests for the same names at the same priority."""
         return repr((self.pool, self.system, self._parts, self._check_identity))
 
 
