@@ -10,23 +10,27 @@ from harness import HANG, HOLD, Case, await_exit, state, stop, until
 
 # A worker prints its PID, names each signal that it gets, and exits when its input ends.
 WORKER = """
-import os, signal, sys
+import os, select, signal, sys
 def say(text):
     os.write(1, f"{text}\\n".encode())
 def note(number, _):
     say(signal.Signals(number).name)
     if number == signal.SIGTERM and "stubborn" not in sys.argv:
         os._exit(0)
-for number in signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGWINCH:
-    signal.signal(number, note)
 if "daemon" in sys.argv:
     if os.fork():
         os._exit(0)
     os.setsid()
     if os.fork():
         os._exit(0)
+for number in signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGWINCH:
+    signal.signal(number, note)
+# A plain read would not run the handler of a signal that arrives just before it.
+signalled, writer = os.pipe2(os.O_NONBLOCK)
+signal.set_wakeup_fd(writer)
 say(os.getpid())
-os.read(0, 1)
+while 0 not in select.select([0, signalled], [], [])[0]:
+    os.read(signalled, 1)
 """
 MODES = "wait", "kill"
 
@@ -53,6 +57,8 @@ class Orphans(Case):
         script = f"trap 'exit 7' USR2; exec 9<&0 8<>idle; echo $$; {worker} <&9 & read _ <&8"
         job = self.start(*before, "getname", "--orphans", mode, *options, "--", "sh", "-c", script)
         job.command, job.worker = job.name(), job.name()
+        # A shell does not run the trap of a signal that arrives just before it reads.
+        until(lambda: state(job.command) == "S")
         return job
 
     def test_a_keeper_that_is_left_stopped_is_continued(self):
