@@ -37,6 +37,7 @@ class Crowds(Fleet):
         self.assertEqual(sorted(status for status, _ in results), [0] + [DATAERR] * 7)
 
     def test_200_short_lived_hosts_pass_through_32_blocks(self):
+        self.needs_plain_build("this is slow, and the tests of reap run the same code")
         elder = self.joined("elder", 0, names=128).serve()
         elder.hold(0)
         living = {}
