@@ -25,7 +25,8 @@ if "daemon" in sys.argv:
         os._exit(0)
 for number in signal.SIGTERM, signal.SIGINT, signal.SIGUSR1, signal.SIGWINCH:
     signal.signal(number, note)
-# A plain read would not run the handler of a signal that arrives just before it.
+# If a signal arrives just before a blocking call, Python runs the handler only after the call.
+# So each signal also writes to this pipe, which makes select() return.
 signalled, writer = os.pipe2(os.O_NONBLOCK)
 signal.set_wakeup_fd(writer)
 say(os.getpid())
@@ -57,7 +58,7 @@ class Orphans(Case):
         script = f"trap 'exit 7' USR2; exec 9<&0 8<>idle; echo $$; {worker} <&9 & read _ <&8"
         job = self.start(*before, "getname", "--orphans", mode, *options, "--", "sh", "-c", script)
         job.command, job.worker = job.name(), job.name()
-        # A shell does not run the trap of a signal that arrives just before it reads.
+        # Waits until the shell is in `read`. A signal just before that would not end the read.
         until(lambda: state(job.command) == "S")
         return job
 
