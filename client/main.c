@@ -25,7 +25,7 @@ int main(int argc, char **argv)
         [ACTION_RELEASE] = action_release, [ACTION_LIST] = action_list,
         [ACTION_STATUS] = action_status,   [ACTION_REMOVE] = action_remove,
         [ACTION_PLAN] = action_plan,       [ACTION_DRAW] = action_draw,
-        [ACTION_CANCEL] = action_cancel,
+        [ACTION_CANCEL] = action_cancel,   [ACTION_ASSIST] = action_assist,
     };
     struct options options;
 
@@ -37,6 +37,6 @@ int main(int argc, char **argv)
 
     int status = actions[options.action](&options);
 
-    gn_items_free(&options.request.items);
+    options_free(&options);
     return status != EX_OK ? status : report_flush();
 }

@@ -152,6 +152,15 @@ int getname_refuse(struct getname *g, int index)
     return 0;
 }
 
+int getname_postpone(struct getname *g, int index)
+{
+    int error = getname_refuse(g, index);
+
+    if (error == 0)
+        g->want.verdicts[g->want.picks[index].index] |= VERDICT_POSTPONED;
+    return error;
+}
+
 int getname_confirm(struct getname *g)
 {
     int error = checking(g);
@@ -174,6 +183,30 @@ int getname_confirm(struct getname *g)
     g->error = -EINPROGRESS;
     gn_api_explain_wait(g);
     return -EINPROGRESS;
+}
+
+int getname_change_request(struct getname *g, const struct getname_request *request)
+{
+    struct getname_request copy;
+    int error = request != NULL ? gn_api_usable(g) : -EINVAL;
+
+    if (error < 0 || g->name == HANDLE_IDLE)
+        return error;
+    if (g->name >= 0 || request->priority != g->request.priority)
+        return g->name >= 0 ? -EALREADY : -EINVAL;
+    if (g->name == HANDLE_CHECKING) {
+        /* Values that are merely unchecked stay reserved. */
+        gn_check_forget(&g->want);
+        error = getname_confirm(g);
+        if (error != -EINPROGRESS)
+            return error;
+    }
+    error = gn_request_copy(&copy, request);
+    if (error == 0) {
+        gn_api_forget_request(g);
+        g->request = copy;
+    }
+    return error;
 }
 
 int getname_add_enclosing(struct getname *g, int name)

@@ -138,6 +138,17 @@ int getname_request_set_key(struct getname_request *request, const char *key);
  */
 int getname_request_set_share(struct getname_request *request, int share);
 
+#define GETNAME_WHOLE 1000000 /* an item, in the unit of parts: 400000 is 40% */
+
+/*
+ * Takes this part of an item, in place of any share. The parts of an item's holders never add up
+ * to more than the whole, where a holder with a share of N counts as 1/N. The fullest item on
+ * which the part fits is taken first. Needs a list, or a pool with values.
+ */
+int getname_request_set_part(struct getname_request *request, int part);
+/* getname_request_add_value() with a part for this item alone, as for items of different sizes. */
+int getname_request_add_part(struct getname_request *request, const char *item, int part);
+
 #define GETNAME_PRIORITY_LOW (-1)
 #define GETNAME_PRIORITY_NORMAL 0
 #define GETNAME_PRIORITY_HIGH 1
@@ -155,7 +166,7 @@ int getname_request_set_port(struct getname_request *request, int port);
 
 /*
  * Takes all the names of a request and returns their number, or takes none. It waits
- * and fails as getname_acquire_below() does. It also returns -EINVAL if parts of the
+ * and fails as getname_acquire_below() does. It also returns -EINVAL if settings of the
  * request do not go together, -ERANGE if the pool can never give so many names, and
  * -ENXIO for an item that is not among the pool's values. A wait needs room in the pool's
  * file, or fails with -ENOSPC or -EFBIG. getname_explain() says more.
@@ -175,6 +186,11 @@ int getname_wait(struct getname *g, const struct getname_request *request, int64
  * for room, outside the queue. With GETNAME_NO_PAUSE, getname_take() too returns -EINPROGRESS then.
  */
 int getname_pause(const struct getname *g);
+/*
+ * Makes a handle that is waiting or checking go on with another request, of the same priority. It
+ * gives back what it was checking, and keeps its place in the queue. Does nothing if `g` is idle.
+ */
+int getname_change_request(struct getname *g, const struct getname_request *request);
 
 /*
  * If a request has a check, getname_take() and getname_wait() return a number of names
@@ -199,6 +215,11 @@ int getname_pause(const struct getname *g);
 int getname_confirm(struct getname *g);
 /* Says that the value at `index` has failed the check. -ENOENT if there is no such value. */
 int getname_refuse(struct getname *g, int index);
+/*
+ * getname_refuse() for a shared value that would pass if its other holders left. While `g` waits,
+ * no later caller may join them.
+ */
+int getname_postpone(struct getname *g, int index);
 
 /*
  * Tells the queue that the holder of `name` is itself waiting for `g`, as a job waits for a
@@ -332,7 +353,7 @@ int getname_cancel_waiters(struct getname_list **left, const char *pool, unsigne
                            const char *pattern, uid_t user);
 
 /*
- * The next three calls describe the pool of a list from getname_list_open(). The pool's first name
+ * The next four calls describe the pool of a list from getname_list_open(). The pool's first name
  * is 0, except in a cluster pool, where it is the first of this host's block.
  */
 int getname_list_first_name(const struct getname_list *list);
@@ -340,6 +361,8 @@ int getname_list_first_name(const struct getname_list *list);
 int getname_list_ceiling(const struct getname_list *list);
 /* The pool's own values, as a list for getname_request_set_values(); NULL if it has none. */
 const char *getname_list_values(const struct getname_list *list);
+/* The sum of the parts of an item that are held, or that callers are taking or checking. */
+int getname_list_parts(const struct getname_list *list, const char *item);
 
 /* The name held, or -1 for a waiter. */
 int getname_entry_name(const struct getname_entry *entry);
@@ -356,6 +379,8 @@ const char *getname_entry_value(const struct getname_entry *entry);
 int getname_entry_count(const struct getname_entry *entry);
 /* A waiter's priority; GETNAME_PRIORITY_NORMAL for a holder. */
 int getname_entry_priority(const struct getname_entry *entry);
+/* A holder's part of its value: GETNAME_WHOLE / N for a share of N. 0 for a waiter. */
+int getname_entry_part(const struct getname_entry *entry);
 /* 1 if the holder took a value, and 0 if it took only a name, as getname_acquire() does. */
 int getname_entry_has_value(const struct getname_entry *entry);
 /* The role of a holder's bound process, or 0. GETNAME_AS_JOB is given as GETNAME_AS_COMMAND. */

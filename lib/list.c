@@ -7,6 +7,7 @@
 #include "admin/snapshot.h"
 #include "internal.h"
 #include "protocol/unique.h"
+#include "request/list.h"
 
 static int hand_over(struct getname_list **out, struct getname_list *list, int error)
 {
@@ -195,6 +196,22 @@ const char *getname_list_values(const struct getname_list *list)
     return list->values;
 }
 
+int getname_list_parts(const struct getname_list *list, const char *item)
+{
+    uint64_t key = gn_list_key(item);
+    uint64_t weight = 0;
+
+    for (uint32_t i = 0; i < list->taker_count && weight < WEIGHT_WHOLE; i++) {
+        const struct occupant *taker = &list->takers[i];
+        int slot = gn_key_slot(key, taker->key, gn_slot_bound(taker->flags));
+
+        if (slot >= 0)
+            weight +=
+                gn_share_weight(gn_share_on_slot(gn_flags_share(taker->flags), (uint32_t)slot));
+    }
+    return weight < WEIGHT_WHOLE ? (int)(weight / WEIGHT_OF_MILLIONTH) : GETNAME_WHOLE;
+}
+
 void getname_list_close(struct getname_list *list)
 {
     if (list != NULL)
@@ -240,6 +257,13 @@ int getname_entry_count(const struct getname_entry *entry)
 int getname_entry_priority(const struct getname_entry *entry)
 {
     return gn_standing_priority(entry->standing);
+}
+
+int getname_entry_part(const struct getname_entry *entry)
+{
+    uint32_t share = entry->valued ? gn_flags_share(entry->flags) : 1;
+
+    return entry->name >= 0 ? (int)(gn_share_weight(share) / WEIGHT_OF_MILLIONTH) : 0;
 }
 
 int getname_entry_has_value(const struct getname_entry *entry)

@@ -201,8 +201,13 @@ static int begin_or_resume(struct getname *g, int64_t deadline, enum at_deadline
     if (g->name == HANDLE_IDLE)
         g->wait.search_at = gn_clock_ms() + SEARCH_DELAY_MS;
     /* Since the last call, time has passed in which the segment may have been cut short. */
-    if (g->name == HANDLE_WAITING && g->inside)
-        return gn_segment_check(&g->core.segment);
+    if (g->name == HANDLE_WAITING && g->inside) {
+        int error = gn_segment_check(&g->core.segment);
+
+        /* After getname_change_request() there is no want. */
+        if (error < 0 || g->want.count != 0)
+            return error;
+    }
     return find_room(g, deadline, at_deadline);
 }
 

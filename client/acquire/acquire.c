@@ -12,26 +12,6 @@
 
 enum { NOTABLE_WAIT_MS = 100 }; /* --verbose does not give the length of a shorter wait */
 
-static struct getname_request *make_request(const struct options *options)
-{
-    const struct request *asked = &options->request;
-    struct getname_request *request;
-    bool failed = getname_request_new(&request) < 0 ||
-                  getname_request_set_max(request, (int)options->request.max) < 0 ||
-                  getname_request_set_count(request, options->request.count) < 0 ||
-                  getname_request_set_share(request, options->request.share) < 0 ||
-                  getname_request_set_priority(request, options->request.priority) < 0 ||
-                  getname_request_set_key(request, options->request.key) < 0 ||
-                  getname_request_set_port(request, options->request.port) < 0;
-
-    if (asked->base != 0 || asked->stride != 1)
-        failed = failed || getname_request_set_scale(request, asked->base, asked->stride) < 0;
-    for (uint32_t i = 0; i < asked->items.count; i++)
-        failed = failed || getname_request_add_value(request, asked->items.text[i]) < 0;
-    /* The options have been validated, so the only possible failure is a lack of memory. */
-    return must_have(failed ? NULL : request);
-}
-
 static struct getname *open_pool(const struct options *options)
 {
     const struct address *address = &options->address;
@@ -79,16 +59,13 @@ struct taken take_name(const struct options *options, const char *label, struct 
         hint_at_system_pool(&options->address);
 
     struct getname *handle = open_pool(options);
-    struct getname_request *request = make_request(options);
 
     getname_set_label(handle, options->label != NULL ? options->label : label);
 
     int64_t start = gn_clock_ms();
     int status = EX_OK;
-    bool served = wait_for_names(options, handle, request, owner, &status);
 
-    getname_request_free(request);
-    if (!served) {
+    if (!wait_for_names(options, handle, owner, &status)) {
         getname_close(handle);
         exit(status);
     }

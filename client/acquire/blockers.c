@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "acquire/listing.h"
 #include "common/scope.h"
+#include "output/listing.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"

@@ -7,6 +7,7 @@
 #include <sysexits.h>
 #include <unistd.h>
 
+#include "acquire/variables.h"
 #include "child/capture.h"
 #include "child/exit_status.h"
 #include "common/debug.h"
@@ -74,14 +75,6 @@ char *check_identity(const struct options *options)
     return strbuf_end(&identity);
 }
 
-static char *assignment(const char *variable, const char *value)
-{
-    struct strbuf text;
-
-    fprintf(strbuf_begin(&text), "%s=%s", variable, value);
-    return strbuf_end(&text);
-}
-
 /* Runs the check with the variables that the command would get for this one value. */
 static struct capture *run_command(const struct options *options, const struct getname *handle,
                                    int index, int64_t deadline)
@@ -89,24 +82,19 @@ static struct capture *run_command(const struct options *options, const struct g
     /* The option's text is in main()'s argv, which capture_run() does not allow. */
     char *script = must_have(strdup(options->check));
     const char *argv[] = {"/bin/sh", "-c", "--", script, NULL};
-    char *environment[sizeof(options->variables) / sizeof(options->variables[0]) + 3] = {0};
-    char *value = alias_apply(getname_value(handle, index));
     char name[sizeof("-2147483648")];
+    struct taken one = {.value = alias_apply(getname_value(handle, index)), .index = name};
 
     snprintf(name, sizeof(name), "%d", getname_name(handle, index));
-    environment[0] = assignment("GETNAME", value);
-    environment[1] = assignment("GETNAME_INDEX", name);
-    for (int i = 0; i < options->variable_count; i++)
-        environment[2 + i] = assignment(options->variables[i], value);
 
+    struct items environment = variables_for(options, &one);
     struct capture *capture;
     int error = capture_run(&capture, &(struct capture_program){argv, environment, deadline});
 
     if (error < 0)
         fail(EX_OSERR, "cannot run --check: %s", capture_strerror(error));
-    for (char **entry = environment; *entry != NULL; entry++)
-        free(*entry);
-    free(value);
+    gn_items_free(&environment);
+    free(one.value);
     free(script);
     return capture;
 }
@@ -148,15 +136,17 @@ static enum check_result check_value(struct checker *checker, const struct getna
                                      int index)
 {
     const struct implied_check *implied = checker->options->implied_check;
-    enum check_result result =
-        implied != NULL ? implied->run(handle, index, checker->deadline) : CHECK_PASSED;
+    enum check_result result = implied != NULL
+                                   ? implied->run(getname_value(handle, index), checker->deadline)
+                                   : CHECK_PASSED;
 
     if (result == CHECK_PASSED && checker->options->check != NULL)
         result = check_by_command(checker, handle, index);
     return result;
 }
 
-bool check_values(struct checker *checker, struct getname *handle, int count, bool waited)
+enum check_result check_values(struct checker *checker, struct getname *handle, int count,
+                               bool waited)
 {
     if (checker->options->implied_check != NULL)
         checker->options->implied_check->begin(waited);
@@ -164,17 +154,16 @@ bool check_values(struct checker *checker, struct getname *handle, int count, bo
         const char *value = getname_value(handle, i);
         enum check_result result = check_value(checker, handle, i);
 
-        if (result == CHECK_OUT_OF_TIME) {
-            if (!items_contain(&checker->failed, value))
-                checker->unfinished = show_brief(value);
-            return false;
-        }
-        if (result == CHECK_FAILED) {
+        if (result == CHECK_OUT_OF_TIME && !items_contain(&checker->failed, value))
+            checker->unfinished = show_brief(value);
+        if (result == CHECK_OUT_OF_TIME || result == CHECK_NEW_REQUEST)
+            return result;
+        if (result != CHECK_PASSED) {
             items_add_once(&checker->failed, value);
-            getname_refuse(handle, i);
+            (result == CHECK_POSTPONED ? getname_postpone : getname_refuse)(handle, i);
         }
     }
-    return true;
+    return CHECK_PASSED;
 }
 
 void check_print_complaint(FILE *out, const struct checker *checker)

@@ -31,9 +31,11 @@ struct checker {
 char *check_identity(const struct options *options);
 /*
  * Checks the `count` values that the handle has just won, and refuses those that fail. Returns
- * false if the deadline came first. Exits, with a message, if the check cannot be run.
+ * CHECK_OUT_OF_TIME or CHECK_NEW_REQUEST if either has cut it short, and otherwise CHECK_PASSED.
+ * Exits, with a message, if the check cannot be run.
  */
-bool check_values(struct checker *checker, struct getname *handle, int count, bool waited);
+enum check_result check_values(struct checker *checker, struct getname *handle, int count,
+                               bool waited);
 /* Prints which values failed and why, in clauses that each start with "; ". */
 void check_print_refused(FILE *out, const struct checker *checker, struct getname *handle);
 /* Prints one such clause with the error message of the last failed check, if it had any. */

@@ -6,10 +6,10 @@
 #include <unistd.h>
 
 #include "acquire/job.h"
-#include "acquire/listing.h"
 #include "common/debug.h"
 #include "common/scope.h"
 #include "output/alias.h"
+#include "output/listing.h"
 #include "output/report.h"
 #include "owner/ancestor.h"
 

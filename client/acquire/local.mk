@@ -6,4 +6,4 @@ client_getname_SOURCES += \
 	client/acquire/held.h \
 	client/acquire/inherit.c client/acquire/inherit.h \
 	client/acquire/job.c client/acquire/job.h \
-	client/acquire/listing.c client/acquire/listing.h
+	client/acquire/variables.c client/acquire/variables.h

@@ -13,6 +13,7 @@
 enum {
     QUIET_MS = 1000,   /* a wait is reported once it has lasted this long */
     WATCH_MS = 2000,   /* how often a waiter looks for refusals that it has yet to report */
+    RETRY_MS = 1000,   /* how often it calls the implied check's retry() */
     REPEAT_MS = 60000, /* how often --verbose repeats its report, for logs that must stay alive */
 };
 
@@ -20,17 +21,70 @@ enum {
 struct waiting {
     const struct options *options;
     struct getname *handle;
-    const struct getname_request *request;
+    struct getname_request *request;
     struct owner owner;
     struct checker checker;
     bool checks;
     int64_t deadline;
     int64_t wake_at;    /* when to stop sleeping, and see whether there is something to report */
+    int64_t retry_at;   /* the same for the implied check's retry() */
     int64_t report_at;  /* when the next report is due, even if there is no news */
     bool waited;        /* the last values did not come at once */
     bool advised;       /* blockers_advise() has been called */
     bool refusals_told; /* a report has said which values failed the check */
 };
+
+static int add_items(struct getname_request *request, const struct request *asked)
+{
+    int error = 0;
+
+    for (uint32_t i = 0; i < asked->items.count && error == 0; i++) {
+        error = asked->parts != NULL
+                    ? getname_request_add_part(request, asked->items.text[i], asked->parts[i])
+                    : getname_request_add_value(request, asked->items.text[i]);
+    }
+    return error;
+}
+
+static struct getname_request *make_request(const struct options *options)
+{
+    const struct request *asked = &options->request;
+    char *identity = check_identity(options);
+    struct getname_request *request;
+    bool failed = getname_request_new(&request) < 0 ||
+                  getname_request_set_max(request, (int)asked->max) < 0 ||
+                  getname_request_set_count(request, asked->count) < 0 ||
+                  getname_request_set_share(request, asked->share) < 0 ||
+                  (asked->part != 0 && getname_request_set_part(request, asked->part) < 0) ||
+                  getname_request_set_priority(request, asked->priority) < 0 ||
+                  getname_request_set_key(request, asked->key) < 0 ||
+                  getname_request_set_port(request, asked->port) < 0 ||
+                  getname_request_set_check(request, identity) < 0 || add_items(request, asked) < 0;
+
+    if (asked->base != 0 || asked->stride != 1)
+        failed = failed || getname_request_set_scale(request, asked->base, asked->stride) < 0;
+    free(identity);
+    /* The options have been validated, so the only possible failure is a lack of memory. */
+    return must_have(failed ? NULL : request);
+}
+
+/* After the implied check has rewritten the options. Returns -EINPROGRESS or an error. */
+static int change_request(struct waiting *waiting)
+{
+    getname_request_free(waiting->request);
+    waiting->request = make_request(waiting->options);
+    gn_items_free(&waiting->checker.failed);
+
+    int error = getname_change_request(waiting->handle, waiting->request);
+
+    return error < 0 ? error : -EINPROGRESS;
+}
+
+/* Whether the program that the implied check runs has itself failed. */
+static bool check_is_broken(const struct options *options)
+{
+    return options->implied_check != NULL && options->implied_check->failure() != NULL;
+}
 
 static bool reports_wait(const struct options *options)
 {
@@ -73,6 +127,26 @@ static int64_t time_until(int64_t moment)
     return left > 0 ? left : 1;
 }
 
+static int64_t next_wake(const struct waiting *waiting)
+{
+    bool retries = check_is_broken(waiting->options) && waiting->retry_at < waiting->wake_at;
+
+    return retries ? waiting->retry_at : waiting->wake_at;
+}
+
+/* Does what is due at next_wake(). Returns -EINPROGRESS or an error. */
+static int wake_up(struct waiting *waiting)
+{
+    if (gn_clock_ms() >= waiting->wake_at)
+        return report_progress(waiting) ? -EINPROGRESS : -EDEADLK;
+
+    bool rewritten = waiting->options->implied_check->retry(getname_position(waiting->handle),
+                                                            waiting->deadline);
+
+    waiting->retry_at = gn_clock_ms() + RETRY_MS;
+    return rewritten ? change_request(waiting) : -EINPROGRESS;
+}
+
 /* Returns the number of names that the handle now holds, still unchecked, or an error. */
 static int obtain_names(struct waiting *waiting)
 {
@@ -82,11 +156,12 @@ static int obtain_names(struct waiting *waiting)
     int result = getname_wait(waiting->handle, waiting->request, 0);
 
     waiting->waited = result == -EINPROGRESS;
-    while (result == -EINPROGRESS && waiting->wake_at < waiting->deadline) {
-        if (gn_clock_ms() < waiting->wake_at)
-            result = getname_wait(waiting->handle, waiting->request, time_until(waiting->wake_at));
-        else if (!report_progress(waiting))
-            return -EDEADLK;
+    while (result == -EINPROGRESS && next_wake(waiting) < waiting->deadline) {
+        if (gn_clock_ms() < next_wake(waiting))
+            result =
+                getname_wait(waiting->handle, waiting->request, time_until(next_wake(waiting)));
+        else if ((result = wake_up(waiting)) == -EINPROGRESS)
+            result = getname_wait(waiting->handle, waiting->request, 0);
     }
     if (result == -EINPROGRESS)
         result = getname_take(waiting->handle, waiting->request, time_until(waiting->deadline));
@@ -100,9 +175,14 @@ static int obtain_checked_names(struct waiting *waiting)
 
         if (result < 0 || !waiting->checks)
             return result;
-        if (!check_values(&waiting->checker, waiting->handle, result, waiting->waited))
+
+        enum check_result checked =
+            check_values(&waiting->checker, waiting->handle, result, waiting->waited);
+
+        if (checked == CHECK_OUT_OF_TIME)
             return -ETIMEDOUT;
-        result = getname_confirm(waiting->handle);
+        result = checked == CHECK_NEW_REQUEST ? change_request(waiting)
+                                              : getname_confirm(waiting->handle);
         if (result != -EINPROGRESS)
             return result;
     }
@@ -126,7 +206,7 @@ static int report_failure(struct waiting *waiting, int error)
     case EAGAIN:
     case ETIMEDOUT:
         blockers_report_refusal(options, waiting->handle, &waiting->checker);
-        return options->conflict_status;
+        return check_is_broken(options) ? EX_UNAVAILABLE : options->conflict_status;
     case ECANCELED:
         report("the wait in pool '%s' was cancelled", options->address.pool);
         return options->conflict_status;
@@ -149,28 +229,22 @@ static int report_failure(struct waiting *waiting, int error)
     }
 }
 
-bool wait_for_names(const struct options *options, struct getname *handle,
-                    struct getname_request *request, struct owner owner, int *status)
+bool wait_for_names(const struct options *options, struct getname *handle, struct owner owner,
+                    int *status)
 {
-    char *identity = check_identity(options);
     int64_t start = gn_clock_ms();
     int64_t deadline = options->timeout_ms > 0 ? start + options->timeout_ms : INT64_MAX;
     struct waiting waiting = {
         .options = options,
         .handle = handle,
-        .request = request,
+        .request = make_request(options),
         .owner = owner,
         .checker = {.options = options, .deadline = deadline},
-        .checks = identity != NULL,
+        .checks = options->check != NULL || options->implied_check != NULL,
         .deadline = deadline,
         .wake_at = start + QUIET_MS,
         .report_at = reports_wait(options) ? start + QUIET_MS : INT64_MAX,
     };
-
-    if (getname_request_set_check(request, identity) < 0)
-        must_have(NULL);
-    free(identity);
-
     int result = getname_set_owner(handle, owner.pid);
 
     if (result == 0)
@@ -178,5 +252,6 @@ bool wait_for_names(const struct options *options, struct getname *handle,
     if (result < 0)
         *status = report_failure(&waiting, result);
     gn_items_free(&waiting.checker.failed);
+    getname_request_free(waiting.request);
     return result >= 0;
 }

@@ -41,8 +41,8 @@ static _Noreturn void become_program(const struct capture_program *program, int 
     setpgid(0, 0);
     dup2(output, STDOUT_FILENO);
     dup2(errors, STDERR_FILENO);
-    for (char *const *entry = program->environment; entry != NULL && *entry != NULL; entry++)
-        putenv(*entry);
+    for (uint32_t i = 0; i < program->environment.count; i++)
+        putenv(program->environment.text[i]);
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
     execvp(program->argv[0], (char *const *)program->argv);
@@ -247,5 +247,6 @@ const char *capture_first_line(struct capture *capture)
 
 void capture_free(struct capture *capture)
 {
-    munmap(capture, sizeof(struct shared));
+    if (capture != NULL)
+        munmap(capture, sizeof(struct shared));
 }

@@ -13,6 +13,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "util/items.h"
+
 enum { CAPTURE_MAX = 256 * 1024 };
 
 struct captured_stream {
@@ -31,7 +33,7 @@ struct capture {
 
 struct capture_program {
     const char *const *argv;  /* argv[0] is looked up in PATH */
-    char *const *environment; /* NAME=VALUE texts to add, ending in NULL; may be NULL */
+    struct items environment; /* NAME=VALUE texts to add */
     int64_t deadline;         /* on gn_clock_ms() */
 };
 
@@ -43,6 +45,7 @@ int capture_run(struct capture **out, const struct capture_program *program);
 const char *capture_strerror(int error);
 /* The first line that the program wrote, on standard error if any. It modifies the capture. */
 const char *capture_first_line(struct capture *capture);
+/* Takes NULL. */
 void capture_free(struct capture *capture);
 
 #endif

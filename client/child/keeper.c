@@ -151,7 +151,7 @@ static int become_keeper(const void *context)
     sigset_t all;
 
     close(keeping->sockets[0]);
-    helper_begin("orphan-keeper");
+    helper_begin(KEEPER_TITLE);
     sigfillset(&all);
 
     int signals = signalfd(-1, &all, SFD_CLOEXEC | SFD_NONBLOCK);

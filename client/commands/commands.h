@@ -14,5 +14,6 @@ int action_gpu_status(const struct options *options);
 int action_remove(const struct options *options);
 int action_plan(const struct options *options);
 int action_draw(const struct options *options);
+int action_assist(const struct options *options);
 
 #endif

@@ -1,4 +1,5 @@
 client_getname_SOURCES += \
+	client/commands/assist.c \
 	client/commands/cancel.c \
 	client/commands/commands.h \
 	client/commands/draw.c \

@@ -10,7 +10,7 @@
 #include "commands/commands.h"
 #include "common/debug.h"
 #include "common/scope.h"
-#include "gpu/pool.h"
+#include "gpu/gpu.h"
 #include "os/process.h"
 #include "output/report.h"
 #include "owner/ancestor.h"
@@ -83,7 +83,7 @@ static int take_for(const struct options *options, struct owner owner)
 
     struct taken taken = take_name(options, label, owner);
 
-    gpu_pool_confirm(options);
+    gpu_confirm(options, taken.value);
 
     int status = bind_to_owner(options, taken.handle, pid);
 

@@ -8,11 +8,12 @@
 
 #include "acquire/acquire.h"
 #include "acquire/inherit.h"
+#include "acquire/variables.h"
 #include "child/exit_status.h"
 #include "child/launch.h"
 #include "child/supervise.h"
 #include "commands/commands.h"
-#include "gpu/pool.h"
+#include "gpu/gpu.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
@@ -43,11 +44,16 @@ static void make_label(char label[LABEL_SIZE + 1], char **command)
 
 static bool export_name(const struct options *options, const struct taken *taken)
 {
-    bool done =
-        setenv("GETNAME", taken->value, 1) == 0 && setenv("GETNAME_INDEX", taken->index, 1) == 0;
+    struct items variables = variables_for(options, taken);
+    bool done = true;
 
-    for (int i = 0; i < options->variable_count; i++)
-        done = done && setenv(options->variables[i], taken->value, 1) == 0;
+    for (uint32_t i = 0; done && i < variables.count; i++) {
+        char *value = variables.text[i];
+        const char *name = strsep(&value, "=");
+
+        done = setenv(name, value, 1) == 0;
+    }
+    gn_items_free(&variables);
     return done;
 }
 
@@ -180,7 +186,7 @@ int action_run(const struct options *options)
     make_label(label, options->command);
     if (!inherit_name(options, &job.taken)) {
         job.taken = take_name(options, label, (struct owner){0});
-        gpu_pool_confirm(options);
+        gpu_confirm(options, job.taken.value);
     }
     expand_command(&job);
     if (!export_name(options, &job.taken))

@@ -4,12 +4,14 @@
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "os/file.h"
 #include "os/procfs.h"
 
 void helper_begin(const char *title)
@@ -76,4 +78,19 @@ bool is_helper(pid_t pid)
     struct procfs_stat stat;
 
     return gn_procfs_stat(pid, &stat) == 0 && stat.forked && runs_getname(pid) && gn_procfs_ours();
+}
+
+pid_t helper_job_pid(pid_t pid)
+{
+    char path[sizeof("/proc/-2147483648/task/-2147483648/children")];
+    char children[sizeof("2147483647 ")] = "";
+
+    if (strcmp(gn_procfs_name(pid).text, KEEPER_TITLE) != 0 || !gn_procfs_ours())
+        return pid;
+    snprintf(path, sizeof(path), "/proc/%d/task/%d/children", pid, pid);
+    gn_file_read(path, children, sizeof(children));
+
+    pid_t oldest = (pid_t)strtol(children, NULL, 10);
+
+    return oldest > 0 ? oldest : pid;
 }

@@ -12,6 +12,8 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
+#define KEEPER_TITLE "orphan-keeper"
+
 /*
  * A helper's first call. It asks for a SIGCONT at the parent's death, and replaces the name and
  * command line that ps(1) shows, which overwrites the strings of main()'s argv. Each helper has
@@ -30,5 +32,11 @@ void helper_await(pid_t pid);
  */
 bool runs_getname(pid_t pid);
 bool is_helper(pid_t pid);
+
+/*
+ * The PID to show to a person who may want to end a job. SIGKILL for a keeper ends nothing, so for
+ * a keeper of any user this is its oldest child: the command, or else an orphan. Otherwise `pid`.
+ */
+pid_t helper_job_pid(pid_t pid);
 
 #endif

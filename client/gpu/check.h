@@ -1,10 +1,13 @@
-/* The check that --gpu implies: whether anybody outside the pool is using a GPU. */
+/*
+ * The check that --gpu implies: whether anybody outside the pool is using a GPU, or whether it has
+ * the memory that the options ask for.
+ */
 #ifndef GETNAME_CLIENT_GPU_CHECK_H
 #define GETNAME_CLIENT_GPU_CHECK_H
 
 #include "options/options.h"
 
-/* Returns NULL if there is nothing to check. */
-const struct implied_check *gpu_check_for(const struct gpu_options *options);
+/* Sets options->implied_check. The check keeps the options, and may rewrite their request. */
+void gpu_check_attach(struct options *options);
 
 #endif

@@ -2,37 +2,44 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sysexits.h>
 
 #include "gpu/check.h"
 #include "gpu/pool.h"
 #include "gpu/select.h"
+#include "gpu/watch.h"
 #include "os/wait.h"
-#include "output/alias.h"
 #include "output/report.h"
 
-bool gpu_read_with_aliases(struct gpu_reading *reading, int64_t deadline)
+enum { INHERIT_RETRY_MS = 1000 };
+
+void gpu_read_for_view(struct gpu_reading *reading)
 {
-    if (!smi_read_gpus(reading, deadline))
-        return false;
-    for (uint32_t i = 0; i < reading->gpu_count; i++) {
-        if (reading->gpus[i].uuid[0] != '\0')
-            alias_add(reading->gpus[i].uuid, reading->gpus[i].index);
-    }
-    return true;
+    if (smi_read_gpus(reading, INT64_MAX) != SMI_OK)
+        fail(EX_UNAVAILABLE, "%s", reading->failure);
+    gpu_add_aliases(reading);
 }
 
-/* Reads the GPUs, and takes the time that this needs off --timeout. */
-static void read_gpus(struct options *options, struct gpu_reading *reading)
+/* Returns whether nvidia-smi has answered, and takes the time that this needs off --timeout. */
+static bool read_first(struct options *options)
 {
     int64_t deadline = options->timeout_ms > 0 ? gn_clock_ms() + options->timeout_ms : INT64_MAX;
+    enum smi_result result;
 
-    if (!gpu_read_with_aliases(reading, deadline))
+    /* --inherit must know the GPUs before it can tell whether it has to join the queue. */
+    while ((result = watch_read(WATCH_GPUS, deadline)) == SMI_FAILED && options->inherit &&
+           gn_clock_ms() < deadline)
+        gn_sleep_ms(INHERIT_RETRY_MS);
+    if (watch_failure() != NULL && gn_clock_ms() >= deadline)
+        fail(EX_UNAVAILABLE, "timed out: %s", watch_failure());
+    if (result == SMI_OUT_OF_TIME)
         fail(options->conflict_status, "timed out waiting for nvidia-smi to answer");
     if (options->timeout_ms > 0) {
         int64_t left = deadline - gn_clock_ms();
 
         options->timeout_ms = left > 0 ? left : 1;
     }
+    return result == SMI_OK;
 }
 
 static void rewrite_release(struct options *options, const struct gpu_reading *reading)
@@ -53,23 +60,30 @@ static void rewrite_release(struct options *options, const struct gpu_reading *r
     gn_items_free(&options->request.items);
 }
 
-static void rewrite_taking(struct options *options, const struct gpu_reading *reading,
-                           const struct items *in_pool)
+static void rewrite_taking(struct options *options, const struct items *held)
 {
-    gpu_select(options, reading, in_pool);
+    options->gpu.values = options->request.items;
+    options->request.items = (struct items){0};
+    watch_begin(options->gpu.inside_job && options->gpu.values.count == 0 ? gpu_pool_values()
+                                                                          : &options->gpu.values,
+                options->timeout_ms != 0);
+    if (held->count != 0)
+        watch_be_patient();
+    if (read_first(options))
+        gpu_select(options);
+    else
+        gpu_select_for_now(options, held);
     if (!options->gpu.inside_job)
         gpu_pool_warn_if_unshared(&options->address);
-    options->implied_check = gpu_check_for(&options->gpu);
+    gpu_check_attach(options);
+    /* The check sets it, but --inherit looks for the caller's GPU in the options' variables. */
     options->variables[options->variable_count++] = "CUDA_VISIBLE_DEVICES";
-    /* By default CUDA numbers the fastest GPU first, whereas nvidia-smi goes by the PCI bus. */
-    if (setenv("CUDA_DEVICE_ORDER", "PCI_BUS_ID", 1) < 0)
-        must_have(NULL);
 }
 
 void gpu_rewrite_options(struct options *options)
 {
     struct gpu_reading reading = {0};
-    struct items in_pool = {0};
+    struct items held = {0};
 
     if (!options->gpu.given)
         return;
@@ -77,19 +91,32 @@ void gpu_rewrite_options(struct options *options)
     /* `status` reads the GPUs itself, and `remove` has no need of them. */
     if (options->action == ACTION_STATUS || options->action == ACTION_REMOVE)
         return;
-    /* `cancel` must work while nvidia-smi does not. */
-    if (options->action == ACTION_CANCEL) {
-        gpu_pool_enter(options, NULL, &in_pool);
-        gn_items_free(&in_pool);
-        return;
-    }
-    read_gpus(options, &reading);
     if (options->action != ACTION_LIST)
-        gpu_pool_enter(options, &reading, &in_pool);
+        gpu_pool_enter(options, &held);
+    if (options->action == ACTION_LIST || options->action == ACTION_RELEASE)
+        gpu_read_for_view(&reading);
+    else if (options->action != ACTION_CANCEL) /* which must work while nvidia-smi does not */
+        rewrite_taking(options, &held);
     if (options->action == ACTION_RELEASE)
         rewrite_release(options, &reading);
-    else if (options->action != ACTION_LIST)
-        rewrite_taking(options, &reading, &in_pool);
-    gn_items_free(&in_pool);
-    smi_free(&reading);
+    gn_items_free(&held);
+    reading_free(&reading);
+}
+
+void gpu_confirm(const struct options *options, const char *values)
+{
+    if (!options->gpu.given)
+        return;
+    gpu_pool_confirm(options);
+
+    char *visible = reading_spell_for_cuda(watch_reading(), values);
+
+    /* Not report(), which would show each UUID as its index. */
+    if (options->action == ACTION_PRINT && strcmp(visible, values) != 0) {
+        fprintf(stderr,
+                "getname: warning: CUDA may count differently while a GPU is left out, so set "
+                "CUDA_VISIBLE_DEVICES to %s\n",
+                visible);
+    }
+    free(visible);
 }

@@ -8,12 +8,20 @@
 #ifndef GETNAME_CLIENT_GPU_GPU_H
 #define GETNAME_CLIENT_GPU_GPU_H
 
-#include "gpu/smi.h"
+#include "gpu/reading.h"
 #include "options/options.h"
 
 /* Does nothing without --gpu. Exits, with a message, if the request can never be served. */
 void gpu_rewrite_options(struct options *options);
-/* smi_read_gpus(), after which each GPU's UUID is shown as its index. */
-bool gpu_read_with_aliases(struct gpu_reading *reading, int64_t deadline);
+/*
+ * To be called once these values, which are indexes, are taken. Does nothing without --gpu. Exits,
+ * with a message, if they must not be used after all.
+ */
+void gpu_confirm(const struct options *options, const char *values);
+/*
+ * Reads the GPUs for a command that takes none, and shows each UUID as its index from then on.
+ * Exits, with a message, if nvidia-smi fails. A lost GPU is only missing from the reading.
+ */
+void gpu_read_for_view(struct gpu_reading *reading);
 
 #endif

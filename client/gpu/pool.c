@@ -11,6 +11,7 @@
 
 #include "admin/snapshot.h"
 #include "common/helper.h"
+#include "gpu/usage.h"
 #include "os/process.h"
 #include "output/items.h"
 #include "output/report.h"
@@ -22,6 +23,13 @@
 /* The processes that hold the GPUs of the enclosing jobs, from the outermost inwards. */
 static struct process *jobs;
 static size_t job_count;
+/* The parts of GPUs that those jobs hold, in the same order. */
+static struct job_part {
+    char uuid[GPU_UUID_SIZE];
+    int part;
+} * job_parts;
+static size_t job_part_count;
+static struct items allowed; /* see gpu_pool_values() */
 
 static bool scope_is_given(void)
 {
@@ -107,8 +115,14 @@ static bool is_held_for_job(const struct getname_entry *entry)
     return entry->pid != entry->bound_pid || is_helper(entry->pid);
 }
 
+static void remember_part(const struct getname_entry *entry)
+{
+    job_parts = must_have(reallocarray(job_parts, job_part_count + 1, sizeof(*job_parts)));
+    snprintf(job_parts[job_part_count].uuid, GPU_UUID_SIZE, "%s", entry->value);
+    job_parts[job_part_count++].part = getname_entry_part(entry);
+}
+
 static struct enclosing find_enclosing(const struct getname_list *list,
-                                       const struct gpu_reading *reading,
                                        const struct options *options)
 {
     struct enclosing found = {.any = false};
@@ -116,8 +130,7 @@ static struct enclosing find_enclosing(const struct getname_list *list,
     for (uint32_t i = 0; i < list->holders; i++) {
         const struct getname_entry *entry = &list->entries[i];
 
-        if ((reading != NULL && smi_find_uuid(reading, entry->value) == NULL) ||
-            ancestor_depth(getname_entry_pid(entry)) < 0)
+        if (!reading_is_uuid(entry->value) || ancestor_depth(getname_entry_pid(entry)) < 0)
             continue;
         found.any |= !options->inherit || options_may_inherit(options, entry);
         if (!is_held_for_job(entry))
@@ -125,6 +138,7 @@ static struct enclosing find_enclosing(const struct getname_list *list,
         if (found.job == NULL)
             found.job = entry;
         items_add_once(&found.uuids, entry->value);
+        remember_part(entry);
     }
     return found;
 }
@@ -171,7 +185,7 @@ void gpu_pool_warn_of_plain_holders(const struct address *address, const struct 
     for (uint32_t i = 0; i < list->holders; i++) {
         const char *value = list->entries[i].value;
 
-        if (strncmp(value, "GPU-", 4) != 0 && strncmp(value, "MIG-", 4) != 0) {
+        if (!reading_is_uuid(value)) {
             report("warning: '%s' is held in pool '%s' without --gpu, which does not reserve a "
                    "GPU; give --gpu to every user of this pool",
                    show_brief(value).text, address->pool);
@@ -180,7 +194,7 @@ void gpu_pool_warn_of_plain_holders(const struct address *address, const struct 
     }
 }
 
-void gpu_pool_enter(struct options *options, const struct gpu_reading *reading, struct items *uuids)
+void gpu_pool_enter(struct options *options, struct items *held)
 {
     struct address address = options->address;
     struct getname_list list;
@@ -189,10 +203,15 @@ void gpu_pool_enter(struct options *options, const struct gpu_reading *reading, 
     gn_snapshot_take(&list, &address);
     if (options->action != ACTION_RELEASE && options->action != ACTION_CANCEL)
         gpu_pool_warn_of_plain_holders(&address, &list);
-    if (list.values != NULL && gn_items_parse(uuids, list.values) < 0)
+    if (list.values != NULL && gn_items_parse(&allowed, list.values) < 0)
         must_have(NULL);
+    for (uint32_t i = 0; i < list.holders; i++) {
+        if (reading_is_uuid(list.entries[i].value) &&
+            (allowed.count == 0 || items_contain(&allowed, list.entries[i].value)))
+            items_add_once(held, list.entries[i].value);
+    }
     for (;;) {
-        struct enclosing enclosing = find_enclosing(&list, reading, options);
+        struct enclosing enclosing = find_enclosing(&list, options);
 
         /* --inherit uses the GPUs of the nearest holder, so it stays in that holder's pool. */
         if (enclosing.any || !options->inherit || options->action == ACTION_RELEASE)
@@ -205,8 +224,8 @@ void gpu_pool_enter(struct options *options, const struct gpu_reading *reading, 
                    show_user(enclosing.job->uid));
         }
         remember_job(enclosing.job);
-        gn_items_free(uuids);
-        *uuids = enclosing.uuids;
+        gn_items_free(&allowed);
+        allowed = enclosing.uuids;
         options->gpu.inside_job = true;
         address = job_pool(&address, enclosing.job->name);
         gn_snapshot_free(&list);
@@ -215,13 +234,27 @@ void gpu_pool_enter(struct options *options, const struct gpu_reading *reading, 
     gn_snapshot_free(&list);
 }
 
+const struct items *gpu_pool_values(void)
+{
+    return &allowed;
+}
+
+int64_t gpu_pool_memory(const struct gpu *gpu)
+{
+    int64_t mib = gpu->total;
+
+    for (size_t i = 0; i < job_part_count; i++) {
+        if (strcmp(job_parts[i].uuid, gpu->uuid) == 0)
+            mib = usage_mib_of(job_parts[i].part, mib);
+    }
+    return mib;
+}
+
 void gpu_pool_confirm(const struct options *options)
 {
     const struct address *address = &options->address;
     struct address system;
 
-    if (!options->gpu.given)
-        return;
     for (size_t i = 0; i < job_count; i++) {
         if (gn_process_has_exited(&jobs[i]))
             refuse_ended_job(jobs[i].pid);

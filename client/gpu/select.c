@@ -6,6 +6,10 @@
 #include <sysexits.h>
 
 #include "getname.h"
+#include "gpu/pool.h"
+#include "gpu/usage.h"
+#include "gpu/watch.h"
+#include "output/alias.h"
 #include "output/items.h"
 #include "output/report.h"
 #include "output/show.h"
@@ -15,18 +19,46 @@
 
 /* Why a GPU is no candidate. */
 enum exclusion {
-    INCLUDED,
+    INCLUDED = GPU_WHOLE,
+    EXCLUDED_MIG = GPU_MIG,
+    EXCLUDED_FAULTY = GPU_FAULTY,
+    EXCLUDED_PROHIBITED = GPU_PROHIBITED,
+    EXCLUDED_UNSIZED, /* the last of those that always get a message */
+    EXCLUDED_SMALL,
     EXCLUDED_INVISIBLE,
     EXCLUDED_BY_POOL,
-    EXCLUDED_MIG,
-    EXCLUDED_FAULTY,
-    EXCLUDED_SMALL,
     EXCLUSIONS,
 };
 
+static const char *const reasons[EXCLUSIONS] = {
+    [EXCLUDED_MIG] = "in MIG mode (" MIG_ADVICE ")",
+    [EXCLUDED_FAULTY] = "faulty: nvidia-smi reports no UUID, or asks for a reset",
+    [EXCLUDED_PROHIBITED] = "in the prohibited compute mode",
+    [EXCLUDED_UNSIZED] = "without memory figures, which --memory needs",
+    [EXCLUDED_SMALL] = "smaller than --min-free",
+    [EXCLUDED_INVISIBLE] = "not in " VISIBLE,
+    [EXCLUDED_BY_POOL] = "not among the pool's configured values, which must be UUIDs",
+};
+
+/* The request as it was typed, while gpu_select_for_now() has put another in its place. */
+static struct request *typed;
+
+void gpu_add_aliases(const struct gpu_reading *reading)
+{
+    for (uint32_t i = 0; i < reading->gpu_count; i++) {
+        if (reading->gpus[i].uuid[0] != '\0')
+            alias_add(reading->gpus[i].uuid, reading->gpus[i].index);
+    }
+}
+
+const char *gpu_describe_mode(enum gpu_mode mode)
+{
+    return reasons[mode];
+}
+
 const struct gpu *gpu_named(const struct gpu_reading *reading, const char *text, const char *what)
 {
-    const struct gpu *gpu = smi_find(reading, text);
+    const struct gpu *gpu = reading_find(reading, text);
 
     if (gpu == NULL) {
         fail(EX_USAGE,
@@ -57,8 +89,10 @@ static struct items read_visible(const struct gpu_reading *reading)
         snprintf(entry, sizeof(entry), "%.*s", (int)strcspn(rest, ", "), rest);
         rest += length + (rest[length] == ',');
 
-        const struct gpu *gpu = smi_find(reading, entry);
+        const struct gpu *gpu = reading_find(reading, entry);
 
+        if (gpu == NULL && reading->lost[0] != '\0')
+            continue;
         if (gpu == NULL) {
             report("%s" VISIBLE " has '%s', which does not name one GPU of this machine; %s",
                    visible.count != 0 ? "warning: " : "", entry,
@@ -68,62 +102,71 @@ static struct items read_visible(const struct gpu_reading *reading)
         }
         items_add_once(&visible, gpu->index);
     }
-    if (visible.count == 0)
+    if (visible.count == 0 && reading->lost[0] == '\0')
         exit(EX_USAGE);
     return visible;
 }
 
 static enum exclusion judge(const struct options *options, const struct gpu *gpu,
-                            const struct items *visible, const struct items *in_pool)
+                            const struct items *visible)
 {
+    const struct gpu_options *asked = &options->gpu;
+
     if (!items_contain(visible, gpu->index))
         return EXCLUDED_INVISIBLE;
-    if (in_pool->count != 0 && !items_contain(in_pool, gpu->uuid))
+    if (gpu_pool_values()->count != 0 && !items_contain(gpu_pool_values(), gpu->uuid))
         return EXCLUDED_BY_POOL;
     if (gpu->mode != GPU_WHOLE)
-        return gpu->mode == GPU_MIG ? EXCLUDED_MIG : EXCLUDED_FAULTY;
-    if (gpu->total != GPU_UNREPORTED && gpu->total < options->gpu.min_free)
+        return (enum exclusion)gpu->mode;
+    if (gpu->total <= 0 || gpu->free == GPU_UNREPORTED)
+        return asked->memory != 0 ? EXCLUDED_UNSIZED : INCLUDED;
+
+    /* The driver keeps the rest of the total for itself. */
+    int64_t usable = gpu->used + gpu->free;
+
+    if (asked->min_free > usable || asked->memory > usable || asked->memory > gpu_pool_memory(gpu))
         return EXCLUDED_SMALL;
     return INCLUDED;
+}
+
+static const char *reason_for(const struct gpu_options *asked, enum exclusion exclusion)
+{
+    if (exclusion == EXCLUDED_BY_POOL && asked->inside_job)
+        return "not held by the enclosing job";
+    if (exclusion != EXCLUDED_SMALL || asked->memory < asked->min_free)
+        return reasons[exclusion];
+    return asked->inside_job ? "smaller than --memory, as far as the enclosing job holds it"
+                             : "smaller than --memory, apart from what the driver keeps";
 }
 
 /* Prints a clause such as "GPUs 1,2 are in MIG mode". */
 static void print_excluded(FILE *out, const struct options *options, enum exclusion exclusion,
                            const struct items *indexes)
 {
-    static const char *const reasons[EXCLUSIONS] = {
-        [EXCLUDED_INVISIBLE] = "not in " VISIBLE,
-        [EXCLUDED_BY_POOL] = "not among the pool's configured values, which must be UUIDs",
-        [EXCLUDED_MIG] = "in MIG mode (" MIG_ADVICE ")",
-        [EXCLUDED_FAULTY] = "faulty: nvidia-smi reports no UUID, or asks for a reset",
-        [EXCLUDED_SMALL] = "smaller than --min-free",
-    };
-    bool by_job = exclusion == EXCLUDED_BY_POOL && options->gpu.inside_job;
-
     fputs(indexes->count == 1 ? "GPU " : "GPUs ", out);
     for (uint32_t i = 0; i < indexes->count; i++)
         fprintf(out, "%s%s", i == 0 ? "" : ",", indexes->text[i]);
     fprintf(out, " %s %s", indexes->count == 1 ? "is" : "are",
-            by_job ? "not held by the enclosing job" : reasons[exclusion]);
+            reason_for(&options->gpu, exclusion));
 }
 
 static _Noreturn void refuse_too_few(const struct options *options, uint32_t wanted,
                                      const struct items sorted[EXCLUSIONS])
 {
-    struct strbuf reasons;
+    struct strbuf clauses;
 
-    strbuf_begin(&reasons);
+    strbuf_begin(&clauses);
     for (enum exclusion exclusion = INCLUDED + 1; exclusion < EXCLUSIONS; exclusion++) {
         if (sorted[exclusion].count != 0) {
-            fputs("; ", reasons.out);
-            print_excluded(reasons.out, options, exclusion, &sorted[exclusion]);
+            fputs("; ", clauses.out);
+            print_excluded(clauses.out, options, exclusion, &sorted[exclusion]);
         }
     }
-    strbuf_end(&reasons);
+    strbuf_end(&clauses);
     if (sorted[INCLUDED].count == 0)
-        fail(EX_USAGE, "there is no GPU to choose from%s", reasons.text);
+        fail(EX_USAGE, "there is no GPU to choose from%s", clauses.text);
     fail(EX_USAGE, "cannot have %" PRIu32 " GPUs: there %s only %" PRIu32 " to choose from%s",
-         wanted, sorted[INCLUDED].count == 1 ? "is" : "are", sorted[INCLUDED].count, reasons.text);
+         wanted, sorted[INCLUDED].count == 1 ? "is" : "are", sorted[INCLUDED].count, clauses.text);
 }
 
 static void warn_of_excluded(const struct options *options, enum exclusion exclusion,
@@ -138,17 +181,56 @@ static void warn_of_excluded(const struct options *options, enum exclusion exclu
     free(text.text);
 }
 
-void gpu_select(struct options *options, const struct gpu_reading *reading,
-                const struct items *in_pool)
+static void weigh_candidates(struct options *options, const struct gpu_reading *reading)
 {
     struct request *request = &options->request;
+
+    if (options->gpu.memory != 0)
+        request->parts = must_have(calloc(request->items.count, sizeof(*request->parts)));
+    for (uint32_t i = 0; i < request->items.count; i++) {
+        const struct gpu *gpu = reading_find_uuid(reading, request->items.text[i]);
+
+        if (request->parts != NULL) {
+            request->parts[i] = usage_part_for(options->gpu.memory, gpu_pool_memory(gpu));
+        } else if (options->gpu.min_free > 0 && gpu->free == GPU_UNREPORTED) {
+            report("warning: GPU %s reports no memory figures, so --min-free cannot be tested; it "
+                   "is given only while it is idle",
+                   gpu->index);
+        }
+    }
+}
+
+void gpu_select_for_now(struct options *options, const struct items *uuids)
+{
+    struct request *request = &options->request;
+
+    typed = must_have(malloc(sizeof(*typed)));
+    *typed = *request;
+    *request =
+        (struct request){.count = typed->count < (int)uuids->count ? typed->count : GETNAME_ALL,
+                         .stride = 1,
+                         .priority = typed->priority};
+    for (uint32_t i = 0; i < uuids->count; i++)
+        items_add(&request->items, uuids->text[i]);
+}
+
+void gpu_select(struct options *options)
+{
+    const struct gpu_reading *reading = watch_reading();
+    struct request *request = &options->request;
+
+    gn_items_free(&request->items);
+    if (typed != NULL)
+        *request = *typed;
+    gpu_add_aliases(reading);
+
     struct items visible = read_visible(reading);
-    const struct items *listed = request->items.count != 0 ? &request->items : &visible;
+    const struct items *listed = options->gpu.values.count != 0 ? &options->gpu.values : &visible;
     struct items sorted[EXCLUSIONS] = {0}; /* the UUIDs of the included, the indexes of the rest */
 
     for (uint32_t i = 0; i < listed->count && (request->max == 0 || i < request->max); i++) {
         const struct gpu *gpu = gpu_named(reading, listed->text[i], "--values");
-        enum exclusion exclusion = judge(options, gpu, &visible, in_pool);
+        enum exclusion exclusion = judge(options, gpu, &visible);
 
         /* A list with repeats may give one item twice, and CUDA rejects a repeated index. */
         if (request->count != 1 && items_contain(&sorted[INCLUDED], gpu->uuid)) {
@@ -163,10 +245,11 @@ void gpu_select(struct options *options, const struct gpu_reading *reading,
             items_add_once(&sorted[exclusion], gpu->index);
     }
 
-    /* --min-free is a condition on each GPU, and must not make "all" mean fewer of them. */
-    uint32_t wanted = request->count == GETNAME_ALL
-                          ? sorted[INCLUDED].count + sorted[EXCLUDED_SMALL].count
-                          : (uint32_t)request->count;
+    /* A size is a condition on each GPU, and must not make "all" mean fewer of them. */
+    uint32_t wanted =
+        request->count == GETNAME_ALL
+            ? sorted[INCLUDED].count + sorted[EXCLUDED_SMALL].count + sorted[EXCLUDED_UNSIZED].count
+            : (uint32_t)request->count;
 
     if (sorted[INCLUDED].count == 0 || sorted[INCLUDED].count < wanted) {
         /* The list began as the visible GPUs, so those that the variable hides are not in it. */
@@ -176,13 +259,15 @@ void gpu_select(struct options *options, const struct gpu_reading *reading,
         }
         refuse_too_few(options, wanted, sorted);
     }
-    warn_of_excluded(options, EXCLUDED_MIG, &sorted[EXCLUDED_MIG]);
-    warn_of_excluded(options, EXCLUDED_FAULTY, &sorted[EXCLUDED_FAULTY]);
+    for (enum exclusion exclusion = INCLUDED + 1; exclusion <= EXCLUDED_UNSIZED; exclusion++)
+        warn_of_excluded(options, exclusion, &sorted[exclusion]);
 
-    gn_items_free(&request->items);
     request->items = sorted[INCLUDED];
     /* --max has shortened the list. As a bound on names, it would make us wait for other GPUs. */
     request->max = 0;
+    weigh_candidates(options, reading);
+    watch_keep(&request->items);
+    options->gpu.selected = true;
     gn_items_free(&visible);
     for (enum exclusion exclusion = INCLUDED + 1; exclusion < EXCLUSIONS; exclusion++)
         gn_items_free(&sorted[exclusion]);

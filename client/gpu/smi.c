@@ -1,9 +1,8 @@
 #include "gpu/smi.h"
 
-#include <ctype.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sysexits.h>
 
 #include "child/capture.h"
@@ -12,11 +11,7 @@
 #include "output/report.h"
 #include "output/show.h"
 
-/* A name may contain commas, so each query asks for it last. */
-#define GPU_QUERY "--query-gpu=index,uuid,memory.total,memory.used,memory.free,"
-#define PROCESS_QUERY "--query-compute-apps=gpu_uuid,pid,process_name"
-
-enum { SMI_LIMIT_S = 20 };
+enum { SMI_LIMIT_S = 40 }; /* runs of 24 s have been reported */
 
 /* Exit statuses of nvidia-smi, from its manual. */
 enum {
@@ -27,42 +22,99 @@ enum {
     SMI_GPU_LOST = 15,
 };
 
-/* Returns NULL at the deadline. */
-static struct capture *run_smi(const char *query, int64_t deadline)
+enum { WORDS_MAX = 3 }; /* of a command line, apart from the program and its choice of GPUs */
+
+enum { FIELD_MIG, FIELD_PSTATE, FIELD_MODE, FIELD_UTILIZATION, OPTIONAL_MAX };
+enum { FIELD_USED };
+
+struct query {
+    const char *start;                  /* the option, and the fields that every driver has */
+    const char *optional[OPTIONAL_MAX]; /* from the most important; NULL once found unknown */
+    const char *name;                   /* the last field, since it may contain commas */
+};
+
+enum smi_result smi_fail(struct gpu_reading *reading, const char *format, ...)
 {
-    const char *argv[] = {"nvidia-smi", query, "--format=csv,noheader,nounits", NULL};
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(reading->failure, sizeof(reading->failure), format, arguments);
+    va_end(arguments);
+    return SMI_FAILED;
+}
+
+/* Replaces *capture. While a GPU is lost, it asks only about the others. */
+static enum smi_result run(struct gpu_reading *reading, const char *const words[WORDS_MAX],
+                           int64_t deadline, struct capture **capture)
+{
+    const char *argv[1 + WORDS_MAX + 3] = {"nvidia-smi"};
+    char *healthy = reading_indexes(reading);
     int64_t limit = gn_clock_ms() + SMI_LIMIT_S * INT64_C(1000);
     struct capture_program program = {.argv = argv,
                                       .deadline = deadline < limit ? deadline : limit};
-    struct capture *capture;
-    int error = capture_run(&capture, &program);
+    int count = 1;
 
+    for (int i = 0; i < WORDS_MAX && words[i] != NULL; i++)
+        argv[count++] = words[i];
+    if (reading->lost[0] != '\0' && reading->gpu_count != 0) {
+        argv[count++] = "-i";
+        argv[count++] = healthy;
+    }
+    capture_free(*capture);
+
+    int error = capture_run(capture, &program);
+
+    free(healthy);
     if (error < 0)
         fail(EX_OSERR, "cannot run nvidia-smi: %s", capture_strerror(error));
-    if (capture->timed_out && deadline < limit) {
-        capture_free(capture);
-        return NULL;
-    }
-    if (capture->timed_out) {
-        fail(EX_UNAVAILABLE, "nvidia-smi did not answer within %d s; the driver or a GPU may hang",
-             SMI_LIMIT_S);
-    }
-    return capture;
+    reading->run_ms += (*capture)->run_ms;
+    if (!(*capture)->timed_out)
+        return SMI_OK;
+    if (deadline < limit)
+        return SMI_OUT_OF_TIME;
+    return smi_fail(reading, "nvidia-smi did not answer within %d s; the driver or a GPU may hang",
+                    SMI_LIMIT_S);
 }
 
-/* The line in which nvidia-smi says that it cannot reach a GPU, or NULL. */
-static char *find_lost_gpu(char *text)
+/* Drops the optional field that the complaint names, or else the last. False if none is left. */
+static bool drop_field(struct query *query, const char *complaint)
 {
-    char *found = strstr(text, "Unable to determine the device handle");
+    const char **dropped = NULL;
 
-    if (found == NULL)
-        found = strstr(text, "GPU is lost");
-    if (found == NULL)
-        return NULL;
-    found[strcspn(found, "\n")] = '\0';
-    while (found > text && found[-1] != '\n')
-        found--;
-    return found;
+    for (const char **field = query->optional; field < query->optional + OPTIONAL_MAX; field++) {
+        if (*field != NULL && (dropped == NULL || strstr(complaint, *dropped) == NULL))
+            dropped = field;
+    }
+    if (dropped != NULL)
+        *dropped = NULL;
+    return dropped != NULL;
+}
+
+/* A driver refuses a query that has a field which it does not know, so this asks again without. */
+static enum smi_result run_query(struct gpu_reading *reading, struct query *query, int64_t deadline,
+                                 struct capture **capture)
+{
+    const struct query before = *query;
+    enum smi_result result;
+
+    do {
+        struct strbuf fields;
+
+        fputs(query->start, strbuf_begin(&fields));
+        for (int i = 0; i < OPTIONAL_MAX; i++) {
+            if (query->optional[i] != NULL)
+                fprintf(fields.out, ",%s", query->optional[i]);
+        }
+        fprintf(fields.out, ",%s", query->name);
+        result = run(reading,
+                     (const char *[]){strbuf_end(&fields), "--format=csv,noheader,nounits", NULL},
+                     deadline, capture);
+        free(fields.text);
+    } while (result == SMI_OK && (*capture)->status == SMI_BAD_ARGUMENT &&
+             drop_field(query, (*capture)->output.text));
+    if ((*capture)->status == SMI_BAD_ARGUMENT)
+        *query = before; /* the fields were not the cause */
+    return result;
 }
 
 static const char *cause_of(int status)
@@ -83,218 +135,246 @@ static const char *cause_of(int status)
     }
 }
 
-static void require_success(struct capture *capture)
+/* Returns whether the text says that a GPU cannot be reached. If so, sets reading->failure. */
+static bool tells_of_lost_gpu(struct gpu_reading *reading, const char *text)
 {
-    /*
-     * The other GPUs may still be listed. But CUDA may then number them differently from
-     * nvidia-smi, and an index could lead a job to a GPU that somebody else holds.
-     */
-    const char *lost = find_lost_gpu(capture->output.text);
+    const char *found = strstr(text, "Unable to determine the device handle");
 
-    if (lost != NULL)
-        fail(EX_UNAVAILABLE, "%s; nvidia-smi says: %.200s", cause_of(SMI_GPU_LOST), lost);
+    if (found == NULL && (found = strstr(text, "GPU is lost")) == NULL)
+        return false;
+    while (found > text && found[-1] != '\n')
+        found--;
+    smi_fail(reading, "%s; nvidia-smi says: %.*s", cause_of(SMI_GPU_LOST),
+             (int)strcspn(found, "\n"), found);
+    return true;
+}
+
+static enum smi_result judge_run(struct gpu_reading *reading, struct capture *capture)
+{
     if (capture->status == STATUS_NOT_FOUND) {
-        fail(EX_UNAVAILABLE, "--gpu needs nvidia-smi, which was not found in PATH; for other "
-                             "GPUs, use --values and --check");
+        return smi_fail(reading, "--gpu needs nvidia-smi, which was not found in PATH; for other "
+                                 "GPUs, use --values and --check");
     }
+    if (capture->status != 0 && tells_of_lost_gpu(reading, capture->output.text))
+        return SMI_FAILED;
     if (capture->status != 0) {
         const char *line = capture_first_line(capture);
 
-        fail(EX_UNAVAILABLE, "%s; nvidia-smi exited with status %d%s%.200s",
-             cause_of(capture->status), capture->status, line[0] != '\0' ? ": " : "", line);
+        return smi_fail(reading, "%s; nvidia-smi exited with status %d%s%.200s",
+                        cause_of(capture->status), capture->status, line[0] != '\0' ? ": " : "",
+                        line);
     }
     if (capture->output.truncated || strlen(capture->output.text) != capture->output.length)
-        fail(EX_UNAVAILABLE, "cannot read the output of nvidia-smi: it is too long, or not text");
+        return smi_fail(reading,
+                        "cannot read the output of nvidia-smi: it is too long, or not text");
+    return SMI_OK;
 }
 
-/* A line of CSV that is being read from left to right. */
-struct row {
-    const char *line;
-    const char *rest; /* NULL after the last field */
-};
-
-static _Noreturn void refuse_row(const struct row *row)
+static enum smi_result refuse_row(struct gpu_reading *reading, const struct row *row)
 {
-    fail(EX_UNAVAILABLE, "cannot read the output of nvidia-smi: unexpected line '%s'",
-         show_brief(row->line).text);
-}
-
-/* Moves to the next line of `*text` that has data. Returns false if there is none. */
-static bool next_row(char **text, struct row *row)
-{
-    for (const char *line; (line = strsep(text, "\r\n")) != NULL;) {
-        if (line[0] != '\0' && strncmp(line, "WARNING:", strlen("WARNING:")) != 0) {
-            *row = (struct row){line, line};
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Reads up to one of `separators`. A field that is not reported gives the empty string. */
-static void read_text(struct row *row, const char *separators, char *text, size_t size)
-{
-    if (row->rest == NULL)
-        refuse_row(row);
-
-    const char *start = row->rest + strspn(row->rest, " ");
-    int length = (int)strcspn(start, separators);
-
-    row->rest = start[length] != '\0' ? start + length + 1 : NULL;
-    if (length == 0 && row->rest != NULL)
-        refuse_row(row);
-    snprintf(text, size, "%.*s", length, start);
-    if ((start[0] == '[' && start[length - 1] == ']') || strcmp(text, "N/A") == 0)
-        text[0] = '\0';
-}
-
-static int64_t read_number(struct row *row)
-{
-    char text[GPU_NAME_SIZE];
-    char *end;
-
-    read_text(row, ",", text, sizeof(text));
-    if (text[0] == '\0')
-        return GPU_UNREPORTED;
-
-    long long number = strtoll(text, &end, 10);
-
-    if (!isdigit((unsigned char)text[0]) || *end != '\0' || number > INT32_MAX)
-        refuse_row(row);
-    return number;
+    if (tells_of_lost_gpu(reading, row->line))
+        return SMI_FAILED;
+    return smi_fail(reading, "cannot read the output of nvidia-smi: unexpected line '%s'",
+                    show_brief(row->line).text);
 }
 
 static void read_uuid(struct row *row, char uuid[GPU_UUID_SIZE])
 {
-    read_text(row, ",", uuid, GPU_UUID_SIZE);
-    if (uuid[0] != '\0' && strncmp(uuid, "GPU-", 4) != 0 && strncmp(uuid, "MIG-", 4) != 0)
-        refuse_row(row);
+    csv_read_text(row, uuid, GPU_UUID_SIZE);
+    row->bad |= uuid[0] != '\0' && !reading_is_uuid(uuid);
 }
 
-enum mig_field { WITHOUT_MIG_FIELD, WITH_MIG_FIELD };
-
-static struct gpu read_gpu(struct row *row, enum mig_field mig_field)
+static struct gpu read_gpu(struct row *row, const struct query *query)
 {
     struct gpu gpu = {.mode = GPU_WHOLE};
-    char mig[GPU_NAME_SIZE] = "";
-    int64_t index = read_number(row);
+    char states[FIELD_UTILIZATION][GPU_NAME_SIZE] = {""};
+    int64_t index = csv_read_number(row);
 
-    if (index == GPU_UNREPORTED)
-        refuse_row(row);
+    row->bad |= index == CSV_UNREPORTED;
     snprintf(gpu.index, sizeof(gpu.index), "%d", (int)index);
     read_uuid(row, gpu.uuid);
-    gpu.total = read_number(row);
-    gpu.used = read_number(row);
-    gpu.free = read_number(row);
-    if (mig_field == WITH_MIG_FIELD)
-        read_text(row, ",", mig, sizeof(mig));
-    read_text(row, "", gpu.model, sizeof(gpu.model));
+    gpu.total = csv_read_number(row);
+    gpu.used = csv_read_number(row);
+    gpu.free = csv_read_number(row);
+    for (int field = 0; field < FIELD_UTILIZATION; field++) {
+        if (query->optional[field] != NULL)
+            csv_read_text(row, states[field], sizeof(states[field]));
+    }
+    gpu.utilization =
+        query->optional[FIELD_UTILIZATION] != NULL ? csv_read_number(row) : GPU_UNREPORTED;
+    csv_read_rest(row, gpu.model, sizeof(gpu.model));
 
     if (gpu.free == GPU_UNREPORTED && gpu.used != GPU_UNREPORTED && gpu.total >= gpu.used)
         gpu.free = gpu.total - gpu.used;
     if (gpu.used == GPU_UNREPORTED && gpu.free != GPU_UNREPORTED && gpu.total >= gpu.free)
         gpu.used = gpu.total - gpu.free;
+    /* The phrase takes the place of the performance state, and on some GPUs of other fields. */
     if (gpu.uuid[0] == '\0' || strstr(row->line, "[GPU requires reset]") != NULL)
         gpu.mode = GPU_FAULTY;
-    else if (strcmp(mig, "Enabled") == 0)
+    else if (strcmp(states[FIELD_MIG], "Enabled") == 0)
         gpu.mode = GPU_MIG;
+    else if (strcmp(states[FIELD_MODE], "Prohibited") == 0)
+        gpu.mode = GPU_PROHIBITED;
     return gpu;
 }
 
-bool smi_read_gpus(struct gpu_reading *reading, int64_t deadline)
+static void add_gpu(struct gpu_reading *reading, const struct gpu *gpu)
 {
-    /* A driver that predates MIG refuses a query that mentions it. */
-    static enum mig_field mig_field = WITH_MIG_FIELD;
-    struct capture *capture = NULL;
-    struct row row;
-
-    if (mig_field == WITH_MIG_FIELD) {
-        capture = run_smi(GPU_QUERY "mig.mode.current,name", deadline);
-        if (capture != NULL && capture->status == SMI_BAD_ARGUMENT) {
-            capture_free(capture);
-            mig_field = WITHOUT_MIG_FIELD;
-        }
-    }
-    if (mig_field == WITHOUT_MIG_FIELD)
-        capture = run_smi(GPU_QUERY "name", deadline);
-    if (capture == NULL)
-        return false;
-    require_success(capture);
-    reading->run_ms += capture->run_ms;
-
-    reading->gpu_count = 0;
-    for (char *text = capture->output.text; next_row(&text, &row);) {
-        struct gpu gpu = read_gpu(&row, mig_field);
-
-        if (smi_find(reading, gpu.index) != NULL || smi_find_uuid(reading, gpu.uuid) != NULL)
-            refuse_row(&row);
-        reading->gpus = must_have(reallocarray(reading->gpus, reading->gpu_count + 1, sizeof(gpu)));
-        reading->gpus[reading->gpu_count++] = gpu;
-    }
-    capture_free(capture);
-    if (reading->gpu_count == 0)
-        fail(EX_UNAVAILABLE, "%s: nvidia-smi lists none", cause_of(SMI_NO_DEVICE));
-    return true;
+    reading->gpus = must_have(reallocarray(reading->gpus, reading->gpu_count + 1, sizeof(*gpu)));
+    reading->gpus[reading->gpu_count++] = *gpu;
 }
 
-bool smi_read_processes(struct gpu_reading *reading, int64_t deadline)
+static enum smi_result parse_gpus(struct gpu_reading *reading, const struct query *query,
+                                  char *text)
 {
-    struct capture *capture = run_smi(PROCESS_QUERY, deadline);
     struct row row;
 
-    if (capture == NULL)
-        return false;
-    require_success(capture);
-    reading->run_ms += capture->run_ms;
+    reading->gpu_count = 0;
+    while (csv_next_row(&text, &row)) {
+        struct gpu gpu = read_gpu(&row, query);
+
+        if (row.bad || reading_find(reading, gpu.index) != NULL ||
+            reading_find_uuid(reading, gpu.uuid) != NULL)
+            return refuse_row(reading, &row);
+        add_gpu(reading, &gpu);
+    }
+    return reading->gpu_count != 0
+               ? SMI_OK
+               : smi_fail(reading, "%s: nvidia-smi lists none", cause_of(SMI_NO_DEVICE));
+}
+
+/* After a query has failed for a lost GPU, gives the reading the indexes of the other GPUs. */
+static enum smi_result list_healthy(struct gpu_reading *reading, int64_t deadline,
+                                    struct capture **capture)
+{
+    struct gpu gpu = {0};
+    struct row row;
+    char end;
+
+    memcpy(reading->lost, reading->failure, sizeof(reading->lost));
+    reading->gpu_count = 0;
+
+    enum smi_result result = run(reading, (const char *[]){"-L", NULL, NULL}, deadline, capture);
+
+    for (char *text = (*capture)->output.text; result == SMI_OK && csv_next_row(&text, &row);) {
+        if (sscanf(row.line, "GPU %10[0-9]%c", gpu.index, &end) == 2 && end == ':' &&
+            strstr(row.line, "(UUID: ") != NULL)
+            add_gpu(reading, &gpu);
+    }
+    return result == SMI_OK && reading->gpu_count == 0 ? SMI_FAILED : result;
+}
+
+enum smi_result smi_read_gpus(struct gpu_reading *reading, int64_t deadline)
+{
+    static struct query query = {
+        "--query-gpu=index,uuid,memory.total,memory.used,memory.free",
+        {[FIELD_MIG] = "mig.mode.current",
+         [FIELD_PSTATE] = "pstate",
+         [FIELD_MODE] = "compute_mode",
+         [FIELD_UTILIZATION] = "utilization.gpu"},
+        "name",
+    };
+    struct capture *capture = NULL;
+
+    reading->lost[0] = '\0';
+
+    enum smi_result result = run_query(reading, &query, deadline, &capture);
+
+    if (result == SMI_OK && tells_of_lost_gpu(reading, capture->output.text)) {
+        result = list_healthy(reading, deadline, &capture);
+        if (result == SMI_OK)
+            result = run_query(reading, &query, deadline, &capture);
+        if (result == SMI_OK &&
+            (capture->status != 0 || tells_of_lost_gpu(reading, capture->output.text)))
+            result = smi_fail(reading, "%s", reading->lost);
+    }
+    if (result == SMI_OK)
+        result = judge_run(reading, capture);
+    if (result == SMI_OK)
+        result = parse_gpus(reading, &query, capture->output.text);
+    capture_free(capture);
+    return result;
+}
+
+static struct gpu_process read_process(struct row *row, const struct query *query)
+{
+    struct gpu_process process = {.draws = false};
+
+    read_uuid(row, process.uuid);
+
+    int64_t pid = csv_read_number(row);
+
+    process.pid = pid != CSV_UNREPORTED ? (int32_t)pid : 0;
+    process.used = query->optional[FIELD_USED] != NULL ? csv_read_number(row) : GPU_UNREPORTED;
+    csv_read_rest(row, process.name, sizeof(process.name));
+    return process;
+}
+
+static enum smi_result parse_processes(struct gpu_reading *reading, const struct query *query,
+                                       char *text)
+{
+    struct row row;
+
     reading->process_count = 0;
-    for (char *text = capture->output.text; next_row(&text, &row);) {
-        struct gpu_process process;
+    while (csv_next_row(&text, &row)) {
+        struct gpu_process process = read_process(&row, query);
 
-        read_uuid(&row, process.uuid);
-
-        int64_t pid = read_number(&row);
-
-        process.pid = pid != GPU_UNREPORTED ? (int32_t)pid : 0;
-        read_text(&row, "", process.name, sizeof(process.name));
+        /* After the first row, a bad row is the rest of a name that has a newline in it. */
+        if (row.bad && reading->process_count == 0)
+            return refuse_row(reading, &row);
+        /* A GPU that cannot list its processes has a row with nothing in it, even while idle. */
+        if (row.bad || (process.pid == 0 && process.name[0] == '\0' && process.used <= 0))
+            continue;
         reading->processes = must_have(
             reallocarray(reading->processes, reading->process_count + 1, sizeof(process)));
         reading->processes[reading->process_count++] = process;
     }
+    return SMI_OK;
+}
+
+enum smi_result smi_read_processes(struct gpu_reading *reading, int64_t deadline)
+{
+    static struct query query = {
+        "--query-compute-apps=gpu_uuid,pid", {[FIELD_USED] = "used_memory"}, "process_name"};
+    struct capture *capture = NULL;
+    enum smi_result result = run_query(reading, &query, deadline, &capture);
+
+    if (result == SMI_OK)
+        result = judge_run(reading, capture);
+    if (result == SMI_OK)
+        result = parse_processes(reading, &query, capture->output.text);
     capture_free(capture);
-    return true;
+    return result;
 }
 
-void smi_free(struct gpu_reading *reading)
+/* Whether the report gives this process a type, and that type is C+G or G on each of its GPUs. */
+static bool draws_everywhere(const char *report, int32_t pid)
 {
-    free(reading->gpus);
-    free(reading->processes);
-    *reading = (struct gpu_reading){0};
-}
+    bool found = false;
 
-const struct gpu *smi_find_uuid(const struct gpu_reading *reading, const char *uuid)
-{
-    for (uint32_t i = 0; uuid[0] != '\0' && i < reading->gpu_count; i++) {
-        if (strcmp(reading->gpus[i].uuid, uuid) == 0)
-            return &reading->gpus[i];
+    for (const char *entry = report; (entry = strstr(entry, "Process ID")) != NULL; entry++) {
+        char number[sizeof("2147483647")];
+        char type[sizeof("M+C+G")];
+
+        if (sscanf(entry, "Process ID : %10[0-9] Type : %5s", number, type) != 2 ||
+            strtol(number, NULL, 10) != pid)
+            continue;
+        if (strcmp(type, "C+G") != 0 && strcmp(type, "G") != 0)
+            return false;
+        found = true;
     }
-    return NULL;
+    return found;
 }
 
-const struct gpu *smi_find(const struct gpu_reading *reading, const char *text)
+enum smi_result smi_read_types(struct gpu_reading *reading, int64_t deadline)
 {
-    const struct gpu *found = NULL;
-    size_t length = strlen(text);
-    uint32_t matches = 0;
+    struct capture *capture = NULL;
+    enum smi_result result = run(reading, (const char *[]){"-q", "-d", "PIDS"}, deadline, &capture);
 
-    for (uint32_t i = 0; i < reading->gpu_count; i++) {
-        const struct gpu *gpu = &reading->gpus[i];
-
-        if (strcmp(gpu->index, text) == 0)
-            return gpu;
-        if (length > strlen("GPU-") && strncasecmp(gpu->uuid, text, length) == 0) {
-            found = gpu;
-            matches++;
-        }
-    }
-    return matches == 1 ? found : smi_find_uuid(reading, text);
+    for (uint32_t i = 0; result == SMI_OK && capture->status == 0 && i < reading->process_count;
+         i++)
+        reading->processes[i].draws =
+            draws_everywhere(capture->output.text, reading->processes[i].pid);
+    capture_free(capture);
+    return result == SMI_OUT_OF_TIME ? result : SMI_OK;
 }

@@ -4,34 +4,49 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "getname.h"
 #include "output/show.h"
 
-enum { MIB_PER_GIB = 1024, IDLE_MIB_MAX = MIB_PER_GIB };
+enum {
+    MIB_PER_GIB = 1024,
+    IDLE_MIB_MAX = MIB_PER_GIB,
+    /* An idle MPS server has about 30. On older GPUs its clients' memory shows as its own. */
+    IDLE_MPS_MIB_MAX = 128,
+};
+
+bool usage_is_resident(const struct gpu_process *process)
+{
+    if (process->draws)
+        return process->used <= IDLE_MIB_MAX;
+    return strcmp(basename(process->name), "nvidia-cuda-mps-server") == 0 &&
+           process->used <= IDLE_MPS_MIB_MAX;
+}
 
 bool usage_busy(const struct gpu_reading *reading, const struct gpu *gpu)
 {
+    const struct gpu_process *process = reading_next_process(reading, gpu, NULL);
+
+    while (process != NULL && usage_is_resident(process))
+        process = reading_next_process(reading, gpu, process);
     /* In a container the processes of others are hidden, and only the memory shows them. */
-    return usage_next_process(reading, gpu, NULL) != NULL || gpu->used > IDLE_MIB_MAX;
+    return process != NULL || gpu->used > IDLE_MIB_MAX;
 }
 
-bool usage_has_room(const struct gpu_reading *reading, const struct gpu *gpu, int64_t mib)
+bool usage_depends_on_types(const struct gpu_reading *reading, const struct gpu *gpu)
 {
-    if (gpu->free == GPU_UNREPORTED)
-        return mib == 0 || !usage_busy(reading, gpu);
-    return gpu->free >= mib;
+    return gpu->used <= IDLE_MIB_MAX && usage_busy(reading, gpu);
 }
 
-const struct gpu_process *usage_next_process(const struct gpu_reading *reading,
-                                             const struct gpu *gpu,
-                                             const struct gpu_process *previous)
+int64_t usage_mib_of(int64_t part, int64_t whole)
 {
-    size_t first = previous != NULL ? (size_t)(previous - reading->processes) + 1 : 0;
+    return (part * whole + GETNAME_WHOLE - 1) / GETNAME_WHOLE;
+}
 
-    for (size_t i = first; gpu->uuid[0] != '\0' && i < reading->process_count; i++) {
-        if (strcmp(reading->processes[i].uuid, gpu->uuid) == 0)
-            return &reading->processes[i];
-    }
-    return NULL;
+int usage_part_for(int64_t mib, int64_t whole)
+{
+    int64_t part = mib * GETNAME_WHOLE / whole;
+
+    return part > 0 ? (int)part : 1;
 }
 
 bool usage_owner(const struct gpu_process *process, uid_t *uid)
@@ -71,17 +86,26 @@ static void print_process(FILE *out, const struct gpu_process *process)
         fprintf(out, ", %s", show_brief(process->name).text);
 }
 
+static bool matters_more(const struct gpu_process *a, const struct gpu_process *b)
+{
+    if (usage_is_resident(a) != usage_is_resident(b))
+        return usage_is_resident(b);
+    return a->used > b->used;
+}
+
 void usage_print(FILE *out, const struct gpu_reading *reading, const struct gpu *gpu)
 {
-    const struct gpu_process *process = usage_next_process(reading, gpu, NULL);
+    const struct gpu_process *named = reading_next_process(reading, gpu, NULL);
     int others = 0;
 
-    if (process != NULL)
-        print_process(out, process);
+    for (const struct gpu_process *process = named;
+         process != NULL && (process = reading_next_process(reading, gpu, process)) != NULL;
+         others++)
+        named = matters_more(process, named) ? process : named;
+    if (named != NULL)
+        print_process(out, named);
     else
         fputs("no process is in sight", out);
-    while (process != NULL && (process = usage_next_process(reading, gpu, process)) != NULL)
-        others++;
     if (others != 0)
         fprintf(out, ", and %d more", others);
     if (gpu->used != GPU_UNREPORTED) {

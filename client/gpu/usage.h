@@ -6,17 +6,24 @@
 #include <stdio.h>
 #include <sys/types.h>
 
-#include "gpu/smi.h"
+#include "gpu/reading.h"
 
-/* Whether the GPU has a compute process, or more memory in use than a desktop would need. */
+/*
+ * Whether a process is on its GPU even while nobody computes there. A desktop's own programs are:
+ * nvidia-smi lists them among the compute processes, but they also draw, and use little memory. So
+ * is an MPS server that has no clients.
+ */
+bool usage_is_resident(const struct gpu_process *process);
+/* Whether the GPU has any other process, or more memory in use than a desktop would need. */
 bool usage_busy(const struct gpu_reading *reading, const struct gpu *gpu);
-/* Whether it has `mib` free. If it reports no memory, whether it is not busy. */
-bool usage_has_room(const struct gpu_reading *reading, const struct gpu *gpu, int64_t mib);
+/* Whether smi_read_types() could show that the GPU is not busy after all. */
+bool usage_depends_on_types(const struct gpu_reading *reading, const struct gpu *gpu);
 
-/* The GPU's first process if `previous` is NULL, and otherwise its next. NULL after the last. */
-const struct gpu_process *usage_next_process(const struct gpu_reading *reading,
-                                             const struct gpu *gpu,
-                                             const struct gpu_process *previous);
+/* The MiB that a part of `whole` MiB stands for. It undoes the rounding of usage_part_for(). */
+int64_t usage_mib_of(int64_t part, int64_t whole);
+/* The part of `whole` that `mib` are, rounded down so that three thirds fit. */
+int usage_part_for(int64_t mib, int64_t whole);
+
 /* Finds the user of a process. Returns false if /proc does not show the process. */
 bool usage_owner(const struct gpu_process *process, uid_t *uid);
 

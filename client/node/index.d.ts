@@ -39,8 +39,11 @@ export interface Options<V extends Value = Value> extends PoolOptions {
   key?: string | undefined;
   /** The value is a TCP port. Pass over a port on which anything listens. */
   port?: boolean | undefined;
-  /** With a list: accept up to this many holders on the item, this one included. */
-  share?: number | undefined;
+  /**
+   * With a list: accept up to this many holders on the item, this one included. Or take a part of
+   * the item, such as "40%".
+   */
+  share?: number | `${number}%` | undefined;
   /** Says whether a value is usable. If it is not, the value is passed over for now. */
   check?: ((value: V) => boolean) | undefined;
   /** The call goes before all waiters of a lower priority. The default is "normal". */

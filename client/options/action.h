@@ -12,6 +12,7 @@ enum action {
     ACTION_REMOVE,
     ACTION_PLAN,
     ACTION_DRAW,
+    ACTION_ASSIST, /* only for the Python package */
     ACTIONS,
 };
 

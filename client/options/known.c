@@ -10,7 +10,7 @@
 #include "output/report.h"
 
 /* release accepts the options for taking, so that a script can keep them all in one variable. */
-#define ON_REQUEST (ON(PRINT) | ON(RUN) | ON(RELEASE))
+#define ON_REQUEST (ON(PRINT) | ON(RUN) | ON(RELEASE) | ON(ASSIST))
 #define ON_ALL (~0U)
 
 const struct known_option known_options[] = {
@@ -52,6 +52,7 @@ const struct known_option known_options[] = {
 
     {"priority", required_argument, OPTION_PRIORITY, RELEASE_1_3, ON_REQUEST},
     {"user", required_argument, OPTION_USER, RELEASE_1_3, ON(CANCEL)},
+    {"memory", required_argument, OPTION_MEMORY, RELEASE_1_3, ON_REQUEST},
     {0},
 };
 

@@ -37,6 +37,7 @@ enum {
     OPTION_MIN_FREE,
     OPTION_PRIORITY,
     OPTION_USER,
+    OPTION_MEMORY,
     OPTION_END,
 };
 

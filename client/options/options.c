@@ -34,6 +34,7 @@ static const struct {
     [ACTION_REMOVE] = {"remove", "getname remove", NULL},
     [ACTION_PLAN] = {"plan", "getname plan", "getname plan 64"},
     [ACTION_DRAW] = {"draw", "getname draw", "getname draw 4"},
+    [ACTION_ASSIST] = {"assist-python", "getname assist-python", NULL},
 };
 
 struct parser {
@@ -56,6 +57,13 @@ int64_t options_number(const char *what, const char *text, int64_t least, int64_
              least, most, text);
     }
     return number;
+}
+
+void options_free(struct options *options)
+{
+    gn_items_free(&options->gpu.values);
+    gn_items_free(&options->request.items);
+    free(options->request.parts);
 }
 
 bool options_may_inherit(const struct options *options, const struct getname_entry *holder)
@@ -131,7 +139,7 @@ static void set_check(struct options *options, const char *command)
 }
 
 /* Returns MiB, rounded up. A number without a unit is refused, since 20 may mean GiB or MiB. */
-static int64_t parse_min_free(const char *text)
+static int64_t parse_size(const char *option, const char *text)
 {
     static const char units[] = "MGT";
     char *end;
@@ -144,8 +152,38 @@ static int64_t parse_min_free(const char *text)
     for (const char *smaller = units; has_unit && smaller < unit; smaller++)
         mib *= 1024;
     if (!decimal || mib > INT32_MAX || !(has_unit || strcmp(text, "0") == 0))
-        fail(EX_USAGE, "--min-free must be a size such as 20G or 512M, not '%s'", text);
+        fail(EX_USAGE, "%s must be a size such as 20G or 512M, not '%s'", option, text);
     return (int64_t)mib + ((double)(int64_t)mib < mib);
+}
+
+/* Returns millionths, and drops any finer digits. Returns 0 unless the text is like 40% or 12.5%.
+ */
+static int64_t parse_percentage(const char *text)
+{
+    size_t whole = strspn(text, "0123456789");
+    const char *rest = text + whole + (text[whole] == '.');
+    int64_t unit = GETNAME_WHOLE / 100;
+    int64_t part = whole <= strlen("100") ? strtol(text, NULL, 10) * unit : 0;
+
+    for (; isdigit((unsigned char)*rest); rest++)
+        part += (*rest - '0') * (unit /= 10);
+    return strcmp(rest, "%") == 0 && whole <= strlen("100") ? part : 0;
+}
+
+static void set_share(struct request *request, const char *text)
+{
+    int64_t part = parse_percentage(text);
+    int64_t number = 0;
+
+    if (part != 0 ? part > GETNAME_WHOLE
+                  : !request_parse_number(text, &number) || number < 1 || number > UINT16_MAX) {
+        fail(EX_USAGE,
+             "--share must be a number of jobs from 1 to %d, or a part of an item from 0.0001%% to "
+             "100%%, not '%s'",
+             UINT16_MAX, text);
+    }
+    request->part = (int)part;
+    request->share = (int)number;
 }
 
 static enum wiring parse_wiring(const char *text)
@@ -219,13 +257,18 @@ static void take_option(struct parser *parser, int key, const char *value)
         set_items(parser, value);
         break;
     case OPTION_SHARE:
-        options->request.share = (int)options_number("--share", value, 1, UINT16_MAX);
+        set_share(&options->request, value);
         break;
     case OPTION_CHECK:
         set_check(options, value);
         break;
     case OPTION_MIN_FREE:
-        options->gpu.min_free = parse_min_free(value);
+        options->gpu.min_free = parse_size("--min-free", value);
+        break;
+    case OPTION_MEMORY:
+        options->gpu.memory = parse_size("--memory", value);
+        if (options->gpu.memory == 0)
+            fail(EX_USAGE, "--memory must be more than 0, such as 20G or 512M");
         break;
     case OPTION_PID:
         options->pid = (int32_t)options_number("--pid", value, 1, INT32_MAX);
@@ -324,6 +367,12 @@ static void check_gpu_combination(const bool *given)
 
     if (given[OPTION_MIN_FREE] && !given[OPTION_GPU])
         fail(EX_USAGE, "--min-free needs --gpu");
+    if (given[OPTION_MEMORY] && !given[OPTION_GPU])
+        fail(EX_USAGE,
+             "--memory needs --gpu; for a part of another item, give --share, as in --share 40%%");
+    if (given[OPTION_MEMORY] && given[OPTION_SHARE])
+        fail(EX_USAGE, "--memory does not go with --share, since both say how much of a GPU to "
+                       "take; choose one");
     for (size_t i = 0; given[OPTION_GPU] && i < sizeof(unfit) / sizeof(unfit[0]); i++) {
         if (given[unfit[i]])
             fail(EX_USAGE, "--gpu does not go with --%s; choose one", known_find(unfit[i])->name);

@@ -3,6 +3,7 @@
 #define GETNAME_CLIENT_OPTIONS_OPTIONS_H
 
 #include "child/orphans.h"
+#include "getname.h"
 #include "network/wiring.h"
 #include "options/action.h"
 #include "options/check.h"
@@ -16,7 +17,12 @@ enum { VARIABLES_MAX = 16 };
 struct gpu_options {
     bool given;       /* --gpu */
     int64_t min_free; /* in MiB; -1 if there is no --min-free */
-    bool inside_job;  /* an enclosing job's GPUs are being divided; see gpu/pool.h */
+    int64_t memory;   /* in MiB; 0 if there is no --memory */
+
+    /* Set by gpu/gpu.h. */
+    struct items values; /* of --values, as they were typed */
+    bool inside_job;     /* an enclosing job's GPUs are being divided; see gpu/pool.h */
+    bool selected;       /* the request's list is the candidates; see gpu/select.h */
 };
 
 struct options {
@@ -52,6 +58,7 @@ struct options {
 
 /* Fills in `options`. Reports a mistake and exits, and also exits after --help or --version. */
 void options_parse(struct options *options, int argc, char **argv);
+void options_free(struct options *options);
 /* Whether --inherit may use this name of an ancestor, provided that its value fits. */
 bool options_may_inherit(const struct options *options, const struct getname_entry *holder);
 /* Reads a whole number from `least` to `most`, or exits with a usage error about `what`. */

@@ -14,7 +14,9 @@ struct request {
     uint32_t max;    /* only names below this; 0 if there is no --max */
     int count;       /* how many names, or GETNAME_ALL */
     const char *key; /* NULL if there is no --key */
-    int share;       /* how many holders an item may have; 0 if there is no --share */
+    int share;       /* how many holders an item may have; 0 unless --share has a number */
+    int part;        /* of an item, as for getname_request_set_part(); 0 unless --share has a % */
+    int *parts;      /* the same for each of `items`, or NULL */
     int priority;    /* GETNAME_PRIORITY_LOW, and so on */
     bool port;
     int64_t base;

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "output/show.h"
+#include "shm/flags.h"
 
 #define COMMON_HEADING "PID\tUSER\tAGE\tLABEL"
 
@@ -21,6 +22,7 @@ struct layout {
     enum view_style style;
     bool pools;
     bool values;
+    bool parts;
     uint32_t waiters;
     bool priorities;
     bool wants;
@@ -42,6 +44,7 @@ static void make_room_for(struct layout *layout, const struct getname_list *list
     for (uint32_t i = 0; i < list->holders + list->waiters; i++) {
         const struct getname_entry *entry = &list->entries[i];
 
+        layout->parts |= i < list->holders && gn_flags_have_part(entry->flags);
         layout->wants |= i >= list->holders && !entry->any_name;
         layout->priorities |= getname_entry_priority(entry) != GETNAME_PRIORITY_NORMAL;
         layout->foreign |= pid_mark(entry)[0] == '*';
@@ -51,7 +54,7 @@ static void make_room_for(struct layout *layout, const struct getname_list *list
 
 void entries_print_cells(FILE *out, const struct getname_entry *entry)
 {
-    fprintf(out, "%" PRId32 "%s\t", entry->pid, pid_mark(entry));
+    fprintf(out, "%" PRId32 "%s\t", show_pid(entry), pid_mark(entry));
     show_text(out, show_user(entry->uid), TEXT_TERMINAL);
     fputc('\t', out);
     show_age(out, entry);
@@ -91,11 +94,13 @@ static void print_holders(const struct survey *survey, const struct layout *layo
 {
     bool value_first = layout->values && layout->style != VIEW_SCRIPT;
     bool value_last = layout->values && layout->style == VIEW_SCRIPT;
+    bool with_part = layout->parts && layout->style != VIEW_SCRIPT;
     bool with_name = !value_first || layout->style == VIEW_VERBOSE;
     struct strbuf rows;
 
-    fprintf(strbuf_begin(&rows), "%s%s%s" COMMON_HEADING "%s\n", layout->pools ? "POOL\t" : "",
-            value_first ? "VALUE\t" : "", with_name ? "NAME\t" : "", value_last ? "\tVALUE" : "");
+    fprintf(strbuf_begin(&rows), "%s%s%s%s" COMMON_HEADING "%s\n", layout->pools ? "POOL\t" : "",
+            value_first ? "VALUE\t" : "", with_part ? "PART\t" : "", with_name ? "NAME\t" : "",
+            value_last ? "\tVALUE" : "");
     for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
         struct getname_entry *sorted = value_first ? entries_sort_holders(&pool->list) : NULL;
 
@@ -106,6 +111,8 @@ static void print_holders(const struct survey *survey, const struct layout *layo
                 fprintf(rows.out, "%s\t", pool->address.pool);
             if (value_first)
                 print_value(rows.out, "", holder, "\t");
+            if (with_part)
+                fprintf(rows.out, "%.3g%%\t", getname_entry_part(holder) * 100.0 / GETNAME_WHOLE);
             if (with_name)
                 fprintf(rows.out, "%d\t", holder->name);
             entries_print_cells(rows.out, holder);
@@ -231,7 +238,8 @@ void entries_print_object(const struct getname_list *list, uint32_t index)
     const struct getname_entry *entry = &list->entries[index];
 
     if (entry->name >= 0) {
-        printf("{\"name\": %d, \"value\": \"", entry->name);
+        printf("{\"name\": %d, \"part\": %g, \"value\": \"", entry->name,
+               (double)getname_entry_part(entry) / GETNAME_WHOLE);
     } else {
         printf("{\"position\": %" PRIu32 ", \"max\": %" PRIu32 ", \"count\": %" PRIu32
                ", \"priority\": \"%s\", \"wants\": \"",

@@ -1,5 +1,6 @@
 #include "output/items.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "output/xalloc.h"
@@ -23,4 +24,13 @@ void items_add_once(struct items *items, const char *value)
 {
     if (!items_contain(items, value))
         items_add(items, value);
+}
+
+void items_add_assignment(struct items *items, const char *name, const char *value)
+{
+    struct strbuf text;
+
+    fprintf(strbuf_begin(&text), "%s=%s", name, value);
+    items_add(items, strbuf_end(&text));
+    free(text.text);
 }

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "admin/snapshot.h"
+#include "common/helper.h"
 #include "os/wait.h"
 #include "output/alias.h"
 #include "output/xalloc.h"
@@ -60,10 +61,16 @@ const char *show_user(uint32_t uid)
     return user;
 }
 
+int32_t show_pid(const struct getname_entry *entry)
+{
+    return entry->binding != BINDING_NONE && !entry->foreign ? helper_job_pid(entry->pid)
+                                                             : entry->pid;
+}
+
 void show_process(FILE *out, const struct getname_entry *entry, bool with_user)
 {
     if (getname_entry_pid(entry) != 0)
-        fprintf(out, "PID %d", getname_entry_pid(entry));
+        fprintf(out, "PID %d", show_pid(entry));
     else
         fputs("a process", out);
     if (with_user)

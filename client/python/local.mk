@@ -12,6 +12,7 @@ python_sources = \
 	client/python/src/getname/_attempt.py \
 	client/python/src/getname/_blocking.py \
 	client/python/src/getname/_core.pyi \
+	client/python/src/getname/_gpu.py \
 	client/python/src/getname/_listing.py \
 	client/python/src/getname/_pool.py \
 	client/python/src/getname/_request.py \
@@ -31,6 +32,7 @@ EXTRA_DIST += $(python_sources) docs/python.md client/python/bench.py \
 	client/python/tests/install.sh \
 	client/python/tests/install_test.py \
 	client/python/tests/manual_test.py \
+	client/python/tests/nvidia_test.py \
 	client/python/tests/plugin_test.py \
 	client/python/tests/process_test.py \
 	client/python/tests/quick_test.py \

@@ -32,7 +32,10 @@ FLAGS = ["-std=c11", "-pthread", "-fvisibility=hidden"]
 
 
 class BuildExtension(build_ext):
-    """Also compiles the library, once for both the extension and the command."""
+    """Also builds the command, with the same objects of the library.
+
+    The command goes into the package, where `gpu=True` finds it whatever the PATH is.
+    """
 
     def compile(self, paths):
         return self.compiler.compile(
@@ -48,6 +51,18 @@ class BuildExtension(build_ext):
         self.library = extension.extra_objects = self.compile(LIBRARY)
         self.force = True
         super().build_extension(extension)
+
+    def command_path(self):
+        return str(pathlib.Path(self.get_ext_fullpath("getname._core")).with_name("_getname"))
+
+    def run(self):
+        super().run()
+        flags = shlex.split(os.environ.get("CFLAGS", "") + " " + os.environ.get("LDFLAGS", ""))
+        self.compiler.link_executable(
+            self.compile(COMMAND) + self.library,
+            self.command_path(),
+            extra_postargs=["-pthread", *flags],
+        )
 
 
 class BuildCommand(Command):
@@ -70,14 +85,9 @@ class BuildCommand(Command):
 
     def run(self):
         self.run_command("build_ext")
-        builder = self.get_finalized_command("build_ext")
-        flags = shlex.split(os.environ.get("CFLAGS", "") + " " + os.environ.get("LDFLAGS", ""))
-        builder.compiler.link_executable(
-            builder.compile(COMMAND) + builder.library,
-            "getname",
-            output_dir=self.build_dir,
-            extra_postargs=["-pthread", *flags],
-        )
+        self.mkpath(self.build_dir)
+        command = self.get_finalized_command("build_ext").command_path()
+        self.copy_file(command, os.path.join(self.build_dir, "getname"))
 
 
 class SdistWithUpstream(sdist):

@@ -88,8 +88,8 @@ As a separate word it is refused, since that is what an empty variable leaves of
 
 *-m*, *--max* _n_
 	Only names below _n_. If all are held, wait; see *THE QUEUE*. With a list, only
-	its first _n_ items are used. A pool's configured ceiling acts as a *--max* for
-	everybody.
+	its first _n_ items are used. So *--gpu --max 4* means GPUs 0 to 3, and not any four
+	jobs at once. A pool's configured ceiling acts as a *--max* for everybody.
 
 *-c*, *--count* _n_|*all*
 	Take _n_ names, all or none. Their values are joined by commas, in the list's
@@ -165,6 +165,10 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	the item, this caller included. The item with the fewest holders is taken
 	first, and *--count* gives different items. See *SHARING*.
 
+*--share* _p_*%*
+	Take that part of the item, such as *40%* or *12.5%*. The fullest item on which it
+	fits is taken first, so that whole items stay free. See *SHARING*.
+
 *--check* _command_
 	Before a value is given, run *sh -c* _command_ with that value in *GETNAME*,
 	and pass the value over if the command fails. See *CHECKS*.
@@ -173,10 +177,15 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	The values are this machine's NVIDIA GPUs. It also applies to *status*, *list*,
 	*cancel*, *release* and *remove*. See *GPUS*.
 
+*--memory* _size_
+	With *--gpu*: reserve this much of a GPU's memory, and share the GPU with other jobs
+	that do so. The size is a number with *M*, *G* or *T*, in powers of 1024. Nothing
+	limits what the job really uses. It does not go with *--share*. See *GPUS*.
+
 *--min-free* _size_
-	With *--gpu*: a GPU is usable if it has this much memory free, whoever else is
-	on it. The size is a number with *M*, *G* or *T*, in powers of 1024; *0* accepts
-	any GPU. The memory is tested, not reserved.
+	With *--gpu*: accept a GPU that programs outside the pool use, if it has this much
+	memory free; *0* accepts any. It still waits for a GPU that a job of the pool holds,
+	and it reserves no memory. To share a GPU by size, use *--memory*.
 
 *--port*
 	The value is a TCP port. Pass over a name while anything listens on one of its
@@ -328,8 +337,12 @@ as many as *--share* says, or else as many times as its list has the item. That 
 usually once, so it has the item alone. A caller with no list goes by the pool's
 configured values.
 
+The parts of an item's holders never add up to more than the whole. Beside parts, a caller
+that accepts _n_ holders counts as 1/_n_ of the item, and still accepts no more than _n_. Parts
+are counted in millionths, and finer digits are dropped.
+
 A waiter that cannot join an item's holders keeps later callers off that item, so
-it is served once the present holders have left. A list with repeats gives its
+it is served once enough of the present holders have left. A list with repeats gives its
 items in the order written, and with *--count* it may give one item twice.
 
 # CHECKS
@@ -375,8 +388,10 @@ depends on another variable, mention it: *--check 'BOARD=$BOARD ./probe'*.
 
 # GPUS
 
-*--gpu* asks the *nvidia-smi* in *PATH* for the GPUs and their compute processes. It
-has been tested against a stand-in for that program, and not on hardware. For
+*--gpu* asks the *nvidia-smi* in *PATH* for the GPUs and their compute processes. It has
+not run on hardware. It has been tried on the recorded output of eight machines (GeForce
+desktops, L40S, H100 and H200, with drivers 590 to 610), each idle and loaded. Faulty and lost
+GPUs, MPS and Jetson have been tested only against a stand-in for that program. For
 other vendors and for MIG devices, use *--values* with *--check*.
 
 *Indexes*
@@ -385,8 +400,11 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	*list* and *status* that have *--gpu*. Without *--gpu* these two show UUIDs.
 	The command also gets the index in *CUDA_VISIBLE_DEVICES*, with
 	*CUDA_DEVICE_ORDER=PCI_BUS_ID* so that CUDA counts as nvidia-smi does. A script
-	that uses a printed index must set both itself. It has not been verified that CUDA
-	still counts so while another GPU is in MIG mode or needs a reset.
+	that uses a printed index must set both itself.
+
+	CUDA may not count a GPU that is lost, needs a reset or is in MIG mode. If such a GPU has
+	a lower index than one that is given, *CUDA_VISIBLE_DEVICES* gets UUIDs instead, which
+	some programs do not accept. For a printed index, a warning names the UUIDs.
 
 *The pool*
 	It is *nvidia*, unless *--pool* names another; *GETNAME_POOL* is ignored. It is
@@ -404,19 +422,33 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	All GPUs, or those that *CUDA_VISIBLE_DEVICES* names by index, UUID or the start
 	of a UUID. As in CUDA, an entry that is no GPU ends that list. *--values* and
 	*--max* choose among the candidates. With *--count*, *--values* must not repeat a
-	GPU; use *--share*. A GPU that is in MIG mode, needs a reset or reports no UUID is
-	left out, with a message.
+	GPU; use *--share*. A GPU that is in MIG mode or the prohibited compute mode, needs a
+	reset or reports no UUID is left out, with a message. The candidates are chosen once, so a
+	waiter does not get a GPU that is repaired later.
 
 *Outsiders*
-	A GPU that nobody in the pool holds is passed over while it has a compute
-	process or more than 1 GiB in use. A wait for such a GPU is reported even if
-	standard error is no terminal. On a desktop the outsider may be the browser;
-	*--min-free* then replaces this test. A field that a GPU does not report is left
-	out of the test. A *--check* of your own is run in addition.
+	A GPU that nobody in the pool holds is passed over while it has a compute process or
+	more than 1 GiB in use. Two kinds of process do not count: one that also draws (type
+	*C+G*), as a desktop's own programs do, and an MPS server with at most 128 MiB. A wait
+	for an outsider is reported even if standard error is no terminal. *--memory* and
+	*--min-free* replace this test. A field that a GPU does not report is left out of it.
+	So a GPU with no memory figures, as on a Jetson, must be idle even for *--min-free*,
+	which a warning says. A *--check* of your own is run in addition.
+
+*Memory*
+	*--memory* takes the part _size_ / total of a GPU, as *--share* _p_*%* would, and tests
+	that _size_ is free beyond what other jobs have reserved and have yet to use. So what
+	outsiders and the driver use counts against the whole, and two jobs of *12G* do not fit
+	on a card of 24G. A GPU with no memory figures is left out, with a message.
+
+	A process belongs to a job if it descends from the job's holder. The memory of any other
+	process counts as an outsider's. That includes a job's process that is in another PID
+	namespace, or that Docker has started. Such a job then counts twice, and fewer run at once.
 
 *Inside a job*
 	Below a command that was started with *--gpu*, a further *--gpu* divides that
-	job's GPUs among its callers, with no test for outsiders but *--min-free*. It
+	job's GPUs among its callers, with no test for outsiders but *--min-free* and
+	*--memory*. If the job holds only a part of a GPU, *--memory* divides that part. It
 	uses a pool of the user's own, named for the job's lowest name: *nvidia-in-0*.
 	The job must be an ancestor in the caller's PID namespace. With *--inherit* the
 	caller gets the job's GPUs without dividing them. A script that holds a printed
@@ -432,14 +464,24 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	is not the job's user gets a warning.
 
 *Failures*
-	If nvidia-smi is missing, fails, reports a lost GPU, renumbers the GPUs, prints
-	something unexpected or does not answer in 20 seconds, *getname* says so and exits
-	with status 69, even in the middle of a wait.
+	It is a failure if nvidia-smi is missing, fails, prints something unexpected, does not
+	answer in 40 seconds, or no longer lists a candidate under its index. No GPU is given
+	during a failure. A caller that is waiting, or that arrives while the pool has holders,
+	says so and keeps its place in the queue. It exits with status 69 after five minutes of
+	nothing but failures, or when its *--timeout* ends during one. Any other caller exits
+	with 69 at once. So does one with *--nonblock*, and one whose *--values* name an index
+	that has come to mean another GPU.
+
+	A lost GPU is a failure too, since the loss may have broken CUDA on the others. But a
+	caller whose *--values* name only healthy GPUs gets them, with a warning, and so does a
+	caller inside a job whose GPUs are healthy. *status* shows the healthy GPUs, and exits with 69.
 
 *Cost*
-	A call that need not wait runs nvidia-smi three times, whatever the count; four
-	times if the driver predates MIG. While GPUs are busy outside the pool, the first
-	waiter runs it twice about every second, and later waiters rely on that answer.
+	A call that need not wait runs nvidia-smi three times, whatever the count. It takes one
+	more run to tell a desktop's programs from outsiders, and one for each field that an old
+	driver lacks. While GPUs are busy outside the pool, the first waiter checks them about
+	every second, and later waiters rely on that answer. During a failure the nth waiter
+	tries every n seconds, and at least every 30.
 
 # WHO HOLDS A PRINTED NAME
 
@@ -498,8 +540,8 @@ then it passes signals on to all orphans, Ctrl-C included. On a terminal, or wit
 *--verbose*, it says which processes it waits for.
 
 The name is held by a process called *orphan-keeper*, which is the command's parent
-and is outside its process group. *list* shows the keeper's PID, and signals for
-that PID are passed on too. So SIGKILL for *getname*, for the command or for their
+and is outside its process group. Tables and messages show the command's PID, or once
+that has ended an orphan's. JSON has the keeper's, and signals for that PID are passed on too. So SIGKILL for *getname*, for the command or for their
 whole process group frees nothing early, and *kill* still ends the orphans. If only
 *getname* is killed, the command runs on. If only the keeper is killed, *getname*
 takes its place; where it cannot, as PID 1 or with children from before it started,
@@ -539,7 +581,8 @@ cut to the terminal's width, unless *--verbose* is given. If they show the user'
 pools while a system pool is in use, a note names that pool.
 
 *list*
-	Each holder's value comes first and its label last. A table of waiters shows
+	Each holder's value comes first and its label last, with its PART if any holder has
+	taken one. A table of waiters shows
 	what each wants, and its priority unless all are normal. With over ten waiters, it
 	has one row for each user and priority, which shows the first of them and counts
 	them in WAITING. *--verbose* shows every waiter, and adds the holder's NAME and the waiter's MAX.
@@ -561,8 +604,8 @@ These forms do not change, except that later releases may add JSON fields.
 	more than just a name below MAX. PRIORITY follows if any waiter's is not normal. With *--all*, the first column is POOL.
 
 *list --json*
-	An object with *pool*, *holders* and *waiters*. A holder has *name* and the
-	string *value*, and appears once for each name. A waiter has *position*, *max*,
+	An object with *pool*, *holders* and *waiters*. A holder has *name*, the string
+	*value* and *part*, a fraction of that value up to 1, and appears once for each name. A waiter has *position*, *max*,
 	*count*, *priority* and *wants*, a phrase. Both have *pid*, *uid*, *user*, *age* (seconds),
 	*label*, and the booleans *bound*, *foreign* and *unverified*.
 
@@ -584,15 +627,20 @@ These forms do not change, except that later releases may add JSON fields.
 
 *--gpu status*
 	A row for each GPU, with its index, model, memory in use and in all, and state:
-	*free*, *held*, *busy outside*, *MIG* or *faulty*. The row names the holder, or
+	*free*, *held*, *busy outside*, *MIG*, *prohibited* or *faulty*. The row names the holder, or
 	the outsider where it is known; further ones have lines of their own. The queue
-	follows.
+	follows. A last table has each GPU's utilisation, the memory that its holders have
+	RESERVED, and its compute processes with the memory that each USES. JOB is the PID of the
+	holder that a process belongs to, or else *outsider*, *desktop*, *mps*, or *unknown*
+	where a PID namespace hides the answer.
 
 *--gpu status --json*
 	An object with *scope*, *pool*, *gpus* and *waiters*. A GPU has *index*, *uuid*,
-	*model*, *memory_total*, *memory_used* and *memory_free* (bytes), *state* (*free*,
-	*held*, *busy*, *mig* or *faulty*), *holders* and *processes*. Holders and waiters
-	are as for *list*. A process has *pid*, *user* and *name*. What is not known is null.
+	*model*, *memory_total*, *memory_used*, *memory_free* and *memory_reserved* (bytes),
+	*utilization* (percent), *state* (*free*, *held*, *busy*, *mig*, *prohibited* or *faulty*),
+	*holders* and *processes*. Holders and waiters are as for *list*. A process has *pid*, *user*,
+	*name*, *memory_used*, *role* (*job*, or a word of the column JOB) and *holder*, which is
+	the name of its job's holder. What is not known is null.
 
 *plan --json*
 	An object with *participants*, *wiring*, *stages*, *splitters*, *depth* and
@@ -660,6 +708,7 @@ _/dev/shm/getname.SCOPE.POOL_
 getname --gpu -- ./train
 getname -p builds --max 4 --timeout 10m -- make
 getname --gpu --count 2 -- ./train
+getname --gpu --memory 20G -- ./evaluate
 getname -p db --values a,b --share 4 -e PGHOST \\
     --check 'pg_isready -h "$GETNAME"' -- ./test
 getname -p web --base 3000 --max 1000 --key "$PWD" --port \\

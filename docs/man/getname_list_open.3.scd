@@ -2,7 +2,7 @@ getname_list_open(3)
 
 # NAME
 
-getname_list_open, getname_list_blockers, getname_list_next, getname_list_close, getname_list_first_name, getname_list_ceiling, getname_list_values, getname_list_pools, getname_entry_name, getname_entry_pid, getname_entry_uid, getname_entry_since, getname_entry_label, getname_entry_value, getname_entry_count, getname_entry_priority, getname_entry_has_value, getname_entry_role, getname_entry_has_key - see who holds what
+getname_list_open, getname_list_blockers, getname_list_next, getname_list_close, getname_list_first_name, getname_list_ceiling, getname_list_values, getname_list_parts, getname_list_pools, getname_entry_name, getname_entry_pid, getname_entry_uid, getname_entry_since, getname_entry_label, getname_entry_value, getname_entry_count, getname_entry_priority, getname_entry_part, getname_entry_has_value, getname_entry_role, getname_entry_has_key - see who holds what
 
 # SYNOPSIS
 
@@ -19,6 +19,7 @@ void getname_list_close(struct getname_list *list);
 int getname_list_first_name(const struct getname_list *list);
 int getname_list_ceiling(const struct getname_list *list);
 const char *getname_list_values(const struct getname_list *list);
+int getname_list_parts(const struct getname_list *list, const char *item);
 int getname_list_pools(char ***out, unsigned flags);
 
 int getname_entry_name(const struct getname_entry *entry);
@@ -29,6 +30,7 @@ const char *getname_entry_label(const struct getname_entry *entry);
 const char *getname_entry_value(const struct getname_entry *entry);
 int getname_entry_count(const struct getname_entry *entry);
 int getname_entry_priority(const struct getname_entry *entry);
+int getname_entry_part(const struct getname_entry *entry);
 int getname_entry_has_value(const struct getname_entry *entry);
 int getname_entry_role(const struct getname_entry *entry);
 int getname_entry_has_key(const struct getname_entry *entry,
@@ -45,6 +47,8 @@ _flags_ is 0, *GETNAME_SYSTEM* or *GETNAME_PERSONAL*.
 Such a list also describes its pool. *getname_list_first_name*() is 0, or in a cluster
 pool the first name of this host's block. *getname_list_ceiling*() is how many names the
 pool gives at most, or 0. *getname_list_values*() is its configured values, or NULL.
+*getname_list_parts*() is the sum of the parts of an item that are held, or that callers are
+taking or checking. A check that reads it while it holds the item sees every caller that came first.
 
 *getname_list_pools*() stores the names of a scope's pools in _\*out_, sorted and followed
 by NULL, and returns their number. One *free*(3) of _\*out_ frees them all.
@@ -82,6 +86,10 @@ _count_
 
 _priority_
 	A waiter's priority, as for *getname_request_set_priority*(3).
+
+_part_
+	A holder's part of its value, as for *getname_request_set_part*(3): *GETNAME_WHOLE* / N
+	for a share of N, and the whole if it has the value alone. 0 for a waiter.
 
 _label_
 	Another process chose these bytes, so escape them before showing them.

@@ -2,7 +2,7 @@ getname_request_new(3)
 
 # NAME
 
-getname_request_new, getname_request_free, getname_request_set_max, getname_request_set_count, getname_request_set_scale, getname_request_set_values, getname_request_add_value, getname_request_set_key, getname_request_set_port, getname_request_set_share, getname_request_set_priority, getname_request_set_check, getname_explain_values - say which names are wanted
+getname_request_new, getname_request_free, getname_request_set_max, getname_request_set_count, getname_request_set_scale, getname_request_set_values, getname_request_add_value, getname_request_set_key, getname_request_set_port, getname_request_set_share, getname_request_set_part, getname_request_add_part, getname_request_set_priority, getname_request_set_check, getname_explain_values - say which names are wanted
 
 # SYNOPSIS
 
@@ -21,6 +21,9 @@ int getname_request_add_value(struct getname_request *r, const char *item);
 int getname_request_set_key(struct getname_request *r, const char *key);
 int getname_request_set_port(struct getname_request *r, int port);
 int getname_request_set_share(struct getname_request *r, int share);
+int getname_request_set_part(struct getname_request *r, int part);
+int getname_request_add_part(struct getname_request *r,
+                             const char *item, int part);
 int getname_request_set_priority(struct getname_request *r, int priority);
 int getname_request_set_check(struct getname_request *r, const char *identity);
 
@@ -70,6 +73,14 @@ _share_
 	accepts. It needs a list, or a pool with values. With 0, the default, the
 	caller accepts as many holders as its list repeats the item.
 
+_part_
+	Take this many millionths of an item, from 1 to *GETNAME_WHOLE*. It replaces any
+	_share_, and a later _share_ replaces it. The parts of an item's holders never add up
+	to more than the whole, where a holder with a _share_ of N counts as 1/N. The fullest
+	item on which the part fits is taken first. *getname_request_add_part*() adds an item
+	with a part of its own, as for items of different sizes. The other items of that list
+	get the request's _part_, 1/N for its _share_, or else the whole.
+
 _priority_
 	*GETNAME_PRIORITY_LOW*, *GETNAME_PRIORITY_NORMAL* (the default) or
 	*GETNAME_PRIORITY_HIGH*. The caller goes before all waiters of a lower priority,
@@ -92,7 +103,7 @@ left empty. It quotes the list unescaped, and fits in *GETNAME_MESSAGE_SIZE* byt
 # RETURN VALUE
 
 0, or *-EINVAL* for a number out of range or a list that is refused, or *-ENOMEM*.
-*getname_explain_values*() returns 1 for a list that deserves a warning. Parts
+*getname_explain_values*() returns 1 for a list that deserves a warning. Settings
 that do not go together show in *getname_take*(3).
 
 # SEE ALSO

@@ -2,7 +2,7 @@ getname_take(3)
 
 # NAME
 
-getname_take, getname_wait, getname_pause, getname_cancel, getname_confirm, getname_refuse, getname_add_enclosing, getname_enclosing_count, getname_set_owner, getname_count, getname_name, getname_value, getname_has_items, getname_other_holders, getname_wanted, getname_explain, getname_position, getname_user_ahead, getname_busy_port, getname_refused - serve a request
+getname_take, getname_wait, getname_pause, getname_change_request, getname_cancel, getname_confirm, getname_refuse, getname_postpone, getname_add_enclosing, getname_enclosing_count, getname_set_owner, getname_count, getname_name, getname_value, getname_has_items, getname_other_holders, getname_wanted, getname_explain, getname_position, getname_user_ahead, getname_busy_port, getname_refused - serve a request
 
 # SYNOPSIS
 
@@ -14,9 +14,12 @@ int getname_take(struct getname *g, const struct getname_request *r,
 int getname_wait(struct getname *g, const struct getname_request *r,
                  int64_t timeout_ms);
 int getname_pause(const struct getname *g);
+int getname_change_request(struct getname *g,
+                           const struct getname_request *r);
 int getname_cancel(struct getname *g);
 int getname_confirm(struct getname *g);
 int getname_refuse(struct getname *g, int index);
+int getname_postpone(struct getname *g, int index);
 int getname_add_enclosing(struct getname *g, int name);
 int getname_enclosing_count(const struct getname *g);
 int getname_set_owner(struct getname *g, pid_t pid);
@@ -50,7 +53,10 @@ when the time is up or a signal comes, the handle stays in the queue. With a
 timeout of 0 it never sleeps, so a timer can drive it. A handle that has been
 woken and does not come within a second is passed over until it does. Later
 calls go on with the first one's request. *getname_take*() may be the last of
-them, and *getname_release*(3) leaves the queue.
+them, and *getname_release*(3) leaves the queue. *getname_change_request*() makes
+the later calls go on with _r_ instead, at the same place in the queue, and gives back any
+names that are being checked. It returns *-EINVAL* if _r_ has another priority, and
+*-EALREADY* if the handle has been served.
 
 A pool at its capacity has no room even in its queue. A request then waits outside the
 pool, and tries for room twenty times a second, in no order. After *-EINPROGRESS*,
@@ -117,6 +123,9 @@ call goes on with the same request. A refused value is left to other callers. On
 the handle has tried every other value, it gets the refused value to check again
 after a second, by the rules under CHECKS in *getname*(1). With a timeout of 0, the loop tries each free value once.
 
+*getname_postpone*() refuses a shared value that would pass if its other holders left.
+While the handle waits, no later caller may join them.
+
 A process that is stopped during a check may lose the names to a waiter. After a stop
 of three seconds or more, its answers are too old. In both cases *getname_confirm*()
 returns *-EINPROGRESS* too, and the values are checked again. To tell a stop from a slow
@@ -132,7 +141,7 @@ no thread can be started, a stop goes unnoticed.
 	From *getname_wait*(): the time is up, and the handle still waits.
 
 *-EINVAL*
-	Parts of the request do not go together, or a port is no port.
+	Settings of the request do not go together, or a port is no port.
 
 *-ERANGE*, *-EOVERFLOW*
 	It is for more than the pool can ever give, or a value would pass 64 bits.

@@ -9,6 +9,7 @@
 #include "pool/notify.h"
 #include "pool/pool.h"
 #include "protocol/sweep.h"
+#include "protocol/unique.h"
 
 enum { FIRST_ROOM = 8 };
 
@@ -140,6 +141,22 @@ static void read_summary(struct getname_list *list, const struct segment *segmen
     list->served = gn_notify_answered(segment);
 }
 
+static int read_takers(struct getname_list *list, const struct view *view)
+{
+    uint32_t window = gn_view_window(view);
+
+    list->takers = calloc(window, sizeof(*list->takers));
+    if (list->takers == NULL)
+        return -ENOMEM;
+    for (uint32_t i = 0; i < window; i++) {
+        struct occupant *taker = &list->takers[list->taker_count];
+
+        list->taker_count += gn_occupant_read(gn_view_record(view, i), taker) &&
+                             (taker->flags & FLAG_PUBLISHED) != 0;
+    }
+    return 0;
+}
+
 int gn_snapshot_take(struct getname_list *list, const struct address *address)
 {
     struct segment segment;
@@ -151,6 +168,8 @@ int gn_snapshot_take(struct getname_list *list, const struct address *address)
         return error;
     read_summary(list, &segment);
     error = gn_snapshot_read(list, &segment, SNAPSHOT_ALL, NULL, NULL);
+    if (error == 0)
+        error = read_takers(list, &segment.view);
     gn_segment_unmap(&segment);
     gn_pool_close(&pool);
     if (error < 0)
@@ -170,6 +189,7 @@ void gn_snapshot_free(struct getname_list *list)
     for (uint32_t i = 0; i < list->holders + list->waiters; i++)
         free(list->entries[i].value);
     free(list->entries);
+    free(list->takers);
     free(list->values);
     *list = (struct getname_list){0};
 }

@@ -9,11 +9,15 @@
 #include "getname.h"
 #include "pool/address.h"
 
+struct occupant;
+
 struct getname_list {
     struct getname_entry *entries; /* holders by name, then waiters by ticket */
     uint32_t holders;
     uint32_t waiters;
-    uint32_t next; /* for getname_list_next() */
+    uint32_t next;           /* for getname_list_next() */
+    struct occupant *takers; /* all who have published a value, even if they may give it back */
+    uint32_t taker_count;
 
     uint32_t capacity;
     uint32_t ceiling;

@@ -51,13 +51,12 @@ static bool left_out(const struct want *want, uint32_t index)
 /* Whether a waiter that cannot be served yet keeps later callers off the entry. */
 static bool kept(const struct want *want, uint32_t index)
 {
-    return !left_out(want, index) ||
-           (want->count > 1 && !want->only_expired && gn_want_is_recent(want, index));
+    return !left_out(want, index) || (!want->only_expired && gn_want_counts_on(want, index));
 }
 
 /*
  * Takes over the refusals of earlier waiters with the same check. Returns how many entries are
- * refused. For a want of several values, recent refusals are not counted.
+ * refused, apart from those that the want still counts on.
  */
 static uint32_t count_refusals(const struct usage *usage, struct want *want)
 {
@@ -74,7 +73,7 @@ static uint32_t count_refusals(const struct usage *usage, struct want *want)
             gn_want_set_verdict(want, i, VERDICT_UNKNOWN);
         }
         refused += (gn_want_refuses(want, i) || gn_want_has_refused(want, i)) &&
-                   (want->count == 1 || !gn_want_is_recent(want, i));
+                   !gn_want_counts_on(want, i);
     }
     return refused;
 }
@@ -126,7 +125,8 @@ static bool holder_leaves_entry(const struct chooser *chooser, const struct item
             return false;
         /* Closed throughout, so the record cannot have left and come back with another value. */
         else if (gn_usage_read_door(usage, item->name) == stamp)
-            return occupant.key != item->key || chooser->want->choice == ITEMS_LEAST_LOADED;
+            return occupant.key != item->key || gn_want_joins(chooser->want) ||
+                   gn_flags_have_part(occupant.flags);
     }
     return false;
 }
@@ -151,20 +151,28 @@ static struct blocker judge_name(const struct chooser *chooser, const struct ite
     return (struct blocker){0};
 }
 
+static uint32_t rank_of(const struct want *want, struct group holders)
+{
+    if (want->choice == ITEMS_FULLEST)
+        return (uint32_t)((WEIGHT_WHOLE - holders.weight) / WEIGHT_OF_MILLIONTH);
+    return want->choice == ITEMS_LEAST_LOADED ? holders.members : 0;
+}
+
 static struct candidate judge_entry(const struct chooser *chooser, uint32_t index, struct load load)
 {
     const struct want *want = chooser->want;
     const struct item *item = &want->items[index];
     bool any_slot = want->choice == ITEMS_LEAST_LOADED;
     struct candidate candidate = {.key = any_slot ? load.free_key : item->key, .rank = UNUSABLE};
-    const struct mark *slot = any_slot ? NULL : gn_usage_find(chooser->usage, MARK_SLOT, item->key);
+    const struct mark *slot =
+        gn_want_joins(want) ? NULL : gn_usage_find(chooser->usage, MARK_SLOT, item->key);
     struct blocker blocker =
         slot != NULL ? gn_blocker_of_both(slot->blocker, load.blocker) : load.blocker;
 
     if (left_out(want, index) || blocker.use == USE_HELD)
         return candidate;
     if (available(chooser, gn_blocker_of_both(blocker, judge_name(chooser, item, &candidate))))
-        candidate.rank = any_slot ? load.holders : 0;
+        candidate.rank = rank_of(want, load.holders);
     return candidate;
 }
 
@@ -242,7 +250,7 @@ static void choose_items(struct chooser *chooser)
     }
     for (uint32_t i = 0; i < want->item_count; i++) {
         if (i == 0 || want->items[i].first != want->items[i - 1].first)
-            load = gn_usage_load(chooser->usage, gn_want_key(want, i), want->items[i].share);
+            load = gn_usage_load(chooser->usage, gn_want_key(want, i), gn_want_share(want, i));
         chooser->candidates[i] = judge_entry(chooser, i, load);
     }
     for (uint32_t rank = 0; rank != UNUSABLE && want->picked < want->count;)
@@ -282,7 +290,7 @@ struct blocker gn_choose_reserver(struct usage *usage, const struct want *want, 
     struct pick pick;
     struct item item = {.key = gn_want_key(want, index),
                         .name = listed ? want->items[want->items[index].first].name : index,
-                        .share = (uint16_t)gn_want_share(want, index)};
+                        .share = listed ? want->items[index].share : 1};
     /* A number is like an item that goes with one name only. */
     struct want one = {.limit = want->limit,
                        .count = 1,
@@ -290,6 +298,7 @@ struct blocker gn_choose_reserver(struct usage *usage, const struct want *want, 
                        .item_count = 1,
                        .first_spare = want->first_spare,
                        .choice = listed ? ITEMS_LEAST_LOADED : ITEMS_IN_PLACE,
+                       .parts = want->parts != NULL ? &want->parts[index] : NULL,
                        .picks = &pick};
 
     return gn_choose(usage, &one, &hindrance) == CHOICE_COMPLETE ? (struct blocker){0}
@@ -303,14 +312,14 @@ static void reserve_pick(struct usage *usage, const struct want *want, struct pi
 
     gn_usage_set_name(usage, pick.name, (struct name_use){blocker, as_index});
     if (gn_want_has_values(want))
-        gn_usage_mark_slot(usage, pick.key, gn_pick_slot(want, pick) + 1, blocker,
-                           gn_want_share(want, pick.index));
+        gn_usage_mark_share(usage, pick.key, gn_pick_slot(want, pick) + 1, blocker,
+                            gn_want_share(want, pick.index));
 }
 
 /*
  * The next entry, from `index` on, that a partial choice closes to new holders: one that was not
- * picked and yet has room. It may have sharers that the waiter does not accept, or the waiter may
- * lack a name for it, or have refused it recently. Returns the size of the set if there is none.
+ * picked and yet has room. The waiter may not fit beside its sharers, or may lack a name for it,
+ * or may have refused it and still count on it. Returns the size of the set if there is none.
  * *pick starts at 0.
  */
 static uint32_t next_to_close(const struct usage *usage, const struct want *want, uint32_t index,

@@ -16,7 +16,8 @@
  *      names for them. No later caller may take or share any other value of its set either.
  *   3. A waiter reserves no value that its check has refused, and nothing at all while
  *      it could not be served even if every holder left. But a waiter for several values
- *      treats a recent refusal (recheck.h) as a value that has yet to come free.
+ *      treats a recent refusal (recheck.h) as a value that has yet to come free. So does
+ *      any waiter whose check says that the value will pass once its holders have left.
  *
  * So whatever the first waiter lacks can only come free, and is then kept for it. No waiter
  * starves, provided that holders finish and that it is not passed without end by callers of a

@@ -137,7 +137,7 @@ int gn_recheck_expire(struct segment *segment, struct want *want, uint32_t own)
     for (uint32_t i = 0; i < want->verdict_count && !scan.outdated; i++) {
         if (gn_want_verdict(want, i) == VERDICT_REFUSED && !gives_way(&scan.usage, want, i) &&
             oldest == NO_RECORD) {
-            want->verdicts[i] = (want->verdicts[i] & VERDICT_RECENT) | VERDICT_EXPIRED;
+            want->verdicts[i] = (want->verdicts[i] & VERDICT_BITS) | VERDICT_EXPIRED;
             expired++;
         }
     }

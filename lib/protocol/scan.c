@@ -83,9 +83,8 @@ void gn_scan_reserve(struct scan *scan)
         scan->outdated = true;
         return;
     }
-    /* A sharer reserves only one slot of each item, and may leave others for the same want. */
-    if (scan->choice != CHOICE_COMPLETE &&
-        (want->choice != ITEMS_LEAST_LOADED || want->picked == 0))
+    /* A sharer reserves only its share of each item, and may leave others for the same want. */
+    if (scan->choice != CHOICE_COMPLETE && (!gn_want_joins(want) || want->picked == 0))
         finish_hash(scan);
     /* A waiter that lacks a value which is being checked may be served when that check ends. */
     if (scan->choice != CHOICE_COMPLETE && scan->hindrance.strongest.use == USE_CHECKED)

@@ -14,9 +14,9 @@ enum { SUMMARY_OFFSET = DESCRIPTION_SIZE };
 
 /*
  * The start of a summary. After it come the items, the enclosing holders and the verdicts. If the
- * want has refusals, a trailer follows: `refused_at` in 8 bytes, and then the verdicts in full.
- * The first copy is for release 1.2, which knows no expired or recent refusals, and whose want hash
- * ends before the trailer.
+ * want has refusals or parts, a trailer follows: `refused_at` in 8 bytes, the verdicts in full, and
+ * the parts. Release 1.2 reads no trailer, and its want hash ends before it. The first copy of the
+ * verdicts is for that release, which knows only plain refusals.
  */
 struct head {
     uint64_t edition;
@@ -40,6 +40,11 @@ static size_t verdicts_size(const struct head *head)
     return (size_t)(head->verdict_count + 7) / 8 * 8;
 }
 
+static size_t parts_size(const struct head *head)
+{
+    return head->choice == ITEMS_FULLEST ? (size_t)(head->item_count + 1) / 2 * 8 : 0;
+}
+
 /* Without the trailer. Each size is a multiple of 8 bytes. */
 static size_t summary_size(const struct head *head)
 {
@@ -49,12 +54,17 @@ static size_t summary_size(const struct head *head)
 
 static size_t trailer_size(const struct head *head)
 {
-    return head->trailer_hash != 0 ? sizeof(uint64_t) + verdicts_size(head) : 0;
+    return head->trailer_hash != 0 ? sizeof(uint64_t) + verdicts_size(head) + parts_size(head) : 0;
 }
 
 static uint64_t *trailer_of(struct head *head)
 {
     return (uint64_t *)((char *)head + summary_size(head));
+}
+
+static uint32_t *parts_of(struct head *head)
+{
+    return (uint32_t *)((char *)(trailer_of(head) + 1) + verdicts_size(head));
 }
 
 static uint64_t hash_words(const void *words, size_t size)
@@ -104,16 +114,18 @@ static struct want want_at(struct head *head)
     };
 }
 
-static void write_refusals(struct head *summary, const struct want *want)
+static void write_trailer(struct head *summary, const struct want *want)
 {
     uint8_t *verdicts = want_at(summary).verdicts;
     uint64_t *trailer = trailer_of(summary);
 
-    *trailer = want->refused_at;
+    *trailer = summary->verdict_count != 0 ? want->refused_at : 0;
     for (uint32_t i = 0; i < summary->verdict_count; i++) {
         verdicts[i] = gn_want_has_refused(want, i) ? VERDICT_REFUSED : VERDICT_UNKNOWN;
         ((uint8_t *)(trailer + 1))[i] = gn_want_has_refused(want, i) ? want->verdicts[i] : 0;
     }
+    if (want->parts != NULL)
+        memcpy(parts_of(summary), want->parts, want->item_count * sizeof(*want->parts));
     summary->trailer_hash = trailer_hash(summary);
 }
 
@@ -126,6 +138,8 @@ static bool read_trailer(struct head *summary, struct want *want)
         return false;
     want->refused_at = (uint32_t)*trailer;
     memcpy(want->verdicts, trailer + 1, want->verdict_count);
+    if (want->parts != NULL)
+        memcpy(want->parts, parts_of(summary), parts_size(summary));
     /* The reader may add inherited refusals, whose verdicts lie here. */
     memset(trailer, 0, trailer_size(summary));
     return true;
@@ -150,7 +164,8 @@ static struct head *make_summary(const struct want *want)
 
     while (head.verdict_count > 0 && !gn_want_has_refused(want, head.verdict_count - 1))
         head.verdict_count--;
-    head.trailer_hash = head.verdict_count != 0; /* only so that the trailer has a size */
+    /* Only so that the trailer has a size. */
+    head.trailer_hash = head.verdict_count != 0 || want->parts != NULL;
 
     struct head *summary = calloc(1, summary_size(&head) + trailer_size(&head));
 
@@ -164,8 +179,8 @@ static struct head *make_summary(const struct want *want)
         copy.items[i] = want->items[i];
     for (uint32_t i = 0; i < head.enclosing_count; i++)
         copy.enclosing[i] = want->enclosing[i];
-    if (head.verdict_count != 0)
-        write_refusals(summary, want);
+    if (head.trailer_hash != 0)
+        write_trailer(summary, want);
     return summary;
 }
 
@@ -227,7 +242,8 @@ static bool head_is_sound(const struct head *head, uint32_t capacity)
     uint32_t size = head->item_count != 0 ? head->item_count : head->limit;
 
     return head->limit <= capacity && size <= capacity && head->count >= 1 && head->count <= size &&
-           head->verdict_count <= size && head->enclosing_count <= capacity;
+           head->verdict_count <= size && head->enclosing_count <= capacity &&
+           (head->choice != ITEMS_FULLEST || (head->item_count != 0 && head->trailer_hash != 0));
 }
 
 static bool items_are_sound(const struct want *want)
@@ -251,7 +267,8 @@ static int read_summary(const struct segment *segment, uint32_t record, struct o
 
     /* With room for a verdict on every entry, since the reader may add inherited refusals. */
     size_t size = summary_size(&head) + trailer_size(&head);
-    struct head *summary = calloc(1, size + (head.check != 0 ? head.item_count + head.limit : 0));
+    size_t used = size + (head.check != 0 ? (size_t)(head.item_count + head.limit + 7) / 8 * 8 : 0);
+    struct head *summary = calloc(1, used + parts_size(&head));
 
     if (summary == NULL)
         return -ENOMEM;
@@ -260,6 +277,8 @@ static int read_summary(const struct segment *segment, uint32_t record, struct o
 
     struct want want = want_at(summary);
 
+    if (head.choice == ITEMS_FULLEST)
+        want.parts = (uint32_t *)((char *)summary + used);
     if (gn_overflow_read(segment, record, SUMMARY_OFFSET + sizeof(head), summary + 1,
                          size - sizeof(head)) &&
         summary_hash(summary) == other->hash && items_are_sound(&want) &&

@@ -26,6 +26,8 @@ uint32_t gn_pick_flags(const struct want *want, struct pick pick)
 
     if (share == 1)
         return want->flags;
+    if (gn_share_is_part(share))
+        return (want->flags & ~(uint32_t)FLAG_COUNT) | FLAG_PART | (share & FLAG_COUNT);
     for (uint32_t slot = gn_pick_slot(want, pick); slot != 0; slot /= 2)
         scale++;
     if (scale > FLAG_COUNT >> SLOT_SCALE_SHIFT)
@@ -61,7 +63,8 @@ static int read_rival(const struct record *record, const struct want *want, stru
         return -1;
 
     /* The bound of release 1.1 is a guess, so every slot that we could take is compared too. */
-    uint32_t ours = (rival->flags & FLAG_EXACT) == 0 ? gn_want_share(want, pick.index) : 1;
+    bool guessed = (rival->flags & FLAG_EXACT) == 0 && want->parts == NULL;
+    uint32_t ours = guessed ? gn_want_share(want, pick.index) : 1;
     uint32_t theirs = gn_slot_bound(rival->flags);
 
     return gn_key_slot(gn_want_key(want, pick.index), rival->key, ours > theirs ? ours : theirs);
@@ -75,8 +78,7 @@ bool gn_value_conflicts(const struct view *view, uint32_t own, const struct want
 
     /* Read after we published: a record beyond this window came later, and will see our value. */
     uint32_t window = gn_view_window(view);
-    uint32_t least_share = gn_want_share(want, pick.index);
-    uint32_t holders = 1;
+    struct group group = gn_group_of(gn_want_share(want, pick.index));
     struct occupant rival;
 
     for (uint32_t i = 0; i < window; i++) {
@@ -86,10 +88,10 @@ bool gn_value_conflicts(const struct view *view, uint32_t own, const struct want
             continue;
 
         uint32_t share = gn_share_on_slot(gn_flags_share(rival.flags), (uint32_t)slot);
+        bool same_slot = rival.key == pick.key && want->parts == NULL && !gn_share_is_part(share);
 
-        if (share < least_share)
-            least_share = share;
-        if (rival.key == pick.key || ++holders > least_share)
+        gn_group_add(&group, gn_group_of(share));
+        if (same_slot || !gn_group_fits(group))
             return true;
     }
     return false;

@@ -9,20 +9,20 @@
  *
  * So with different lists, different bases or spare names, two callers can reach the
  * same value through different names, and no splitter is between them.
- * A value may also be shared. Each of its holders then has a numbered slot of it,
- * and each has a share, which is the number of holders that it accepts.
- * So a caller takes a value in three steps:
+ * A value may also be shared, and each holder's share (shm/share.h) says with whom.
+ * A holder that accepts a number of holders has a numbered slot of the value to itself.
+ * The holder of a part needs no slot. It publishes the key of the first, so that old
+ * releases stay off the value. So a caller takes a value in three steps:
  *
  *   1. It publishes the value: it writes the value key of its slot, and its share,
  *      into its own record.
  *   2. It wins the splitter of its name.
- *   3. It reads every other record. If another has published the same slot, or if the
- *      value now has more holders than the least of their shares, the caller
- *      gives its name back.
+ *   3. It reads every other record. If another has the same slot, or if those who have
+ *      published the value do not fit on it together, the caller gives its name back.
  *
  * Take any group of callers that would hold one value together. The last of them to
- * finish steps 1 and 2 sees all the others in step 3. So the group is within the least
- * share, or that caller gives up. Two callers may each see the other, and both give
+ * finish steps 1 and 2 sees all the others in step 3. So the group fits on the value,
+ * or that caller gives up. Two callers may each see the other, and both give
  * up. Each then pauses for a random time and scans again, and they may collide again.
  * Step 3 can only take a name from a winner; it never makes a winner.
  *
@@ -77,8 +77,8 @@ bool gn_occupant_find(const struct view *view, uint32_t name, struct occupant *o
 int gn_key_slot(uint64_t first_key, uint64_t key, uint32_t slots);
 
 /*
- * How many holders an occupant of the given slot accepts. Release 1.1 publishes no share, so its
- * holder on slot s, counting from 0, is taken to accept s + 1 holders.
+ * The share of an occupant of the given slot. Release 1.1 publishes no share, so its holder on
+ * slot s, counting from 0, is taken to accept s + 1 holders.
  */
 static inline uint32_t gn_share_on_slot(uint32_t share, uint32_t slot)
 {

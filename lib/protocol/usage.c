@@ -107,17 +107,21 @@ void gn_usage_mark(struct usage *usage, struct mark mark)
         *cell = mark;
         usage->mark_count++;
     } else {
-        cell->repeats++;
-        cell->share = mark.share < cell->share ? mark.share : cell->share;
+        gn_group_add(&cell->group, mark.group);
     }
     usage->has_refusals = usage->has_refusals || mark.kind == MARK_REFUSED;
 }
 
-void gn_usage_mark_slot(struct usage *usage, uint64_t key, uint32_t bound, struct blocker blocker,
-                        uint32_t share)
+void gn_usage_mark_share(struct usage *usage, uint64_t key, uint32_t bound, struct blocker blocker,
+                         uint32_t share)
 {
-    gn_usage_mark(usage,
-                  (struct mark){.key = key, .blocker = blocker, .share = share, .kind = MARK_SLOT});
+    struct mark mark = {key, blocker, gn_group_of(share), .kind = MARK_SLOT};
+
+    if (gn_share_is_part(share)) {
+        mark.kind = blocker.use == USE_HELD ? MARK_PARTS_HELD : MARK_PARTS_RESERVED;
+        usage->has_parts = true;
+    }
+    gn_usage_mark(usage, mark);
     if (bound > usage->slot_bound)
         usage->slot_bound = bound;
 }
@@ -145,8 +149,8 @@ void gn_usage_add_holder(struct usage *usage, uint32_t record)
     }
     if ((occupant.flags & FLAG_PUBLISHED) == 0)
         return;
-    gn_usage_mark_slot(usage, occupant.key, gn_slot_bound(occupant.flags), blocker,
-                       gn_flags_share(occupant.flags));
+    gn_usage_mark_share(usage, occupant.key, gn_slot_bound(occupant.flags), blocker,
+                        gn_flags_share(occupant.flags));
     usage->digest = gn_hash_mix(gn_hash_mix(usage->digest, occupant.state),
                                 shared_load(&gn_view_record(view, record)->stamps));
 }
@@ -163,27 +167,29 @@ void gn_usage_read_values(struct usage *usage)
         gn_usage_add_holder(usage, i);
 }
 
-/* Some of the holders of an item: how many they are, and how many the strictest accepts. */
+/* What is on one item. */
 struct tally {
-    uint32_t holders;
-    uint32_t least_share;
+    struct group held;
+    struct group all; /* with what the waiters have reserved */
+    struct blocker reserver;
 };
 
 static void count(struct tally *tally, const struct mark *mark, uint32_t slot)
 {
-    uint32_t share = gn_share_on_slot(mark->share, slot);
+    if (mark == NULL)
+        return;
 
-    tally->holders += 1 + mark->repeats;
-    if (share < tally->least_share)
-        tally->least_share = share;
-}
+    struct group group = mark->group;
 
-/* How many more holders the item can take, if each accepts `share`. */
-static uint32_t room(struct tally tally, uint32_t share)
-{
-    uint32_t most = share < tally.least_share ? share : tally.least_share;
-
-    return most > tally.holders ? most - tally.holders : 0;
+    if (gn_share_on_slot(group.accepted, slot) != group.accepted) {
+        group.accepted = gn_share_on_slot(group.accepted, slot);
+        group.weight = group.members * gn_share_weight(group.accepted);
+    }
+    gn_group_add(&tally->all, group);
+    if (mark->blocker.use == USE_HELD)
+        gn_group_add(&tally->held, group);
+    else
+        tally->reserver = gn_blocker_of_both(tally->reserver, mark->blocker);
 }
 
 struct load gn_usage_load(const struct usage *usage, uint64_t key, uint32_t share)
@@ -191,31 +197,27 @@ struct load gn_usage_load(const struct usage *usage, uint64_t key, uint32_t shar
     const struct mark *closed = gn_usage_find(usage, MARK_CLOSED, key);
     /* A sharer also needs the first free slot, which may be the one after all that are in use. */
     uint32_t slots = usage->slot_bound + (share > usage->slot_bound);
-    struct tally holders = {0, UINT32_MAX};
-    struct tally with_waiters = holders;
-    struct blocker reserved = closed != NULL ? closed->blocker : (struct blocker){0};
+    struct tally tally = {GROUP_EMPTY, GROUP_EMPTY,
+                          closed != NULL ? closed->blocker : (struct blocker){0}};
     struct load load = {0};
     uint32_t free_slots = 0;
 
+    if (usage->has_parts) {
+        count(&tally, gn_usage_find(usage, MARK_PARTS_HELD, key), 0);
+        count(&tally, gn_usage_find(usage, MARK_PARTS_RESERVED, key), 0);
+    }
     for (uint32_t slot = 0; slot < slots; slot++, key = gn_key_of_next_slot(key)) {
         const struct mark *mark = gn_usage_find(usage, MARK_SLOT, key);
 
-        if (mark == NULL) {
-            load.free_key = free_slots++ == 0 ? key : load.free_key;
-            continue;
-        }
-        count(&with_waiters, mark, slot);
-        if (mark->blocker.use == USE_HELD)
-            count(&holders, mark, slot);
-        else
-            reserved = gn_blocker_of_both(reserved, mark->blocker);
+        if (mark == NULL && free_slots++ == 0)
+            load.free_key = key;
+        count(&tally, mark, slot);
     }
-    load.holders = with_waiters.holders;
-    load.has_room = closed == NULL && room(with_waiters, UINT32_MAX) != 0;
-    load.room = closed == NULL ? room(with_waiters, share) : 0;
-    if (room(holders, share) == 0)
-        load.blocker = held;
-    else if (load.room == 0)
-        load.blocker = reserved;
+    load.holders = tally.all;
+    load.has_room =
+        closed == NULL && tally.all.members < tally.all.accepted && tally.all.weight < WEIGHT_WHOLE;
+    load.room = closed == NULL ? gn_group_room(tally.all, share) : 0;
+    if (load.room == 0)
+        load.blocker = gn_group_room(tally.held, share) == 0 ? held : tally.reserver;
     return load;
 }

@@ -38,28 +38,29 @@ struct name_use {
     bool as_index; /* it is reserved by a waiter that would count as gn_occupant_is_index() */
 };
 
-/* The holders of one item, counting the waiters that have reserved a slot of it. */
+/* The holders of one item, counting the waiters that have reserved a slot or a part of it. */
 struct load {
-    uint32_t holders;
+    struct group holders;
     struct blocker blocker; /* to one more holder with the share that was asked about */
     uint32_t room;          /* how many more such holders the item can take */
-    bool has_room;          /* for one more holder, if that holder accepts any number */
+    bool has_room;          /* for one more holder, if that holder's share is small enough */
     uint64_t free_key;      /* of the first free slot */
 };
 
 enum mark_kind {
-    MARK_SLOT = 1, /* a slot is held or reserved */
-    MARK_CLOSED,   /* a waiter lets no new holder onto the item */
-    MARK_REFUSED,  /* the key is gn_usage_refusal_key() of a check and an item */
-    MARK_FINISHED, /* the key is a want hash; later waiters with that hash can get nothing */
+    MARK_SLOT = 1,       /* a slot is held or reserved */
+    MARK_PARTS_HELD,     /* the key is that of the item's first slot */
+    MARK_PARTS_RESERVED, /* likewise */
+    MARK_CLOSED,         /* a waiter lets no new holder onto the item */
+    MARK_REFUSED,        /* the key is gn_usage_refusal_key() of a check and an item */
+    MARK_FINISHED,       /* the key is a want hash; later waiters with that hash can get nothing */
 };
 
 struct mark {
     uint64_t key;
     struct blocker blocker;
-    uint32_t share;      /* of a slot: the least that its occupants accept */
+    struct group group;  /* of parts, or of a slot: two can be on it until either gives up */
     enum mark_kind kind; /* 0 in an empty cell */
-    uint32_t repeats;    /* of a slot: two callers can be on it until either gives up */
     bool recent;         /* of a refusal */
 };
 
@@ -68,6 +69,7 @@ struct usage {
     bool hypothetical; /* nothing is held but what gn_usage_add_holder() has added */
     bool values_read;
     bool has_refusals;
+    bool has_parts;
     bool shows_checks;   /* set it, and call gn_usage_read_values(), before anything else */
     uint32_t slot_bound; /* no slot in use is at or past this number */
     struct name_use *names;
@@ -90,16 +92,16 @@ uint64_t gn_usage_read_door(struct usage *usage, uint32_t name);
 void gn_usage_read_values(struct usage *usage);
 /* Counts a record as a holder of its name and its value, if it is in a splitter. */
 void gn_usage_add_holder(struct usage *usage, uint32_t record);
-/* The load on the item whose first slot has this key, for a caller that accepts `share` holders. */
+/* The load on the item whose first slot has this key, for a caller with this share. */
 struct load gn_usage_load(const struct usage *usage, uint64_t key, uint32_t share);
 
 /* Returns NULL if there is no such mark. */
 const struct mark *gn_usage_find(const struct usage *usage, enum mark_kind kind, uint64_t key);
-/* If there is a mark of the same kind and key, that mark keeps its blocker. */
+/* If there is a mark of the same kind and key, it gains the group, and keeps its blocker. */
 void gn_usage_mark(struct usage *usage, struct mark mark);
-/* Marks a slot that is below `bound`, for a holder or waiter that accepts `share` holders. */
-void gn_usage_mark_slot(struct usage *usage, uint64_t key, uint32_t bound, struct blocker blocker,
-                        uint32_t share);
+/* Marks a part, or a slot that is below `bound`, for a holder or waiter with this share. */
+void gn_usage_mark_share(struct usage *usage, uint64_t key, uint32_t bound, struct blocker blocker,
+                         uint32_t share);
 
 /* Whether a want hash has MARK_FINISHED. It serves as an iterator's `skips` (iterator.h). */
 static inline bool gn_usage_hash_finished(const void *usage, uint64_t hash)

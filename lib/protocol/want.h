@@ -12,6 +12,7 @@
 #ifndef GETNAME_PROTOCOL_WANT_H
 #define GETNAME_PROTOCOL_WANT_H
 
+#include "shm/share.h"
 #include "shm/standing.h"
 #include "util/items.h"
 
@@ -19,10 +20,7 @@
 #define KEY_NOT_A_NUMBER (UINT64_C(1) << 63)
 #define NO_NAME UINT32_MAX
 
-enum {
-    SHARE_MAX = UINT16_MAX,
-    DESCRIPTION_SIZE = 768, /* enough for the UUIDs of sixteen GPUs */
-};
+enum { DESCRIPTION_SIZE = 768 }; /* enough for the UUIDs of sixteen GPUs */
 
 /*
  * One entry of a list. Each holder of a shared item has a slot of the item to itself, and each
@@ -33,13 +31,14 @@ struct item {
     uint64_t key;   /* of this entry's slot */
     uint32_t name;  /* the name that the entry prefers, or NO_NAME */
     uint16_t first; /* the index of the entry that has the item's first slot */
-    uint16_t share; /* how many holders the caller accepts on the item, itself included */
+    uint16_t share; /* how many holders the caller accepts; 1 for a part, as 1.2 must see it */
 };
 
 enum item_choice {
     ITEMS_IN_ORDER,     /* the first entries that are free */
     ITEMS_LEAST_LOADED, /* the items with the fewest holders, on any free slot; no repeats */
     ITEMS_IN_PLACE,     /* in order, and only under the preferred name: the caller sees no value */
+    ITEMS_FULLEST,      /* the fullest items on which the caller's part fits; no repeats */
 };
 
 /* What the caller's check (check.h) has said of an entry of the set. */
@@ -51,8 +50,12 @@ enum verdict {
     VERDICT_INHERITED, /* refused by an earlier waiter that has the same check */
 };
 
-/* A bit beside any of the last three verdicts: the refusal is recent (recheck.h). */
-enum { VERDICT_RECENT = 0x80 };
+/* Bits beside any of the last three verdicts. */
+enum {
+    VERDICT_POSTPONED = 0x40, /* the value would pass if its other holders left */
+    VERDICT_RECENT = 0x80,    /* see recheck.h */
+    VERDICT_BITS = VERDICT_POSTPONED | VERDICT_RECENT,
+};
 
 /* An entry of the set that a scan has chosen, with the slot and the name to take it under. */
 struct pick {
@@ -79,6 +82,7 @@ struct want {
     uint32_t item_count;
     uint32_t first_spare; /* where to look for a name when an entry's preferred name is in use */
     enum item_choice choice;
+    uint32_t *parts;         /* of the entries, with ITEMS_FULLEST; otherwise NULL */
     const char **texts;      /* of the entries; they point into the request or `pool_items` */
     struct items pool_items; /* the pool values at `edition` */
 
@@ -133,10 +137,18 @@ static inline uint64_t gn_want_key(const struct want *want, uint32_t index)
                                : want->base + want->stride * index;
 }
 
-/* How many holders the caller accepts on the value of an entry. */
+/* The caller's share of the value of an entry. */
 static inline uint32_t gn_want_share(const struct want *want, uint32_t index)
 {
+    if (want->parts != NULL)
+        return SHARE_PART | want->parts[index];
     return want->items != NULL ? want->items[index].share : 1;
+}
+
+/* Whether the caller joins an item's holders wherever there is room, and not on a given slot. */
+static inline bool gn_want_joins(const struct want *want)
+{
+    return want->choice == ITEMS_LEAST_LOADED || want->choice == ITEMS_FULLEST;
 }
 
 static inline bool gn_want_has_values(const struct want *want)
@@ -152,13 +164,20 @@ static inline bool gn_want_is_plain(const struct want *want)
 
 static inline enum verdict gn_want_verdict(const struct want *want, uint32_t index)
 {
-    return index < want->verdict_count ? (enum verdict)(want->verdicts[index] & ~VERDICT_RECENT)
+    return index < want->verdict_count ? (enum verdict)(want->verdicts[index] & ~VERDICT_BITS)
                                        : VERDICT_UNKNOWN;
 }
 
 static inline bool gn_want_is_recent(const struct want *want, uint32_t index)
 {
     return index < want->verdict_count && (want->verdicts[index] & VERDICT_RECENT) != 0;
+}
+
+/* Whether the want treats an entry, though refused, as a value that has yet to come free. */
+static inline bool gn_want_counts_on(const struct want *want, uint32_t index)
+{
+    return (index < want->verdict_count && (want->verdicts[index] & VERDICT_POSTPONED) != 0) ||
+           (want->count > 1 && gn_want_is_recent(want, index));
 }
 
 static inline void gn_want_set_verdict(struct want *want, uint32_t index, enum verdict verdict)

@@ -59,18 +59,33 @@ static void list_numbers(char *text, size_t size, const struct want *want)
     gn_describe_list(text, size, shown, count - (count < limit && !want->bounded));
 }
 
+/* Writes "40% of ", or less exactly if the parts differ. Returns the length. */
+static int describe_parts(char *text, size_t size, const struct want *want)
+{
+    uint32_t tenths = (want->parts[0] + PART_WHOLE / 2000) / (PART_WHOLE / 1000);
+
+    for (uint32_t i = 1; i < want->item_count; i++)
+        tenths = want->parts[i] == want->parts[0] ? tenths : 0;
+    if (tenths == 0)
+        return snprintf(text, size, "a part of ");
+    /* Not %g, whose decimal point would depend on the program's locale. */
+    return snprintf(text, size, "%" PRIu32 "%s%.0" PRIu32 "%% of ", tenths / 10,
+                    tenths % 10 != 0 ? "." : "", tenths % 10);
+}
+
 void gn_describe_want(char *text, size_t size, const struct want *want)
 {
-    int used = 0;
+    int used = want->parts != NULL ? describe_parts(text, size, want) : 0;
 
     if (gn_want_is_plain(want)) {
         gn_describe_names(text, size, want->count, want->bounded ? want->limit : 0);
         return;
     }
     if (want->count > 1 && want->count < gn_want_size(want))
-        used = snprintf(text, size, "%" PRIu32 " of ", want->count);
+        used += snprintf(text + used, size - (size_t)used, "%" PRIu32 " of ", want->count);
     else if (gn_want_size(want) > 1)
-        used = snprintf(text, size, "%s of ", want->count == 1 ? "one" : "all");
+        used +=
+            snprintf(text + used, size - (size_t)used, "%s of ", want->count == 1 ? "one" : "all");
     if (want->items != NULL)
         gn_describe_list(text + used, size - (size_t)used, want->texts, want->item_count);
     else

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "request/request.h"
 #include "util/prefix.h"
 
 /* An item of a list, in an array that is sorted by key and then by position. */
@@ -19,7 +18,7 @@ struct sorted_list {
 };
 
 /* A number is its own key, so that --values 8010 and --base 8010 see each other. */
-static uint64_t key_of(const char *text)
+uint64_t gn_list_key(const char *text)
 {
     /* A program that splits a file into items leaves the file's byte order mark in the first. */
     if (starts_with(text, "\ufeff") && text[strlen("\ufeff")] != '\0')
@@ -54,7 +53,7 @@ static struct sorted_list sort_list(const struct items *list, uint32_t count)
     if (sorted.items == NULL)
         return sorted;
     for (uint32_t i = 0; i < count; i++)
-        sorted.items[i] = (struct sorted_item){key_of(list->text[i]), i};
+        sorted.items[i] = (struct sorted_item){gn_list_key(list->text[i]), i};
     qsort(sorted.items, count, sizeof(*sorted.items), by_key);
     return sorted;
 }
@@ -86,7 +85,7 @@ int gn_list_find_unknown(const struct items *list, const struct items *pool_item
     if (pool.items == NULL)
         return -ENOMEM;
     for (uint32_t i = 0; i < list->count && *unknown == NULL; i++) {
-        if (position_of(&pool, key_of(list->text[i]), 0) == NO_NAME)
+        if (position_of(&pool, gn_list_key(list->text[i]), 0) == NO_NAME)
             *unknown = list->text[i];
     }
     free(pool.items);
@@ -119,9 +118,25 @@ static void place_item(struct want *want, const struct sorted_item *occurrences,
     }
 }
 
+static enum item_choice choice_of(const struct getname_request *request)
+{
+    if (request->parts != NULL || gn_share_is_part(request->share))
+        return ITEMS_FULLEST;
+    if (request->share != 0)
+        return ITEMS_LEAST_LOADED;
+    return request->bare ? ITEMS_IN_PLACE : ITEMS_IN_ORDER;
+}
+
+static uint32_t part_at(const struct getname_request *request, uint32_t position)
+{
+    if (request->parts != NULL && request->parts[position] != 0)
+        return request->parts[position];
+    return (uint32_t)(gn_share_weight(request->share) / WEIGHT_OF_MILLIONTH);
+}
+
 /* Closes the gaps of the entries left out. `moved_to` is scratch space for `count` positions. */
 static void compact(struct want *want, const struct items *list, uint32_t count,
-                    struct sorted_item *moved_to)
+                    const struct getname_request *request, struct sorted_item *moved_to)
 {
     for (uint32_t i = 0; i < count; i++) {
         struct item item = want->items[i];
@@ -131,28 +146,34 @@ static void compact(struct want *want, const struct items *list, uint32_t count,
         moved_to[i].position = want->item_count;
         item.first = (uint16_t)moved_to[item.first].position;
         want->texts[want->item_count] = list->text[i];
+        if (want->parts != NULL)
+            want->parts[want->item_count] = part_at(request, i);
         want->items[want->item_count++] = item;
     }
 }
 
-int gn_list_resolve(struct want *want, const struct items *list, uint32_t count, uint32_t share)
+int gn_list_resolve(struct want *want, const struct items *list, uint32_t count,
+                    const struct getname_request *request)
 {
+    bool in_parts = choice_of(request) == ITEMS_FULLEST;
     struct sorted_list sorted = sort_list(list, count);
     struct sorted_list pool = sort_list(&want->pool_items, want->pool_items.count);
 
+    want->choice = choice_of(request);
+    want->parts = in_parts ? calloc(count, sizeof(*want->parts)) : NULL;
     want->items = calloc(count, sizeof(*want->items));
     want->texts = calloc(count, sizeof(*want->texts));
 
-    bool allocated =
-        sorted.items != NULL && pool.items != NULL && want->items != NULL && want->texts != NULL;
+    bool allocated = sorted.items != NULL && pool.items != NULL && want->items != NULL &&
+                     want->texts != NULL && (want->parts != NULL || !in_parts);
 
     for (uint32_t i = 0, end = 0; allocated && i < count; i = end) {
         while (end < count && sorted.items[end].key == sorted.items[i].key)
             end++;
-        place_item(want, &sorted.items[i], end - i, &pool, share);
+        place_item(want, &sorted.items[i], end - i, &pool, in_parts ? 1 : request->share);
     }
     if (allocated)
-        compact(want, list, count, sorted.items);
+        compact(want, list, count, request, sorted.items);
     free(pool.items);
     free(sorted.items);
     return allocated ? 0 : -ENOMEM;

@@ -33,14 +33,33 @@ int getname_request_new(struct getname_request **out)
 void getname_request_free(struct getname_request *request)
 {
     if (request != NULL)
-        gn_items_free(&request->items);
+        gn_request_clear(request);
     free(request);
 }
 
 void gn_request_clear(struct getname_request *request)
 {
     gn_items_free(&request->items);
+    free(request->parts);
     *request = (struct getname_request){0};
+}
+
+/* A part of 0 leaves the item to the request's share. */
+static int add_item(struct getname_request *request, const char *item, uint32_t part)
+{
+    uint32_t count = request->items.count;
+
+    if (part != 0 || request->parts != NULL) {
+        uint32_t *parts = realloc(request->parts, (count + 1) * sizeof(*parts));
+
+        if (parts == NULL)
+            return -ENOMEM;
+        if (request->parts == NULL)
+            memset(parts, 0, count * sizeof(*parts));
+        parts[count] = part;
+        request->parts = parts;
+    }
+    return gn_items_add(&request->items, item, strlen(item));
 }
 
 int gn_request_copy(struct getname_request *copy, const struct getname_request *request)
@@ -49,10 +68,12 @@ int gn_request_copy(struct getname_request *copy, const struct getname_request *
 
     *copy = *request;
     copy->items = (struct items){0};
+    copy->parts = NULL;
     for (uint32_t i = 0; i < request->items.count && error == 0; i++)
-        error = getname_request_add_value(copy, request->items.text[i]);
+        error =
+            add_item(copy, request->items.text[i], request->parts != NULL ? request->parts[i] : 0);
     if (error < 0)
-        gn_items_free(&copy->items);
+        gn_request_clear(copy);
     return error;
 }
 
@@ -95,7 +116,9 @@ int getname_request_set_values(struct getname_request *request, const char *list
         return result;
     }
     gn_items_free(&request->items);
+    free(request->parts);
     request->items = items;
+    request->parts = NULL;
     return 0;
 }
 
@@ -116,7 +139,14 @@ int getname_request_add_value(struct getname_request *request, const char *item)
 {
     if (request == NULL || item == NULL || item[0] == '\0')
         return -EINVAL;
-    return gn_items_add(&request->items, item, strlen(item));
+    return add_item(request, item, 0);
+}
+
+int getname_request_add_part(struct getname_request *request, const char *item, int part)
+{
+    if (request == NULL || item == NULL || item[0] == '\0' || part < 1 || part > GETNAME_WHOLE)
+        return -EINVAL;
+    return add_item(request, item, (uint32_t)part);
 }
 
 int getname_request_set_key(struct getname_request *request, const char *key)
@@ -133,6 +163,15 @@ int getname_request_set_share(struct getname_request *request, int share)
     if (request == NULL || share < 0 || share > SHARE_MAX)
         return -EINVAL;
     request->share = (uint32_t)share;
+    return 0;
+}
+
+int getname_request_set_part(struct getname_request *request, int part)
+{
+    _Static_assert(GETNAME_WHOLE == PART_WHOLE, "a request's part is that of a share");
+    if (request == NULL || part < 1 || part > GETNAME_WHOLE)
+        return -EINVAL;
+    request->share = SHARE_PART | (uint32_t)part;
     return 0;
 }
 

@@ -94,7 +94,7 @@ static int resolve_list(const struct resolver *r)
         return gn_reason(r->reason, -EINVAL, "a base or a stride does not go with %s",
                          own_list ? "a list" : "the pool's own values");
     }
-    if (request->port && request->share > 1)
+    if (request->port && (request->share > 1 || request->parts != NULL))
         return gn_reason(r->reason, -EINVAL, "a port cannot be shared");
     /* Where the pool has values, its ceiling only keeps bare names below their number. */
     want->limit = want->pool_items.count != 0 ? least(view->capacity, or_endless(r->pool_max))
@@ -107,13 +107,9 @@ static int resolve_list(const struct resolver *r)
     /* A caller's choice among the pool values is cut by their positions, and not by its own. */
     count = least(count, own_list && want->pool_items.count != 0 ? view->capacity : want->limit);
     if (error == 0)
-        error = gn_list_resolve(want, list, count, request->share);
+        error = gn_list_resolve(want, list, count, request);
     if (error < 0)
         return error;
-    if (request->bare)
-        want->choice = ITEMS_IN_PLACE;
-    else if (request->share != 0)
-        want->choice = ITEMS_LEAST_LOADED;
     want->first_spare = want->pool_items.count != 0 ? want->pool_items.count : count;
     for (uint32_t i = 0; i < want->item_count; i++) {
         if (want->items[i].name != NO_NAME && want->items[i].name >= want->max)
@@ -199,6 +195,7 @@ void gn_want_free(struct want *want)
     free(want->verdicts);
     free(want->picks);
     free(want->texts);
+    free(want->parts);
     free(want->items);
     gn_items_free(&want->pool_items);
     *want = (struct want){.enclosing = want->enclosing, .enclosing_count = want->enclosing_count};

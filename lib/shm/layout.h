@@ -203,7 +203,7 @@ static inline bool state_inside(uint64_t state, uint32_t splitter)
  * neither writes nor clears the word, so it counts only if it has the state's generation.
  */
 enum {
-    FLAG_COUNT = (1 << 20) - 1, /* how many names a waiter waits for; but see FLAG_SHARED */
+    FLAG_COUNT = (1 << 20) - 1, /* how many names a waiter waits for; but see gn_flags_count() */
     FLAG_PUBLISHED = 1 << 20,   /* `item` is the key of the value that goes with the splitter */
     FLAG_UNIQUE = 1 << 21,      /* the handle has finished taking that value, and keeps it */
     FLAG_LIST = 1 << 22,        /* the values are items of a list */
@@ -222,6 +222,12 @@ enum {
  * n: the handle's slot (protocol/unique.h) is below 2^(n - 1). It is 0 if the slot may be any.
  */
 enum { SLOT_SCALE_SHIFT = 16 };
+
+/*
+ * With both of these bits, the count is the handle's part of its value (share.h). Old releases look
+ * for FLAG_SEEKING only where it is the sole flag, so they see a holder that has its item alone.
+ */
+enum { FLAG_PART = FLAG_LIST | FLAG_SEEKING };
 
 /* The handle was stopped during a check, and has lost the name. Too large for the enum. */
 #define FLAG_REVOKED (UINT32_C(1) << 31)

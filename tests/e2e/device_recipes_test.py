@@ -22,9 +22,6 @@ class DeviceRecipes(GpuCase):
         for name in ("train", "evaluate", "update-driver"):
             self.program(name, 'echo "$CUDA_VISIBLE_DEVICES"; read _; exit 0')
 
-    def await_waiters(self, count, pool="nvidia"):
-        until(lambda: len(self.listing("-p", pool)["waiters"]) == count)
-
     def test_two_launchers(self):
         self.env["CUDA_VISIBLE_DEVICES"] = "2,3"
         os.mkfifo(self.dir / "go")
@@ -55,6 +52,11 @@ class DeviceRecipes(GpuCase):
         self.await_waiters(1)
         jobs[1].finish()
         self.expect(1, last)
+
+    def test_sharing_by_memory(self):
+        self.set_gpus(gpu(0, total=81920, used=3000), gpu(1))
+        for index in 0, 0, 0, 1:
+            self.expect(index, self.follow("Sharing GPUs by memory"))
 
     def test_a_desktop(self):
         self.set_gpus(gpu(0, used=2000))

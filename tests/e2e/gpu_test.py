@@ -5,23 +5,15 @@ import pwd
 import re
 import shutil
 import signal
+from unittest import mock
 
-from gpus import HOLD_GPUS, PAUSE, GpuCase, gpu, uuid
-from harness import HANG, HOLD, SHM, SOURCE, await_exit, until
+from gpus import HOLD_GPUS, PAUSE, SAY, GpuCase, gpu, uuid
+from harness import HANG, HOLD, SHM, SOURCE, await_exit, only_child, until
 
-SAY = ("--", "printenv", "CUDA_VISIBLE_DEVICES")
 ME = pwd.getpwuid(os.geteuid()).pw_name
 
 
 class Taking(GpuCase):
-    def next_gpus(self, *options, **variables):
-        return self.output("getname", "--gpu", *options, *SAY, env={**self.env, **variables})
-
-    def no_gpu(self, status, cause, *options, **variables):
-        self.refused(
-            status, cause, "getname", "--gpu", *options, *SAY, env={**self.env, **variables}
-        )
-
     def test_the_job_sees_the_index_and_the_pool_holds_the_uuid(self):
         self.env["GETNAME_POOL"] = "other"
         self.hold_gpus("0")
@@ -183,98 +175,6 @@ class Taking(GpuCase):
         self.assertEqual(self.next_gpus(*check), "2")
         self.no_gpu(75, "; 1 failed the check; GPU 0 is busy", *check, "--values", "0,1", "-n")
 
-    def test_unreported_fields_are_no_failure(self):
-        for phrase in ("[N/A]", "[Not Supported]", "[Unknown Error]", "[Insufficient Permissions]"):
-            self.set_gpus(
-                *(gpu(n, name=phrase, total=phrase, used=phrase, mig=phrase) for n in range(2))
-            )
-            self.set_processes((0, phrase, phrase))
-            self.assertEqual((self.next_gpus(), self.next_gpus("--min-free", "1G")), ("1", "1"))
-        self.set_gpus(gpu(0, used="[N/A]", free=100), gpu(1))
-        self.set_processes()
-        self.assertEqual(self.next_gpus(), "1")
-
-    def test_a_driver_that_predates_mig(self):
-        self.set_file(
-            "hook",
-            """case $1 in *mig*)
-            echo 'Field "mig.mode.current" is not a valid field to query.'; exit 2; esac""",
-        )
-        self.assertEqual(self.next_gpus(), "0")
-
-    def test_mig_and_faulty_gpus_are_left_out(self):
-        self.set_gpus(
-            gpu(0, mig="Enabled"), gpu(1, uuid="[N/A]"), gpu(2, mig="[GPU requires reset]"), gpu(3)
-        )
-        result = self.call("getname", "--gpu", "--count", "all", *SAY)
-        self.assertEqual(result.stdout, "3\n")
-        self.assertRegex(result.stderr, "GPU 0 is in MIG mode.*--values.*\n.*GPUs 1,2 are faulty")
-        self.no_gpu(64, "no GPU to choose from; GPU 0 is in MIG mode", "--values", 0)
-
-    def test_a_failed_query_gives_no_gpu_and_names_the_cause(self):
-        lost = "Unable to determine the device handle for GPU0000:65:00.0: Unknown Error"
-        failures = (
-            (
-                "driver is not loaded.*couldn't communicate",
-                'echo "NVIDIA-SMI has failed because it couldn\'t communicate '
-                'with the NVIDIA driver."; exit 9',
-            ),
-            ("library is missing", "exit 12"),
-            ("no NVIDIA GPU", "echo No devices were found; exit 6"),
-            (
-                "status 18: Failed to init",
-                "echo Failed to initialize NVML: Driver/library version mismatch; exit 18",
-            ),
-            ("GPU is lost.*65:00", f"echo {lost}; exit 255"),
-            ("GPU is lost.*65:00", f"echo {lost}"),
-            ("status 139", "kill -SEGV $$"),
-            ("cannot read .*'<html>'", "echo '<html>'; exit 0"),
-            ("cannot read", f"echo 0, {uuid(0)}, 40960; exit 0"),
-            ("cannot read", r"printf '\0'; exit 0"),
-        )
-        for call in (1, 2, 3):
-            for cause, code in failures:
-                with self.subTest(call=call, code=code):
-                    self.set_file("calls", "")
-                    self.set_file(
-                        "hook",
-                        f'ulimit -c 0; if [ $(wc -l <"$state/calls") = {call} ]; then {code}; fi',
-                    )
-                    self.no_gpu(69, cause)
-        self.set_file("hook", "")
-        self.set_gpus()
-        self.no_gpu(69, "no NVIDIA GPU")
-        program = shutil.which("getname", path=self.env["PATH"])
-        self.refused(
-            69, "needs nvidia-smi", program, "--gpu", env={**self.env, "PATH": str(self.machine)}
-        )
-
-    def test_a_gpu_that_disappears_during_the_wait(self):
-        holder = self.hold_gpus("1", "--values", 1)
-        waiter = self.gpu_job("--values", 1)
-        until(lambda: self.listing("-p", "nvidia")["waiters"])
-        self.set_gpus(gpu(0), gpu(2, index=1))
-        holder.finish()
-        waiter.logged("GPU 1 is lost")
-        self.assertEqual(waiter.wait(HANG), 69)
-
-    def test_a_sharer_notices_renumbered_gpus_too(self):
-        sharing = ("--values", 1, "--share", 2)
-        holders = [self.hold_gpus("1", *sharing) for _ in range(2)]
-        waiter = self.gpu_job(*sharing)
-        until(lambda: self.listing("-p", "nvidia")["waiters"])
-        self.set_gpus(gpu(1, index=0), gpu(2, index=1))
-        holders[0].finish()
-        self.assertEqual(waiter.finish(), 69)
-        waiter.logged("renumbered")
-
-    def test_a_query_that_hangs_is_ended(self):
-        self.set_file("hook", "exec sleep 600")
-        patient = self.gpu_job()
-        self.no_gpu(75, "timed out waiting for nvidia-smi", "--timeout", 0.5)
-        patient.logged("nvidia-smi did not answer within 20 s")
-        self.assertEqual(patient.wait(HANG), 69)
-
     def test_a_gpu_that_an_outsider_took_while_getname_was_stopped(self):
         self.set_file("hook", f"case $1 in --query-compute-apps=*) {PAUSE}; esac")
         job = self.gpu_job()
@@ -285,7 +185,10 @@ class Taking(GpuCase):
     def test_how_often_nvidia_smi_runs(self):
         self.set_gpus(*map(gpu, range(8)))
         self.assertEqual((self.next_gpus("--count", "all"), self.calls()), ("0,1,2,3,4,5,6,7", 3))
+        # Only a GPU with little in use needs the types of its processes.
         self.set_processes(*((number, 4242, "python") for number in range(3)))
+        self.assertEqual((self.next_gpus("--count", 2), self.calls()), ("3,4", 4))
+        self.set_gpus(*(gpu(number, used=2000 * (number < 3)) for number in range(8)))
         self.assertEqual((self.next_gpus("--count", 2), self.calls()), ("3,4", 3))
         self.output("getname", "--values", "0,1", "--check", "true", "--", "true")
         self.assertEqual(self.calls(), 0)
@@ -406,13 +309,15 @@ class Views(GpuCase):
     def setUp(self):
         super().setUp()
         self.set_gpus(
-            gpu(0, used=20480),
+            gpu(0, used=20480, utilization=97),
             gpu(1, used=3072),
             gpu(2, used="[N/A]", total="[N/A]"),
             gpu(3, mig="Enabled"),
         )
         self.holder = self.hold_gpus("0", "--values", 0, "--min-free", "1G", "--label", "train\x1b")
-        self.set_processes((0, 4242, "python"), (1, os.getpid(), 'fire"fox'))
+        self.worker = only_child(self.holder.pid)
+        self.set_processes((0, self.worker, "train", 2048), (0, os.getpid(), "hog", 18432),
+                           (1, os.getpid(), 'fire"fox'), (1, 4242, "kwin_wayland", 25, "C+G"))
         self.waiter = self.gpu_job("--values", "0,1", "--label", "next")
         self.waiter.logged("busy outside")
 
@@ -442,6 +347,29 @@ class Views(GpuCase):
         )
         self.assertEqual(rows[6][0], "QUEUE")
         self.assertLessEqual({"next", "one of 0,1", str(self.waiter.pid)}, set(rows[7]))
+        worker, me = str(self.worker), str(os.getpid())
+        self.assertEqual(rows[9:], [
+            ["GPU", "UTIL", "RESERVED", "PID", "USER", "USES", "JOB", "PROCESS"],
+            ["0", "97%", "40G", worker, ME, "2G", worker, "train"],
+            ["", me, ME, "18G", "outsider", "hog"],
+            ["1", "0%", "0M", me, ME, "300M", "outsider", 'fire"fox'],
+            ["", "4242", mock.ANY, "25M", "desktop", "kwin_wayland"],
+            ["2", "0%", "?"],
+            ["3", "0%", "0M"],
+        ])
+
+    def test_people_are_shown_a_pid_that_ends_the_job(self):
+        self.set_gpus(gpu(0), gpu(1, used=3072), gpu(2))
+        for orphans in "wait", "kill":
+            job = self.hold_gpus("2", "--values", 2, "--orphans", orphans, "--label", "kept")
+            keeper = only_child(job.pid)
+            command = only_child(keeper)
+            self.assertEqual(self.listing("--gpu")["holders"][-1]["pid"], keeper)
+            for view in "status", "list":
+                self.assertRegex(self.output("getname", "--gpu", view), f" {command} .*kept")
+            self.no_gpu(75, f"held by PID {command} ", "--values", 2, "-n")
+            os.kill(command, signal.SIGKILL)
+            self.assertEqual(job.wait(HANG), 137)
 
     def test_status_as_json(self):
         status = json.loads(self.once_waiting(["status", "--json"]))
@@ -451,7 +379,12 @@ class Views(GpuCase):
         self.assertEqual(
             [(holder["label"], holder["user"]) for holder in held["holders"]], [("train\x1b", ME)]
         )
-        self.assertEqual(busy["processes"], [{"pid": os.getpid(), "user": ME, "name": 'fire"fox'}])
+        self.assertEqual((held["utilization"], held["memory_reserved"]), (97, 40 << 30))
+        self.assertEqual([(one["role"], one["holder"]) for one in held["processes"]],
+                         [("job", 0), ("outsider", None)])
+        self.assertEqual(busy["processes"][0], {
+            "pid": os.getpid(), "user": ME, "name": 'fire"fox', "memory_used": 300 << 20,
+            "role": "outsider", "holder": None})
         self.assertEqual((free["memory_total"], free["holders"], mig["processes"]), (None, [], []))
         self.assertEqual([waiter["pid"] for waiter in status["waiters"]], [self.waiter.pid])
 

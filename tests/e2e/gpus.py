@@ -8,6 +8,7 @@ import time
 from harness import SOURCE, Case, await_exit, only_child, stop, until
 
 HOLD_GPUS = ["sh", "-c", "echo $CUDA_VISIBLE_DEVICES; read _; exit 0"]
+SAY = ("--", "printenv", "CUDA_VISIBLE_DEVICES")
 # Shell code for a check or for the hook of nvidia-smi: it waits until the test lets it go on.
 PAUSE = "touch paused; until test -e resume; do sleep 0.01; done"
 LONG_STOP = 3.1  # seconds; just over STOP_MS in lib/os/stopped.c
@@ -20,15 +21,19 @@ def uuid(number):
 def gpu(number, **fields):
     """One GPU as the stand-in reads it. Memory is in MiB."""
     used = fields.get("used", 4)
-    free = 40960 - used if isinstance(used, int) else used
+    total = fields.get("total", 40960)
+    free = total - used if isinstance(used, int) and isinstance(total, int) else used
     return {
         "index": number,
         "uuid": uuid(number),
         "name": "NVIDIA A100-SXM4-40GB",
-        "total": 40960,
+        "total": total,
         "used": used,
         "free": free,
         "mig": "Disabled",
+        "pstate": "P0",
+        "mode": "Default",
+        "utilization": 0,
         **fields,
     }
 
@@ -81,9 +86,27 @@ class GpuCase(CheckCase):
         self.set_file("gpus", "".join("|".join(map(str, one.values())) + "\n" for one in gpus))
 
     def set_processes(self, *processes):
-        """Each is the number of a GPU, a PID and a name."""
-        self.set_file(
-            "processes", "".join(f"{uuid(on)}|{pid}|{name}|300\n" for on, pid, name in processes)
+        """Each is the number of a GPU, a PID and a name, and may go on with MiB and a type."""
+        def row(on, pid, name, used=300, kind="C"):
+            return f"{uuid(on)}|{pid}|{name}|{used}|{kind}\n"
+
+        self.set_file("processes", "".join(row(*process) for process in processes))
+
+    def break_driver(self):
+        self.set_file("hook", "echo Failed to initialize NVML: version mismatch; exit 18")
+
+    def mend_driver(self):
+        self.set_file("hook", "")
+
+    def await_waiters(self, count, pool="nvidia"):
+        until(lambda: len(self.listing("-p", pool)["waiters"]) == count)
+
+    def next_gpus(self, *options, **variables):
+        return self.output("getname", "--gpu", *options, *SAY, env={**self.env, **variables})
+
+    def no_gpu(self, status, cause, *options, **variables):
+        self.refused(
+            status, cause, "getname", "--gpu", *options, *SAY, env={**self.env, **variables}
         )
 
     def calls(self):

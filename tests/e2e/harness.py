@@ -29,6 +29,7 @@ PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT = 17, 0x4206, 0x4207
 os.environ["PATH"] = ":".join(entry for entry in os.get_exec_path() if os.access(entry, os.X_OK))
 
 libc = ctypes.CDLL(None, use_errno=True)
+built = tempfile.TemporaryDirectory()
 
 # Whoever runs the tests may ignore or block signals, and our children would inherit that.
 signal.pthread_sigmask(signal.SIG_SETMASK, [])
@@ -148,6 +149,16 @@ class Case(unittest.TestCase):
     def needs_plain_build(self, why):
         if "GETNAME_TEST_LIGHT" in os.environ:
             self.skipTest(f"under a sanitizer, {why}")
+
+    def preload(self, traits):
+        """All that the test starts from now on sees a kernel with these traits; see kernel.c."""
+        self.needs("cc")
+        self.needs_plain_build("no other library can be loaded first")
+        shim = pathlib.Path(built.name, "kernel.so")
+        if not shim.exists():
+            subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", shim,
+                            SOURCE / "tests/e2e/kernel.c", "-ldl"], check=True)
+        self.env.update(LD_PRELOAD=str(shim), IMITATE=traits)
 
     def private_shm(self, size="64m"):
         """Moves this test into a mount namespace with a /dev/shm of its own."""

@@ -23,19 +23,12 @@ KERNELS = {
     "behind seccomp": "forbidden-pidfd",
     "as a thread execs": "flicker",
 }
-built = tempfile.TemporaryDirectory()
 
 
 class Imitation(Case):
     def imitate(self, traits):
         """All that the test starts from now on sees that kernel, and a new scope."""
-        self.needs("cc")
-        self.needs_plain_build("no other library can be loaded first")
-        shim = pathlib.Path(built.name, "kernel.so")
-        if not shim.exists():
-            subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", shim,
-                            SOURCE / "tests/e2e/kernel.c", "-ldl"], check=True)
-        self.env.update(LD_PRELOAD=str(shim), IMITATE=traits)
+        self.preload(traits)
         self.env["GETNAME_SCOPE"] += "x"
 
     def on_each(self, check, *kernels):

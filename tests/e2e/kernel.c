@@ -16,6 +16,7 @@
 #include <sys/syscall.h>
 #include <sys/utsname.h>
 #include <sys/vfs.h>
+#include <time.h>
 #include <unistd.h>
 
 #define REAL(function) ((__typeof__(&(function)))dlsym(RTLD_NEXT, #function))
@@ -94,6 +95,17 @@ int fstat64(int fd, struct stat64 *buf)
 
     if (imitating("32-bit") && is_pidfd(fd))
         buf->st_ino = (ino_t)getpid();
+    return result;
+}
+
+/* The clocks are ahead by a second for each byte of the file $SKIPPED. */
+int clock_gettime(clockid_t clock_id, struct timespec *tp)
+{
+    struct stat skipped;
+    int result = REAL(clock_gettime)(clock_id, tp);
+
+    if (imitating("skipping") && stat(getenv("SKIPPED"), &skipped) == 0)
+        tp->tv_sec += skipped.st_size;
     return result;
 }
 

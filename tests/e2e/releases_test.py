@@ -318,6 +318,20 @@ class PublishesValues(AnyRelease):
                 self.gets("105", other, "--base", 100)
                 self.is_refused(one, "--values", "104,105")
 
+    def test_it_never_joins_an_item_of_which_a_part_is_held(self):
+        part = "--values", "x", "--share", "10%"
+        first, second = (self.gets("x", self.new, *part) for _ in range(2))
+        first.finish()
+        self.is_refused(self.old, "--values", "x")
+        if self.version == "1.2":
+            self.is_refused(self.old, "--values", "x", "--share", 8)
+        old = self.wait(self.old, "--values", "x")
+        second.finish()
+        self.assertEqual(old.line(), "x")
+        new = self.wait(self.new, *part)
+        old.finish()
+        self.assertEqual(new.line(), "x")
+
     def test_each_lists_and_releases_the_other_s_values(self):
         value = "longer-than-sixteen-bytes"
         script = f'v=$($1 --values {value}); $2 list --json; $2 release $v; $2 list --json'

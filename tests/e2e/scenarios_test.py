@@ -76,6 +76,15 @@ class Scenarios:
                             "--", "printenv", "GETNAME")
         self.gets(keyed, values="100..999", key="k")
 
+    def test_parts_add_up_and_a_large_part_does_not_starve(self):
+        small = [self.gets("a", values="a", share=part) for part in ("50%", "20%", "20%")]
+        self.fails(75, "cannot have 20% of a", values="a", share="20%", timeout=0)
+        large = self.waits(values="a", share="80%")
+        small[0].finish()
+        self.fails(75, "earlier waiter|ahead in the queue", values="a", share="5%", timeout=0)
+        small[1].crash()
+        self.assertEqual(large.line(), "a")
+
     def test_a_request_that_can_never_be_served_is_refused(self):
         self.fails(64, "never be more than 2", values="a,b", count=3)
 

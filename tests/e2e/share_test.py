@@ -1,4 +1,4 @@
-"""--share, and lists that repeat an item."""
+"""--share with a number or a part, and lists that repeat an item."""
 from harness import HOLD, Case
 
 TWO = ("--values", "0,1")
@@ -70,7 +70,29 @@ class Sharing(Case):
         )
         self.assertEqual(len(self.held()), 1)
 
+    def test_parts_go_to_the_fullest_item_where_they_fit(self):
+        for item, part in (0, "50%"), (1, "60%"), (1, "20%"), (0, "30%"), (0, "20%"), (1, "12.5%"):
+            self.hold(item, *TWO, "--share", part)
+        self.assertEqual(sorted(holder["part"] for holder in self.listing()["holders"]),
+                         [0.125, 0.2, 0.2, 0.3, 0.5, 0.6])
+        self.refused(75, "cannot have 7.6% of one of 0,1", "getname", *TWO, "--share", "7.6%", "-n")
+        self.hold(1, *TWO, "--share", "7.5%")
+
+    def test_a_number_counts_as_a_part_and_still_bounds_the_holders(self):
+        def no_room(item, *share):
+            self.refused(75, "is held by", "getname", "--values", item, *share, "-n")
+
+        for share in 3, "1%", "1%":
+            self.hold(0, "--values", 0, "--share", share)
+        no_room(0, "--share", "1%")
+        self.hold(1, "--values", 1, "--share", "51%")
+        no_room(1, "--share", 2)
+        no_room(1)
+        self.hold(2, "--values", 2)
+        no_room(2, "--share", "1%")
+
     def test_mistakes(self):
         self.refused(64, "shar.* list", "getname", "--share", 2, "--max", 4, "--", "true")
-        for number in (0, 65536, "all"):
+        self.refused(64, "shar.* list", "getname", "--share", "5%", "--max", 4, "--", "true")
+        for number in (0, 65536, "all", "0%", "100.1%", "101%", "1000000%", "%", "4 %", "1e1%", 0.4):
             self.refused(64, "--share must be", "getname", *TWO, "--share", number, "--", "true")

@@ -33,7 +33,7 @@ class Views(Case):
         self.hold(0)
         self.enqueue("getname", "-m", 1, "--", *HOLD)
         listing, common = self.listing(), {"pid", "uid", "user", "age", "label", "bound", "foreign", "unverified"}
-        self.assertEqual(set(listing["holders"][0]), common | {"name", "value"})
+        self.assertEqual(set(listing["holders"][0]), common | {"name", "value", "part"})
         self.assertEqual(set(listing["waiters"][0]), common | {"position", "max", "count", "wants", "priority"})
         self.assertEqual(self.status(), {
             "pool": "default", "held": 1, "waiting": 1, "highest": 0, "max": None, "capacity": 16384, "links": 5,

@@ -10,6 +10,7 @@
 #include "waiting.h"
 
 enum {
+    ITEM_SIZE = 1200,
     RETRIES_MAX = 8,
     VISIT_STEPS = 24, /* at one splitter, apart from a scan of the window */
 };
@@ -86,8 +87,18 @@ int oracle_holder(uint32_t name)
     return -1;
 }
 
+/* In a unit that makes percentages and every share in a script whole numbers. */
+static uint32_t size_of(uint32_t share)
+{
+    if (share == SPEC_PART)
+        return 1;
+    return share > SPEC_PART ? (share - SPEC_PART) * ITEM_SIZE / 100 : ITEM_SIZE / share;
+}
+
 uint32_t oracle_room(int32_t value, uint32_t share)
 {
+    uint32_t size = size_of(share);
+    uint32_t left = ITEM_SIZE;
     uint32_t holders = 0;
 
     for (int i = 0; i < thread_count; i++) {
@@ -95,11 +106,14 @@ uint32_t oracle_room(int32_t value, uint32_t share)
              held++) {
             if (held->share != 0 && held->value == value) {
                 holders++;
+                left -= size_of(held->share);
                 share = held->share < share ? held->share : share;
             }
         }
     }
-    return share > holders ? share - holders : 0;
+    if (share <= holders)
+        return 0;
+    return left / size < share - holders ? left / size : share - holders;
 }
 
 bool oracle_in_play(int thread)

@@ -46,7 +46,7 @@ void oracle_final(void);
 
 /* The living holder of a name, or -1. */
 int oracle_holder(uint32_t name);
-/* How many more holders that accept `share` a value can take beside its living holders. */
+/* How many more holders with this share a value can take beside its living holders. */
 uint32_t oracle_room(int32_t value, uint32_t share);
 /* Whether a thread holds a name or is in a call. */
 bool oracle_in_play(int thread);

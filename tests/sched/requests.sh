@@ -33,6 +33,12 @@ full sound --buffers 'vA,s2:j|t' 'vA:j|t'
 full sound --switches 2 --deaths 1 'vAA:j|tr' 'vA,s3:j|t' 'vA,s3:j|t'
 full sound --switches 1 'vAB,s2,n2:j|qr' 'vAB,s2:j|qr' 'vA:j|qr'
 
+# Parts: those of an item's holders never add up to more than the whole. Any two of three fit.
+quick sound --switches 2 'vA,f40:jt|' 'vA,f40:j|t' 'vBA,f40,k1:j|t'
+quick sound --switches 1 --fair 'vA,f30:jt|zr' 'vA,f80:jq|r' 'vA,f30:j|tr'
+full sound --buffers 'vA,f60:j|t' 'vBA,f60,k1:j|t'
+full sound --switches 2 --deaths 1 'vA,f50:jt|' 'vA,s3:j|t' 'vBA,f20,k1:j|t'
+
 # A thread that is stopped in its check loses the name, at any step, and nobody waits for it.
 quick sound --switches 2 'vA,p0:j|tr' 'vA:j|t'
 quick sound --pattern burst --within 1300 'vA,p5000:j|qr' 'vA:j|zqr'
@@ -52,6 +58,7 @@ crowds() {
     sound "$@" vAB:jqzrqr vBA:jdzrqr vBC:jqzrtr vC:jiqr vABC,n2:jqzrqr vDCB,n3:jqzr
     sound "$@" v012:jqzrqr v21,n2:jqzr b1,m3:jazrqr b0,m3,n2:jqzrtr b2,m2,x0:jqzr m2:jqzr jazr
     sound "$@" vABAB:jqzrqr vAB,s2:jqzrtr vAB,s3,n2:jqzr vB:jqzrqr vA,s3:jiqzr vAB,p0:jqzr
+    sound "$@" vAB,f50:jqzrqr vAB,f20:jqzrtr vBA,f30,n2:jqzr vB:jqzr vA,s3:jqzr vAB,f90,p0:jqzr
     sound "$@" --pool m2 vAB,n2:jqzrqr vCD:jqzrqr vDC:jqzrtr m3:jqzr
     sound "$@" --pool vABC --reload vCAD jqzrqr vAB:jqzrqr vCA,n2:jqzr vC,s2:jqzrtr jzR
 }
@@ -66,9 +73,16 @@ quick mutant 'a published value goes unchecked' protocol/take.c \
     's/if (gn_value_conflicts(/if (false \&\& gn_value_conflicts(/' 'share a value' \
     --switches 2 'vAB:j|t' 'vBA,k1:j|t'
 quick mutant 'the holders of a shared item go uncounted' protocol/unique.c \
-    's/ || ++holders > least_share//' 'share a value' --switches 2 'vAA,k1:j|t' 'vA:j|t'
-full mutant 'only our own share counts' protocol/unique.c 's/if (share < least_share)/if (false)/' \
+    's/ || !gn_group_fits(group)//' 'share a value' --switches 2 'vAA,k1:j|t' 'vA:j|t'
+quick mutant 'the parts of an item are not added up' protocol/unique.c \
+    's/!gn_group_fits(group)/group.members > group.accepted/' 'share a value' \
+    --switches 2 'vA,f40:jt|' 'vA,f40:j|t' 'vBA,f40,k1:j|t'
+full mutant 'only our own share counts' protocol/unique.c \
+    's/gn_group_add(&group, gn_group_of(share))/group.members++/' \
     'share a value' --switches 2 'vAA,k1:j|t' 'vA:j|t'
+full mutant 'small parts pass a waiter for a large part' protocol/choose.c \
+    's/choice == CHOICE_PARTIAL &&$/false \&\&/' jumped \
+    --switches 1 --fair 'vA,f30:jt|zr' 'vA,f80:jq|r' 'vA,f30:j|tr'
 full mutant 'sharers pass a waiter for the whole item' protocol/choose.c \
     's/choice == CHOICE_PARTIAL &&$/false \&\&/' jumped \
     --switches 1 --fair 'vA,s3:jt|zr' 'vA:jq|r' 'vA,s3:j|tr'

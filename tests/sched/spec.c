@@ -12,6 +12,7 @@ static void parse_part(struct spec *spec, const char *part, size_t length)
     /* clang-format off */
     switch (*part) {
     case 'b': spec->base = (int32_t)number; break;
+    case 'f': spec->share = SPEC_PART + number; break;
     case 'h': spec->priority = GETNAME_PRIORITY_HIGH; break;
     case 'k': spec->start = number; break;
     case 'l': spec->priority = GETNAME_PRIORITY_LOW; break;
@@ -54,6 +55,8 @@ struct getname_request *spec_request(const struct spec *spec)
     request->count = (int)spec->count;
     request->base = spec->base > 0 ? (uint64_t)spec->base : 0;
     request->share = spec->share;
+    if (spec->share > SPEC_PART)
+        getname_request_set_part(request, (int)(spec->share - SPEC_PART) * (GETNAME_WHOLE / 100));
     request->priority = spec->priority;
     request->key = spec->start;
     request->check = spec_checks(spec) ? (uint64_t)spec->busy + 2 : 0;

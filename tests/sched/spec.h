@@ -7,6 +7,7 @@
  *   kN  the Nth of the set is preferred       sN  share an item among N holders
  *   xN  a check, which refuses the Nth        pN  a check, in which the thread is stopped for N ms
  *   h   a high priority                       l   a low priority
+ *   fN  a part of N percent of an item
  *
  * A digit in a list is that number. With neither v nor b, names are bare.
  *
@@ -20,6 +21,8 @@
 #include "shm/layout.h"
 
 enum { SPEC_COUNT_MAX = 3, SPEC_ITEMS_MAX = 4 };
+/* A share above this number is a part, of so many percent more. Exactly this is the least part. */
+enum { SPEC_PART = 1000 };
 
 struct spec {
     uint32_t max; /* INT32_MAX for a list with none */
@@ -78,7 +81,7 @@ static inline int32_t spec_value(const struct spec *spec, uint32_t index)
                                  : spec->base + (int32_t)index;
 }
 
-/* How many holders the spec accepts on a value; 0 if the value is not in its set. */
+/* The spec's share of a value; 0 if the value is not in its set. */
 uint32_t spec_accepts(const struct spec *spec, int32_t value);
 /* How often the most repeated item is in the list; 1 for numbers. */
 uint32_t spec_most_repeats(const struct spec *spec);

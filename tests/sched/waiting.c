@@ -258,7 +258,7 @@ static bool keeps_something(const struct spec *spec)
     bool room = false;
 
     for (uint32_t i = 0; spec_has_values(spec) && i < spec_size(spec); i++)
-        room = room || (oracle_room(spec_value(spec, i), UINT32_MAX) != 0 && !can_refuse(spec, i));
+        room = room || (oracle_room(spec_value(spec, i), SPEC_PART) != 0 && !can_refuse(spec, i));
     return room || spec->count > 1;
 }
 

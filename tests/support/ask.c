@@ -31,14 +31,20 @@ static int priority(void)
     return strcmp(option("priority"), "low") == 0 ? GETNAME_PRIORITY_LOW : GETNAME_PRIORITY_HIGH;
 }
 
+static int set_share(struct getname_request *request)
+{
+    if (option("share") != NULL && strchr(option("share"), '%') != NULL)
+        return getname_request_set_part(request, number("share", 0) * (GETNAME_WHOLE / 100));
+    return getname_request_set_share(request, number("share", 0));
+}
+
 static struct getname_request *make_request(const char *values)
 {
     struct getname_request *request;
 
     if (getname_request_new(&request) < 0 ||
         getname_request_set_max(request, number("max", 0)) < 0 ||
-        getname_request_set_count(request, number("count", 1)) < 0 ||
-        getname_request_set_share(request, number("share", 0)) < 0 ||
+        getname_request_set_count(request, number("count", 1)) < 0 || set_share(request) < 0 ||
         getname_request_set_priority(request, priority()) < 0 ||
         getname_request_set_key(request, option("key")) < 0 ||
         getname_request_set_check(request, option("check")) < 0 ||

@@ -177,6 +177,7 @@ static napi_value call_set_request(const struct call *call)
     napi_value parts = call->arguments[1];
     struct getname_request *request = NULL;
     int64_t stride = to_integer(env, get(env, parts, "stride"));
+    int part = (int)to_integer(env, get(env, parts, "part"));
     int error = getname_request_new(&request);
 
     getname_request_free(call->handle->request);
@@ -196,6 +197,8 @@ static napi_value call_set_request(const struct call *call)
         error = getname_request_set_key(request, to_text(env, get(env, parts, "key")));
     if (error == 0)
         error = getname_request_set_share(request, (int)to_integer(env, get(env, parts, "share")));
+    if (error == 0 && part != 0)
+        error = getname_request_set_part(request, part);
     if (error == 0)
         error = getname_request_set_priority(request,
                                              (int)to_integer(env, get(env, parts, "priority")));

@@ -17,6 +17,7 @@ const path = require("node:path");
  * @property {boolean} port
  * @property {Buffer | undefined} key
  * @property {number} share
+ * @property {number} part 0 if the request is not for a part.
  * @property {number} priority
  * @property {Buffer | undefined} check The check's identity.
  *

@@ -8,6 +8,7 @@ const { addon, cString } = require("./addon.js");
 
 const INT_MAX = 2 ** 31 - 1;
 const SHARE_MAX = 65535;
+const WHOLE = 1_000_000; // an item, in the library's unit of parts
 // The library keeps 65,536 items of a list. One more tells it that the list was longer.
 const ITEMS_MAX = 65537;
 const POOL_NAME = /^[A-Za-z0-9_-]{1,64}$/;
@@ -90,6 +91,18 @@ function count(given) {
   if (given === "all") return addon.ALL;
   if (typeof given === "string") throw wrongType("count", 'an integer or "all"', given);
   return integer("count", given, 1, INT_MAX);
+}
+
+/**
+ * Returns millionths, and drops any finer digits.
+ * @param {string} given
+ */
+function part(given) {
+  const [, whole, fraction = ""] = /^(\d*)(?:\.(\d*))?%$/.exec(given) ?? [];
+  if (whole === undefined) throw wrongType("share", 'an integer, or a part such as "40%"', given);
+  const millionths = Number(whole + fraction.padEnd(4, "0").slice(0, 4));
+  if (millionths < 1 || millionths > WHOLE) throw outOfRange("share", "from 0.0001% to 100%", given);
+  return millionths;
 }
 
 /** @param {unknown} given */
@@ -213,6 +226,7 @@ function parse(given, known) {
     throw Object.assign(error, { code: "ERR_INVALID_ARG_VALUE" });
   }
   const system = boolean("system", options.system) ?? false;
+  const inParts = typeof options.share === "string";
   if (!system) checkScope();
   return {
     pool: poolName(pool),
@@ -232,7 +246,8 @@ function parse(given, known) {
       stride: integer("stride", options.stride, 1, Number.MAX_SAFE_INTEGER),
       key: nonEmptyText("key", options.key),
       port: boolean("port", options.port),
-      share: integer("share", options.share, 1, SHARE_MAX),
+      share: inParts ? undefined : integer("share", options.share, 1, SHARE_MAX),
+      part: inParts ? part(String(options.share)) : undefined,
     },
   };
 }
@@ -268,6 +283,7 @@ function toParts({ wanted, priority, check }) {
     port: wanted.port ?? false,
     key: key === undefined ? undefined : cString(key),
     share: wanted.share ?? 0,
+    part: wanted.part ?? 0,
     priority,
     check: check && identity(check),
   };

@@ -9,7 +9,7 @@ const { first, check, ...options } = Object.fromEntries(
   process.argv.slice(3).map((word) => word.split(/=(.*)/s)),
 );
 for (const key of ["max", "count", "share", "timeout"]) {
-  if (key in options && options[key] !== "all") options[key] *= key === "timeout" ? 1000 : 1;
+  if (key in options && !isNaN(options[key])) options[key] *= key === "timeout" ? 1000 : 1;
 }
 if (check) {
   options.check = (value) =>

@@ -6,19 +6,28 @@
 #include "handle.h"
 #include "slot.h"
 
-/* `values` is None, bytes to parse as on the command line, or a list of items as bytes. */
+/* An item is bytes, or a pair of bytes and the item's own part. */
+static int add_item(struct getname_request *request, PyObject *item)
+{
+    const char *text;
+    int part;
+
+    if (PyBytes_Check(item))
+        return getname_request_add_value(request, PyBytes_AsString(item));
+    if (PyTuple_Check(item) && PyArg_ParseTuple(item, "yi", &text, &part))
+        return getname_request_add_part(request, text, part);
+    return -EINVAL;
+}
+
+/* `values` is None, bytes to parse as on the command line, or a list of items. */
 static int set_values(struct getname_request *request, PyObject *values)
 {
     int error = 0;
 
     if (PyBytes_Check(values))
         return getname_request_set_values(request, PyBytes_AsString(values));
-    for (Py_ssize_t i = 0; error == 0 && PyList_Check(values) && i < PyList_Size(values); i++) {
-        PyObject *item = PyList_GetItem(values, i);
-
-        error = PyBytes_Check(item) ? getname_request_add_value(request, PyBytes_AsString(item))
-                                    : -EINVAL;
-    }
+    for (Py_ssize_t i = 0; error == 0 && PyList_Check(values) && i < PyList_Size(values); i++)
+        error = add_item(request, PyList_GetItem(values, i));
     return error;
 }
 
@@ -48,10 +57,11 @@ static PyObject *new_request(PyObject *Py_UNUSED(module), PyObject *arguments)
     int count;
     int port;
     int share;
+    int part;
     int priority;
 
-    if (!PyArg_ParseTuple(arguments, "iiOLLpiiO&O&", &max, &count, &values, &base, &stride, &port,
-                          &share, &priority, optional_bytes, &key, optional_bytes, &check))
+    if (!PyArg_ParseTuple(arguments, "iiOLLpiiiO&O&", &max, &count, &values, &base, &stride, &port,
+                          &share, &part, &priority, optional_bytes, &key, optional_bytes, &check))
         return NULL;
 
     int error = getname_request_new(&request);
@@ -68,6 +78,8 @@ static PyObject *new_request(PyObject *Py_UNUSED(module), PyObject *arguments)
         error = getname_request_set_port(request, port);
     if (error == 0)
         error = getname_request_set_share(request, share);
+    if (error == 0 && part != 0)
+        error = getname_request_set_part(request, part);
     if (error == 0)
         error = getname_request_set_priority(request, priority);
     if (error == 0)
@@ -159,6 +171,8 @@ static int fill_module(PyObject *module)
     PyObject *type = error == 0 ? slot_make_type() : raise_error(error);
     bool ok = type != NULL && PyObject_SetAttrString(module, "SlotBase", type) == 0 &&
               PyModule_AddIntConstant(module, "ALL", GETNAME_ALL) == 0 &&
+              PyModule_AddIntConstant(module, "SYSTEM", GETNAME_SYSTEM) == 0 &&
+              PyModule_AddIntConstant(module, "WHOLE", GETNAME_WHOLE) == 0 &&
               PyModule_AddStringConstant(module, "VERSION", PACKAGE_VERSION) == 0;
 
     Py_XDECREF(type);

@@ -59,17 +59,18 @@ static PyObject *slot_use(struct slot *self, PyObject *capsule)
 static PyObject *slot_open(struct slot *self, PyObject *arguments)
 {
     PyObject *pool;
-    PyObject *system;
+    PyObject *flags;
     PyObject *label;
 
     /* Here and in slot_take(), which every acquire() calls, this saves parsing a format. */
-    if (!PyArg_UnpackTuple(arguments, "_open", 3, 3, &pool, &system, &label))
+    if (!PyArg_UnpackTuple(arguments, "_open", 3, 3, &pool, &flags, &label))
         return NULL;
-    if (!PyBytes_Check(pool) || !PyBytes_Check(label))
+    if (!PyBytes_Check(pool) || !PyLong_Check(flags) || !PyBytes_Check(label))
         return raise_error(-EINVAL);
 
-    PyObject *capsule = handle_open(PyBytes_AsString(pool), system == Py_True ? GETNAME_SYSTEM : 0,
-                                    PyBytes_AsString(label));
+    PyObject *capsule =
+        handle_open(PyBytes_AsString(pool), (unsigned)PyLong_AsUnsignedLongMask(flags),
+                    PyBytes_AsString(label));
     PyObject *result = capsule != NULL ? slot_use(self, capsule) : NULL;
 
     Py_XDECREF(capsule);
@@ -201,7 +202,9 @@ static PyObject *slot_confirm(struct slot *self, PyObject *arguments)
     if (handle == NULL)
         return raise_error(-ECANCELED);
     for (int i = 0; result >= 0 && i < PyList_Size(verdicts); i++) {
-        if (PyList_GetItem(verdicts, i) != Py_True)
+        if (PyList_GetItem(verdicts, i) == Py_None)
+            result = getname_postpone(handle->g, i);
+        else if (PyList_GetItem(verdicts, i) != Py_True)
             result = getname_refuse(handle->g, i);
     }
     if (result >= 0)
@@ -211,6 +214,30 @@ static PyObject *slot_confirm(struct slot *self, PyObject *arguments)
     if (result < 0 && result != -EINPROGRESS)
         return raise_from_handle(handle, result);
     return PyBool_FromLong(result > 0);
+}
+
+static PyObject *slot_change(struct slot *self, PyObject *request_capsule)
+{
+    const struct getname_request *request = PyCapsule_GetPointer(request_capsule, REQUEST_CAPSULE);
+    struct handle *handle = open_handle(self);
+
+    if (request == NULL)
+        return NULL;
+
+    int result = handle != NULL ? getname_change_request(handle->g, request) : 0;
+
+    return result < 0 ? raise_from_handle(handle, result) : new_none();
+}
+
+static PyObject *slot_refused(struct slot *self, PyObject *index)
+{
+    const struct handle *handle = open_handle(self);
+
+    if (!PyLong_Check(index))
+        return raise_error(-EINVAL);
+    return Py_BuildValue(
+        "y",
+        handle != NULL ? getname_refused(handle->g, (int)PyLong_AsUnsignedLongMask(index)) : NULL);
 }
 
 static PyObject *slot_position(struct slot *self, PyObject *Py_UNUSED(arguments))
@@ -276,6 +303,8 @@ static PyMethodDef methods[] = {
     {"_use", (PyCFunction)slot_use, METH_O, NULL},
     {"_take", (PyCFunction)slot_take, METH_VARARGS, NULL},
     {"_confirm", (PyCFunction)slot_confirm, METH_VARARGS, NULL},
+    {"_change", (PyCFunction)slot_change, METH_O, NULL},
+    {"_refused", (PyCFunction)slot_refused, METH_O, NULL},
     {"_position", (PyCFunction)slot_position, METH_NOARGS, NULL},
     {"_pause", (PyCFunction)slot_pause, METH_NOARGS, NULL},
     {"release", (PyCFunction)slot_release, METH_NOARGS,

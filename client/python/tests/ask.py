@@ -9,7 +9,7 @@ import getname
 
 options = dict(word.split("=", 1) for word in sys.argv[2:])
 options.update({key: int(text) for key, text in options.items()
-                if key in ("max", "count", "share", "timeout") and text != "all"})
+                if key in ("max", "count", "share", "timeout") and text.isdigit()})
 first, command = options.pop("first", None), options.pop("check", None)
 
 

@@ -6,8 +6,9 @@ package=$top_srcdir/client/python
 built=$top_builddir/client/python/built
 
 exec 9<"$0" && flock 9 # tests may run side by side
-if [ -d "$built/site" ] && [ -z "$(find "$top_srcdir/lib" "$package/src" "$package/setup.py" \
-    "$package/pyproject.toml" "$top_srcdir/configure.ac" -type f -newer "$built/site")" ]; then
+if [ -d "$built/site" ] && [ -z "$(find "$top_srcdir/lib" "$top_srcdir/client" \
+    "$top_srcdir/configure.ac" \( -name built -o -name node -o -name tests \) -prune -o \
+    -type f -newer "$built/site" -print)" ]; then
     exit 0
 fi
 

@@ -6,13 +6,14 @@ import urllib.request
 
 import getname
 from common import Case
+from gpus import GpuCase
 from harness import HANG, SOURCE
 
 MANUAL = (SOURCE / "docs/python.md").read_text()
 EXAMPLES = dict(re.findall(r"^#+ ([^\n]+)\n(?:(?!\n#).)*?```python\n(.*?)```", MANUAL, re.M | re.S))
 
 
-class Manual(Case):
+class Manual(Case, GpuCase):
     def example(self, title):
         self.write("example.py", EXAMPLES[title])
         return self.succeeds(self.start(sys.executable, "example.py"))
@@ -21,8 +22,14 @@ class Manual(Case):
         self.assertEqual(MANUAL.count("```python"), 11)
 
     def test_a_gpu(self):
-        self.hold(2, "-p", "gpu", "--values", "2,3")
-        self.assertEqual(self.example("Python"), "training on GPU 3")
+        self.hold_gpus("0")
+        self.assertEqual(self.example("Python"), "training on GPU 1")
+
+    def test_a_part_of_a_gpu(self):
+        self.write("evaluate", "#!/bin/sh\nprintenv CUDA_VISIBLE_DEVICES\n")
+        (self.dir / "evaluate").chmod(0o755)
+        self.hold_gpus("2", "--values", 2, "--memory", "1G")
+        self.assertEqual(self.example("GPUs"), "2")
 
     def test_share_and_check(self):
         for disk in ("ssd0", "ssd1"):
@@ -31,33 +38,29 @@ class Manual(Case):
         self.assertEqual(self.example("Sharing and checking values"), "writing to ssd1")
 
     def test_a_loop(self):
-        self.assertEqual(self.example("Acquiring in a loop").splitlines()[-1], "job 999 on GPU 0")
+        self.assertEqual(self.example("Acquiring in a loop").splitlines()[-1], "job 999 in test_a")
 
     def test_a_notebook_cell(self):
+        self.hold_gpus("0")
         self.write("example.py", EXAMPLES["Finding a dropped slot"] * 3)
         self.assertEqual(self.succeeds(self.start(sys.executable, "example.py")).splitlines(),
-                         ["on GPU 0"] * 3)
+                         ["on GPU 1"] * 3)
 
     def test_listings(self):
-        self.take("gpu", values="2,3", label="train")
+        self.take("db", values="2,3", label="train")
         self.assertEqual(self.example("Listing and cancelling"), f"2 {os.getpid()} train")
 
     def test_asyncio(self):
+        self.hold_gpus("0")
         lines = self.example("asyncio").splitlines()
         self.assertEqual(len(lines), 6)
         for line in lines:
-            self.assertRegex(line, r"job \d on GPUs \d,\d")
+            self.assertRegex(line, r"job \d on GPU [123]")
 
     def test_a_process_pool(self):
-        self.take("gpu", values="0,1", count=2)
+        self.hold_gpus("0,1", "--count", 2)
         self.assertRegex(self.example("A GPU for each worker of a process pool"),
                          r"\A(seed \d on GPU [23]\n?){6}\Z")
-
-    def test_gpus_shared_with_the_command(self):
-        (self.dir / "nvidia-smi").symlink_to(SOURCE / "tests/e2e/nvidia-smi")
-        self.env["PATH"] = f"{self.dir}:{self.env['PATH']}"
-        self.hold(0, "--gpu")
-        self.assertRegex(self.example("GPUs shared with `getname --gpu`"), "^training on GPU-1")
 
     def test_a_port_for_each_checkout(self):
         self.assertEqual(len({self.example("The same port for a checkout") for _ in range(2)}), 1)

@@ -12,6 +12,8 @@ const struct getname_request *make_request(struct wanted wanted)
     must(getname_request_set_max(request, wanted.max) == 0);
     must(getname_request_set_count(request, wanted.count != 0 ? wanted.count : 1) == 0);
     must(getname_request_set_share(request, wanted.share) == 0);
+    must(wanted.percent == 0 ||
+         getname_request_set_part(request, wanted.percent * (GETNAME_WHOLE / 100)) == 0);
     must(getname_request_set_priority(request, wanted.priority) == 0);
     must(getname_request_set_check(request, wanted.check) == 0);
     must(getname_request_set_scale(request, wanted.ports ? FIRST_PORT : 0, 1) == 0);

@@ -12,6 +12,7 @@ struct wanted {
     int max;
     int count;
     int share;
+    int percent;
     int priority;
     const char *check;
     bool ports; /* from FIRST_PORT on */

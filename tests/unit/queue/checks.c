@@ -229,6 +229,46 @@ START_TEST(a_caller_that_cannot_publish_its_want_fails_only_if_it_must_wait)
 }
 END_TEST
 
+START_TEST(a_postponed_value_gets_no_further_holders_and_a_refused_value_does)
+{
+    struct getname *small = given(REQUEST(.values = "a", .percent = 10), "a");
+    struct getname *large = unit_open(0);
+
+    ck_assert_int_eq(getname_wait(large, REQUEST(.values = "a", .percent = 80, .check = "test"), 0),
+                     1);
+    for (int second = 0; second < 33; second++) {
+        ck_assert_int_eq(getname_postpone(large, 0), 0);
+        ck_assert_int_eq(getname_confirm(large), -EINPROGRESS);
+        ck_assert_int_eq(resume(large), -EINPROGRESS);
+        turned_away(REQUEST(.values = "a", .percent = 10));
+        if (second == 31)
+            release(small);
+        fixture_advance_clock(1000);
+        ck_assert_int_eq(resume(large), 1);
+    }
+    refuse(large);
+    given(REQUEST(.values = "a", .percent = 10), "a");
+}
+END_TEST
+
+START_TEST(a_changed_request_keeps_its_place_and_what_it_was_checking)
+{
+    struct getname *holder = given(REQUEST(.values = "a"), "a");
+    struct getname *first = queued(REQUEST(.values = "a", .check = "test"));
+    struct getname *second = queued(REQUEST(.values = "a"));
+
+    release(holder);
+    if (_i == 1)
+        ck_assert_int_eq(resume(first), 1);
+    ck_assert_int_eq(getname_change_request(first, REQUEST(.priority = GETNAME_PRIORITY_HIGH)),
+                     -EINVAL);
+    ck_assert_int_eq(getname_change_request(first, REQUEST(.values = "b,a", .count = 2)), 0);
+    ck_assert_int_eq(resume(second), -EINPROGRESS);
+    assert_served(first, "b,a");
+    ck_assert_int_eq(getname_change_request(first, REQUEST(.values = "c")), -EALREADY);
+}
+END_TEST
+
 void add_queue_check_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, fixture_stop_clock, NULL);
@@ -243,5 +283,7 @@ void add_queue_check_tests(TCase *tests)
     tcase_add_loop_test(tests, a_job_passes_a_waiter_that_relies_on_another_s_refusal, 0, 2);
     tcase_add_test(tests, a_job_does_not_wait_for_an_answer_that_needs_the_job_to_end);
     tcase_add_test(tests, commands_that_rely_on_the_same_refusal_keep_their_order);
+    tcase_add_test(tests, a_postponed_value_gets_no_further_holders_and_a_refused_value_does);
+    tcase_add_loop_test(tests, a_changed_request_keeps_its_place_and_what_it_was_checking, 0, 2);
     tcase_add_test(tests, a_caller_that_cannot_publish_its_want_fails_only_if_it_must_wait);
 }

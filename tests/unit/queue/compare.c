@@ -73,6 +73,8 @@ static struct getname_request *make_request(const struct step *step)
     must(getname_request_set_count(request, count) == 0);
     must(getname_request_set_scale(request, wanted->base, wanted->stride) == 0);
     must(getname_request_set_share(request, wanted->share) == 0);
+    must(wanted->percent == 0 ||
+         getname_request_set_part(request, wanted->percent * (GETNAME_WHOLE / 100)) == 0);
     must(getname_request_set_priority(request, wanted->priority) == 0);
     must(getname_request_set_key(request, wanted->keyed ? step->key : NULL) == 0);
     must(getname_request_set_check(request, step->checked ? identity : NULL) == 0);

@@ -107,6 +107,10 @@ static void random_request(struct generator *generator, struct step *step)
     }
     if (request->list.length + generator->values.length != 0 && sometimes(generator, SHARES, 2))
         request->share = 1 + below(generator, 3);
+    if (request->share != 0 && below(generator, 2) == 0) {
+        request->percent = 10 * (1 + below(generator, 7));
+        request->share = 0;
+    }
     if (sometimes(generator, COUNTS, 2))
         request->count = below(generator, 3) == 0 ? MODEL_ALL : 2 + below(generator, 2);
     if (sometimes(generator, KEYS, 3)) {
@@ -219,6 +223,8 @@ static void request_append(char *text, const struct step *step)
         text_append(text, " --base %d --stride %d", request->base, request->stride);
     if (request->share != 0)
         text_append(text, " --share %d", request->share);
+    if (request->percent != 0)
+        text_append(text, " --share %d%%", request->percent);
     if (request->keyed)
         text_append(text, " --key %s", step->key);
     if (step->checked) {

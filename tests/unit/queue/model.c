@@ -11,6 +11,7 @@ struct option {
     int accepts;
     int name; /* the name that it prefers, or NO_NAME */
     bool given;
+    int size;
 };
 
 /* A request, as it reads in the present pool. */
@@ -69,7 +70,7 @@ static void list_numbers(const struct model *model, const struct model_request *
     for (int name = 0; name < menu->limit; name++) {
         int value = request->bare ? NO_VALUE : request->base + request->stride * name;
 
-        menu->option[menu->options++] = (struct option){value, 0, 1, name, false};
+        menu->option[menu->options++] = (struct option){value, 0, 1, name, false, MODEL_WHOLE};
     }
 }
 
@@ -107,8 +108,12 @@ static void list_items(const struct model *model, const struct model_request *re
         /* The pool gives only those of its values that are within its limit. */
         if (pool->length != 0 && repeats(pool, lower(menu->limit, pool->length), value) == 0)
             continue;
-        if (request->share == 0 || slot == 0)
-            menu->option[menu->options++] = (struct option){value, slot, accepts, name, false};
+        if (request->percent != 0 && slot == 0)
+            menu->option[menu->options++] = (struct option){
+                value, -1, MODEL_CAPACITY, name, false, request->percent * MODEL_WHOLE / 100};
+        else if (request->percent == 0 && (request->share == 0 || slot == 0))
+            menu->option[menu->options++] =
+                (struct option){value, slot, accepts, name, false, MODEL_WHOLE / accepts};
     }
 }
 
@@ -121,7 +126,8 @@ static bool make_menu(const struct model *model, const struct model_caller *call
     bool bounded = has_list || request->max != 0 || model_ceiling(model) != 0;
 
     *menu = (struct menu){0};
-    if (has_list ? request->base != 0 || request->stride != 1 : request->share != 0)
+    if (has_list ? request->base != 0 || request->stride != 1
+                 : request->share + request->percent != 0)
         return false;
     if (!bounded && (request->keyed || request->count == MODEL_ALL))
         return false;
@@ -151,7 +157,7 @@ static const struct model_grant *on_name(const struct taken *taken, int name)
 
 static bool slot_taken(const struct taken *taken, int value, int slot)
 {
-    for (int i = 0; i < taken->count; i++) {
+    for (int i = 0; slot >= 0 && i < taken->count; i++) {
         if (taken->grant[i].value == value && taken->grant[i].slot == slot)
             return true;
     }
@@ -167,6 +173,15 @@ static int load(const struct taken *taken, int value)
     return holders;
 }
 
+static int size_left(const struct taken *taken, int value)
+{
+    int left = MODEL_WHOLE;
+
+    for (int i = 0; i < taken->count; i++)
+        left -= taken->grant[i].value == value ? taken->grant[i].size : 0;
+    return left;
+}
+
 /* Whether one more holder is acceptable, to the newcomer and to every holder of the value. */
 static bool has_room(const struct taken *taken, const struct option *option)
 {
@@ -176,7 +191,8 @@ static bool has_room(const struct taken *taken, const struct option *option)
         if (taken->grant[i].value == option->value)
             strictest = lower(strictest, taken->grant[i].accepts);
     }
-    return load(taken, option->value) < strictest;
+    return load(taken, option->value) < strictest &&
+           option->size <= size_left(taken, option->value);
 }
 
 /* Whether the option's value can be had, leaving aside which name would go with it. */
@@ -208,7 +224,7 @@ static void choose_slots(const struct taken *taken, struct menu *menu)
     }
 }
 
-/* Puts the options in order of preference: from the key's, and with `share` by load. */
+/* Puts the options in order of preference: from the key's, but sharers go by the load. */
 static void sort_options(const struct taken *taken, const struct model_request *request,
                          struct menu *menu)
 {
@@ -219,8 +235,9 @@ static void sort_options(const struct taken *taken, const struct model_request *
     for (int level = 0; done < menu->options; level++) {
         for (int i = 0; i < menu->options; i++) {
             const struct option *option = &menu->option[(start + i) % menu->options];
+            int rank = request->share != 0 ? load(taken, option->value) : 0;
 
-            if (request->share == 0 || load(taken, option->value) == level)
+            if ((request->percent != 0 ? size_left(taken, option->value) : rank) == level)
                 sorted[done++] = *option;
         }
     }
@@ -261,7 +278,8 @@ static void take_free(struct taken *taken, const struct model_caller *caller, st
         struct option *option = &menu->option[i];
         int name = usable(taken, caller, option) ? find_name(taken, caller, menu, option) : NO_NAME;
         bool is_index = !menu->items && (option->value == NO_VALUE || option->value == name);
-        struct model_grant grant = {name, option->value, option->slot, option->accepts, is_index};
+        struct model_grant grant = {name,         option->value,   option->slot,
+                                    option->size, option->accepts, is_index};
 
         option->given = name != NO_NAME;
         if (option->given) {

@@ -17,6 +17,7 @@ enum {
     MODEL_LIST = 6,      /* the longest list, and the largest count */
     MODEL_CAPACITY = 64, /* of the pool; enough for every caller to have the largest count */
     MODEL_VALUES = 256,  /* every value is a number below this */
+    MODEL_WHOLE = 600,   /* an item, in a unit that makes every share and part a whole number */
     MODEL_ALL = -1,      /* as a count */
     NO_VALUE = -1,       /* the value of a bare name */
 };
@@ -34,6 +35,7 @@ struct model_request {
     int base;
     int stride;
     int share;    /* 0 for none */
+    int percent;  /* a part of an item, in place of a share; 0 for none */
     int priority; /* -1, 0 or 1 */
     int user;
     bool old; /* it runs an old release, which joins at the back and cannot be cancelled */
@@ -45,7 +47,8 @@ struct model_request {
 struct model_grant {
     int name;
     int value;
-    int slot;      /* which of the value's holders this is, counting from 0 */
+    int slot;      /* which of the value's holders this is, counting from 0; -1 for a part */
+    int size;      /* how much of the value it counts as, out of MODEL_WHOLE */
     int accepts;   /* the most holders that it accepts on its value, itself included */
     bool is_index; /* it counts as holding whichever item prefers its name */
 };

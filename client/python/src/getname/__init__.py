@@ -1,7 +1,7 @@
 """Small unique integers for unrelated Linux processes: GPU indices, ports, worker IDs.
 
-    with getname.acquire("gpu", values=["2", "3"], timeout=600) as slot:
-        os.environ["CUDA_VISIBLE_DEVICES"] = slot.value
+    with getname.acquire(gpu=True, timeout=600) as slot:
+        subprocess.run(["./train"], env={**os.environ, **slot.environ})
 
 Two live holders never share a name or a value, and a dead holder's name comes back. Pools are
 shared with the `getname` command and with libgetname, but neither need be installed.

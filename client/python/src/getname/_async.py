@@ -6,7 +6,7 @@ from collections.abc import Callable, Coroutine, Generator, Iterable
 from typing import Any, Generic, Literal, Optional, overload
 
 from ._attempt import Attempt, KeptHandle
-from ._request import Check, Count, Item, Priority, Request, Text, Values
+from ._request import Check, Count, Item, Priority, Request, Share, Size, Text, Values
 from ._slot import Slot, Value, empty_slot
 
 
@@ -63,15 +63,26 @@ def _usable_in_async_with(function: Callable[..., Any]) -> Callable[..., Acquiri
 async def serve(request: Request, timeout: float | None, kept: KeptHandle | None) -> Slot[Any]:
     from . import _tasks  # only now, since asyncio takes longer to import than this package
 
+    kept = kept if request.gpu_options is None else None  # the pool may differ from call to call
     return await _tasks.acquire(Attempt(empty_slot(), request, timeout, kept))
 
 
 # The overloads are those of `acquire`.
 @overload
 def acquire_async(
+    pool: Optional[str] = ..., *, gpu: Literal[True], memory: Optional[Size] = ...,
+    min_free: Optional[Size] = ..., max: Optional[int] = ..., count: Count = ...,
+    values: Optional[Values] = ..., key: Optional[Text] = ..., share: Optional[Share] = ...,
+    check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
+    system: bool = ..., priority: Priority = ...,
+) -> Acquiring[int]: ...
+
+
+@overload
+def acquire_async(
     pool: Optional[str] = ..., *, port: Literal[True], max: Optional[int] = ..., count: Count = ...,
     values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
-    key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
+    key: Optional[Text] = ..., share: Optional[Share] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
     priority: Priority = ...,
 ) -> Acquiring[int]: ...
@@ -81,7 +92,7 @@ def acquire_async(
 def acquire_async(
     pool: Optional[str] = ..., *, base: int, max: Optional[int] = ..., count: Count = ...,
     values: Optional[Values] = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
-    port: bool = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
+    port: bool = ..., share: Optional[Share] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
     priority: Priority = ...,
 ) -> Acquiring[int]: ...
@@ -90,20 +101,19 @@ def acquire_async(
 @overload
 def acquire_async(
     pool: Optional[str] = ..., *, values: str, port: Literal[False] = ..., max: Optional[int] = ...,
-    count: Count = ..., base: None = ..., stride: Optional[int] = ...,
-    key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
-    timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
-    priority: Priority = ...,
+    count: Count = ..., base: None = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
+    share: Optional[Share] = ..., check: Optional[Check] = ..., timeout: Optional[float] = ...,
+    label: Optional[str] = ..., system: bool = ..., priority: Priority = ...,
 ) -> Acquiring[str]: ...
 
 
 @overload
 def acquire_async(
     pool: Optional[str] = ..., *, values: Iterable[Item], port: Literal[False] = ...,
-    max: Optional[int] = ..., count: Count = ..., base: None = ...,
-    stride: Optional[int] = ..., key: Optional[Text] = ..., share: Optional[int] = ...,
-    check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
-    system: bool = ..., priority: Priority = ...,
+    max: Optional[int] = ..., count: Count = ..., base: None = ..., stride: Optional[int] = ...,
+    key: Optional[Text] = ..., share: Optional[Share] = ..., check: Optional[Check] = ...,
+    timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+    priority: Priority = ...,
 ) -> Acquiring[Item]: ...
 
 
@@ -111,9 +121,10 @@ def acquire_async(
 def acquire_async(
     pool: Optional[str] = ..., *, max: Optional[int] = ..., count: Count = ...,
     values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
-    key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
+    key: Optional[Text] = ..., port: bool = ..., share: Optional[Share] = ...,
     check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
-    system: bool = ..., priority: Priority = ...,
+    system: bool = ..., priority: Priority = ..., gpu: bool = ..., memory: Optional[Size] = ...,
+    min_free: Optional[Size] = ...,
 ) -> Acquiring[Any]: ...
 
 
@@ -128,12 +139,15 @@ async def acquire_async(
     stride: Optional[int] = None,
     key: Optional[Text] = None,
     port: bool = False,
-    share: Optional[int] = None,
+    share: Optional[Share] = None,
     check: Optional[Check] = None,
     timeout: Optional[float] = None,
     label: Optional[str] = None,
     system: bool = False,
     priority: Priority = "normal",
+    gpu: bool = False,
+    memory: Optional[Size] = None,
+    min_free: Optional[Size] = None,
 ) -> Slot[Any]:
     """`acquire` for asyncio, with the same arguments and errors. Use `async with`, or await it.
 
@@ -141,5 +155,6 @@ async def acquire_async(
     and gives back a name that has arrived at that instant. The loop's executor is not used.
     """
     request = Request(
-        pool, max, count, values, base, stride, key, port, share, check, label, system, priority)
+        pool, max, count, values, base, stride, key, port, share, check, label, system, priority,
+        gpu, memory, min_free)
     return await serve(request, timeout, None)

@@ -36,9 +36,15 @@ def _attach(slot: Slot[Any], request: Request, kept: KeptHandle | None) -> None:
     """Gives the slot a handle: the kept handle if that is idle, or else a new handle."""
     slot._pool = request.pool
     if kept is None or not slot._use(kept.handle):
-        slot._open(request.encoded_pool, request.system, request.label)
+        slot._open(request.encoded_pool, request.flags, request.label)
         if kept is not None:
             kept.handle = slot._handle
+
+
+def plain_verdict(verdict: object) -> bool:
+    if isinstance(verdict, Awaitable):  # which would count as true
+        raise TypeError("check returned an awaitable, which needs acquire_async()")
+    return bool(verdict)
 
 
 class Attempt:
@@ -53,7 +59,7 @@ class Attempt:
         self.slot = slot
         self.request = request
         self._deadline = None if timeout is None else time.monotonic() + seconds(timeout)
-        self._only_tries = timeout == 0
+        self.only_tries = timeout == 0
         self._kept = kept
 
     def time_left(self) -> float:
@@ -94,24 +100,19 @@ class Attempt:
         return self.slot._served
 
     def _check(self) -> bool:
-        check, verdicts = self.request.check, []
+        check = self.request.check
         assert check is not None
-        for value in self.slot.values:
-            verdict = check(value)
-            if isinstance(verdict, Awaitable):  # which would count as true
-                raise TypeError("check returned an awaitable, which needs acquire_async()")
-            verdicts.append(bool(verdict))
-        if self.confirm(verdicts):
+        if self.confirm([plain_verdict(check(value)) for value in self.slot.values]):
             return True
         sleep = _runtime.cooperative_sleep()
         if sleep is not None:
             sleep(0)  # the next value may be free at once, so let other greenlets run first
         return False
 
-    def confirm(self, verdicts: list[bool]) -> bool:
+    def confirm(self, verdicts: list[bool | None]) -> bool:
         """Reports the check of each value, and returns whether the slot keeps its names."""
         # A timeout of 0 tries each free value once. Any other also limits the time for checks.
-        stay = self._only_tries or self.time_left() > 0
+        stay = self.only_tries or self.time_left() > 0
         try:
             return self.slot._confirm(verdicts, stay)
         except OSError as error:
@@ -124,7 +125,7 @@ def block(
     """Returns once the empty slot is held. It must be called directly by a public function."""
     if timeout is None or seconds(timeout) > 0:
         slot._blocked_thread = get_ident()
-        if request.check is None:
+        if request.check is None and request.gpu_options is None:
             # Most calls are served at the first try, and are much quicker without an Attempt.
             try:
                 _attach(slot, request, kept)
@@ -135,6 +136,10 @@ def block(
                 slot.release()  # the Attempt will meet the error again, and explains it
             if slot._served:
                 return
+    if request.gpu_options is not None:
+        from . import _gpu  # only now, since few programs need it
+
+        return _gpu.block(Attempt(slot, request, timeout, None))
     attempt, warned = Attempt(slot, request, timeout, kept), False
     while not attempt.step():
         if attempt.queued and not warned and _runtime.in_event_loop():

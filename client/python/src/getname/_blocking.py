@@ -6,17 +6,27 @@ from collections.abc import Iterable
 from typing import Any, Literal, Optional, overload
 
 from ._attempt import block
-from ._request import Check, Count, Item, Priority, Request, Text, Values, remembered
+from ._request import Check, Count, Item, Priority, Request, Share, Size, Text, Values, remembered
 from ._slot import Slot, empty_slot
 
 
-# The overloads give the type of the value: a port or a scaled name is an integer, and an item has
-# the type that the caller gave. Otherwise it depends on whether the pool has values of its own.
+# The overloads give the type of the value: a GPU, a port or a scaled name is an integer, and an
+# item has the type that the caller gave. Otherwise it depends on whether the pool has values.
+@overload
+def acquire(
+    pool: Optional[str] = ..., *, gpu: Literal[True], memory: Optional[Size] = ...,
+    min_free: Optional[Size] = ..., max: Optional[int] = ..., count: Count = ...,
+    values: Optional[Values] = ..., key: Optional[Text] = ..., share: Optional[Share] = ...,
+    check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
+    system: bool = ..., priority: Priority = ...,
+) -> Slot[int]: ...
+
+
 @overload
 def acquire(
     pool: Optional[str] = ..., *, port: Literal[True], max: Optional[int] = ..., count: Count = ...,
     values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
-    key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
+    key: Optional[Text] = ..., share: Optional[Share] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
     priority: Priority = ...,
 ) -> Slot[int]: ...
@@ -26,7 +36,7 @@ def acquire(
 def acquire(
     pool: Optional[str] = ..., *, base: int, max: Optional[int] = ..., count: Count = ...,
     values: Optional[Values] = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
-    port: bool = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
+    port: bool = ..., share: Optional[Share] = ..., check: Optional[Check] = ...,
     timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
     priority: Priority = ...,
 ) -> Slot[int]: ...
@@ -35,20 +45,19 @@ def acquire(
 @overload
 def acquire(
     pool: Optional[str] = ..., *, values: str, port: Literal[False] = ..., max: Optional[int] = ...,
-    count: Count = ..., base: None = ..., stride: Optional[int] = ...,
-    key: Optional[Text] = ..., share: Optional[int] = ..., check: Optional[Check] = ...,
-    timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
-    priority: Priority = ...,
+    count: Count = ..., base: None = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
+    share: Optional[Share] = ..., check: Optional[Check] = ..., timeout: Optional[float] = ...,
+    label: Optional[str] = ..., system: bool = ..., priority: Priority = ...,
 ) -> Slot[str]: ...
 
 
 @overload
 def acquire(
     pool: Optional[str] = ..., *, values: Iterable[Item], port: Literal[False] = ...,
-    max: Optional[int] = ..., count: Count = ..., base: None = ...,
-    stride: Optional[int] = ..., key: Optional[Text] = ..., share: Optional[int] = ...,
-    check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
-    system: bool = ..., priority: Priority = ...,
+    max: Optional[int] = ..., count: Count = ..., base: None = ..., stride: Optional[int] = ...,
+    key: Optional[Text] = ..., share: Optional[Share] = ..., check: Optional[Check] = ...,
+    timeout: Optional[float] = ..., label: Optional[str] = ..., system: bool = ...,
+    priority: Priority = ...,
 ) -> Slot[Item]: ...
 
 
@@ -56,9 +65,10 @@ def acquire(
 def acquire(
     pool: Optional[str] = ..., *, max: Optional[int] = ..., count: Count = ...,
     values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
-    key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
+    key: Optional[Text] = ..., port: bool = ..., share: Optional[Share] = ...,
     check: Optional[Check] = ..., timeout: Optional[float] = ..., label: Optional[str] = ...,
-    system: bool = ..., priority: Priority = ...,
+    system: bool = ..., priority: Priority = ..., gpu: bool = ..., memory: Optional[Size] = ...,
+    min_free: Optional[Size] = ...,
 ) -> Slot[Any]: ...
 
 
@@ -72,12 +82,15 @@ def acquire(
     stride: Optional[int] = None,
     key: Optional[Text] = None,
     port: bool = False,
-    share: Optional[int] = None,
+    share: Optional[Share] = None,
     check: Optional[Check] = None,
     timeout: Optional[float] = None,
     label: Optional[str] = None,
     system: bool = False,
     priority: Priority = "normal",
+    gpu: bool = False,
+    memory: Optional[Size] = None,
+    min_free: Optional[Size] = None,
 ) -> Slot[Any]:
     """Takes a name that no other live process or slot has, waiting its turn if need be.
 
@@ -95,23 +108,29 @@ def acquire(
         stride: See `base`. With `port`, each name has this many ports.
         key: Prefer the name or item that this text hashes to. Needs `max` or a list.
         port: The value is a TCP port. Pass over a port on which anything listens.
-        share: With a list, accept up to this many holders on an item, the caller included.
+        share: With a list, accept up to this many holders on an item, the caller included. Or
+            take a part of the item, such as "40%".
         check: Called with each candidate value while it is held. A value for which it returns
             false is passed over for now.
         timeout: In seconds. 0 only tries, and None waits for ever.
         label: What listings show, up to 127 bytes. By default the script's name.
         system: Use a pool that getnamed shares among users.
         priority: "low", "normal" or "high". The call goes before all waiters of a lower priority.
+        gpu: Take an idle NVIDIA GPU, as `getname --gpu` does and in its pool. The value is the
+            GPU's index. Put `slot.environ` into the environment before CUDA starts.
+        memory: With `gpu`, reserve this much of a GPU, such as "20G", and share the rest.
+        min_free: With `gpu`, accept a GPU that outsiders use if it has this much free.
 
     Raises:
         TimeoutError: No name came in time.
         TypeError: A keyword has the wrong type.
         ValueError: The request is bad, or is for more than the pool can ever give.
         OSError: The pool cannot be used: PermissionError, FileNotFoundError and so on. Or the
-            wait was cancelled, and the `errno` is ECANCELED.
+            wait was cancelled, and the `errno` is ECANCELED. Or nvidia-smi fails: ENODEV.
     """
     arguments: tuple[Any, ...] = (
-        pool, max, count, values, base, stride, key, port, share, check, label, system, priority)
+        pool, max, count, values, base, stride, key, port, share, check, label, system, priority,
+        gpu, memory, min_free)
     request = None
     if pool is not None and values is None and check is None:
         try:

@@ -8,13 +8,16 @@ Request = NewType("Request", object)
 Entry = tuple[int, bytes, int, int, int, int, int, bytes]
 
 ALL: int
+SYSTEM: int
+WHOLE: int
 VERSION: str
 
 def request(
-    max: int, count: int, values: bytes | list[bytes] | None, base: int, stride: int, port: bool,
-    share: int, priority: int, key: bytes | None, check_identity: bytes | None, /
+    max: int, count: int, values: bytes | list[bytes] | list[bytes | tuple[bytes, int]] | None,
+    base: int, stride: int, port: bool, share: int, part: int, priority: int, key: bytes | None,
+    check_identity: bytes | None, /
 ) -> Request:
-    """0 leaves `max`, `stride` or `share` unset."""
+    """0 leaves `max`, `stride`, `share` or `part` unset. A pair is an item and its own part."""
 
 def explain_values(values: bytes, /) -> tuple[bool, bytes]:
     """Whether the list is accepted, and the reason for refusing or doubting it, if any."""
@@ -39,7 +42,7 @@ class SlotBase:
 
     @property
     def _handle(self) -> Handle | None: ...
-    def _open(self, pool: bytes, system: bool, label: bytes, /) -> bool:
+    def _open(self, pool: bytes, flags: int, label: bytes, /) -> bool:
         """Opens a handle for the slot, without ever sleeping."""
 
     def _use(self, handle: Handle | None, /) -> bool:
@@ -55,11 +58,18 @@ class SlotBase:
         a signal comes. The first call for a request must have a timeout of 0: see handle.h.
         """
 
-    def _confirm(self, verdicts: list[bool], stay: bool, /) -> bool:
+    def _confirm(self, verdicts: list[bool | None], stay: bool, /) -> bool:
         """Reports the check of each value, and returns True if the slot keeps its names.
 
-        Otherwise it returns False with `stay`, and raises TimeoutError without.
+        Otherwise it returns False with `stay`, and raises TimeoutError without. None postpones
+        a value.
         """
+
+    def _change(self, request: Request, /) -> None:
+        """Goes on with another request, at the same place in the queue."""
+
+    def _refused(self, index: int, /) -> bytes | None:
+        """One of the values that have failed the check, or None after the last."""
 
     def _pause(self) -> float:
         """For how many seconds to sleep before the next `_take`; 0 unless the pool has no room."""

@@ -6,16 +6,16 @@ from typing import Any, Generic, Literal, NoReturn, Optional, overload
 
 from ._async import Acquiring, serve
 from ._attempt import KeptHandle, block
-from ._request import Check, Count, Priority, Request, Text, Values
+from ._request import Check, Count, Priority, Request, Share, Size, Text, Values
 from ._slot import Slot, Value, empty_slot
 
 
 class Pool(Generic[Value]):
     """A request that can be made many times, with the pool kept open in between.
 
-        with getname.Pool("gpu", values=range(4)) as gpus:
+        with getname.Pool("db", values=["test_a", "test_b"]) as databases:
             for job in jobs:
-                with gpus.acquire() as slot:
+                with databases.acquire() as slot:
                     job.run(slot.value)
 
     It takes the arguments of `getname.acquire`, except `timeout`. Most of the cost of that
@@ -29,10 +29,19 @@ class Pool(Generic[Value]):
     # The overloads are those of `getname.acquire`.
     @overload
     def __init__(
+        self: Pool[int], pool: Optional[str] = ..., *, gpu: Literal[True],
+        memory: Optional[Size] = ..., min_free: Optional[Size] = ..., max: Optional[int] = ...,
+        count: Count = ..., values: Optional[Values] = ..., key: Optional[Text] = ...,
+        share: Optional[Share] = ..., check: Optional[Check] = ..., label: Optional[str] = ...,
+        system: bool = ..., priority: Priority = ...,
+    ) -> None: ...
+
+    @overload
+    def __init__(
         self: Pool[int], pool: Optional[str] = ..., *, port: Literal[True],
         max: Optional[int] = ..., count: Count = ..., values: Optional[Values] = ...,
         base: Optional[int] = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
-        share: Optional[int] = ..., check: Optional[Check] = ..., label: Optional[str] = ...,
+        share: Optional[Share] = ..., check: Optional[Check] = ..., label: Optional[str] = ...,
         system: bool = ..., priority: Priority = ...,
     ) -> None: ...
 
@@ -40,7 +49,7 @@ class Pool(Generic[Value]):
     def __init__(
         self: Pool[int], pool: Optional[str] = ..., *, base: int, max: Optional[int] = ...,
         count: Count = ..., values: Optional[Values] = ..., stride: Optional[int] = ...,
-        key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
+        key: Optional[Text] = ..., port: bool = ..., share: Optional[Share] = ...,
         check: Optional[Check] = ..., label: Optional[str] = ..., system: bool = ...,
         priority: Priority = ...,
     ) -> None: ...
@@ -48,28 +57,28 @@ class Pool(Generic[Value]):
     @overload
     def __init__(
         self: Pool[str], pool: Optional[str] = ..., *, values: str, port: Literal[False] = ...,
-        max: Optional[int] = ..., count: Count = ..., base: None = ...,
-        stride: Optional[int] = ..., key: Optional[Text] = ..., share: Optional[int] = ...,
-        check: Optional[Check] = ..., label: Optional[str] = ..., system: bool = ...,
-        priority: Priority = ...,
+        max: Optional[int] = ..., count: Count = ..., base: None = ..., stride: Optional[int] = ...,
+        key: Optional[Text] = ..., share: Optional[Share] = ..., check: Optional[Check] = ...,
+        label: Optional[str] = ..., system: bool = ..., priority: Priority = ...,
     ) -> None: ...
 
     @overload
     def __init__(
         self: Pool[Value], pool: Optional[str] = ..., *, values: Iterable[Value],
-        port: Literal[False] = ..., max: Optional[int] = ..., count: Count = ...,
-        base: None = ..., stride: Optional[int] = ..., key: Optional[Text] = ...,
-        share: Optional[int] = ..., check: Optional[Check] = ..., label: Optional[str] = ...,
-        system: bool = ..., priority: Priority = ...,
+        port: Literal[False] = ..., max: Optional[int] = ..., count: Count = ..., base: None = ...,
+        stride: Optional[int] = ..., key: Optional[Text] = ..., share: Optional[Share] = ...,
+        check: Optional[Check] = ..., label: Optional[str] = ..., system: bool = ...,
+        priority: Priority = ...,
     ) -> None: ...
 
     @overload
     def __init__(
         self: Pool[Any], pool: Optional[str] = ..., *, max: Optional[int] = ..., count: Count = ...,
         values: Optional[Values] = ..., base: Optional[int] = ..., stride: Optional[int] = ...,
-        key: Optional[Text] = ..., port: bool = ..., share: Optional[int] = ...,
+        key: Optional[Text] = ..., port: bool = ..., share: Optional[Share] = ...,
         check: Optional[Check] = ..., label: Optional[str] = ..., system: bool = ...,
-        priority: Priority = ...,
+        priority: Priority = ..., gpu: bool = ..., memory: Optional[Size] = ...,
+        min_free: Optional[Size] = ...,
     ) -> None: ...
 
     def __init__(
@@ -83,15 +92,18 @@ class Pool(Generic[Value]):
         stride: Optional[int] = None,
         key: Optional[Text] = None,
         port: bool = False,
-        share: Optional[int] = None,
+        share: Optional[Share] = None,
         check: Optional[Check] = None,
         label: Optional[str] = None,
         system: bool = False,
         priority: Priority = "normal",
+        gpu: bool = False,
+        memory: Optional[Size] = None,
+        min_free: Optional[Size] = None,
     ) -> None:
         self._request = Request(
             pool, max, count, values, base, stride, key, port, share, check, label, system,
-            priority)
+            priority, gpu, memory, min_free)
         self._kept: KeptHandle | None = KeptHandle()  # None once closed
 
     @property

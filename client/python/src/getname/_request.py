@@ -24,6 +24,8 @@ Item = TypeVar("Item", bound=Union[int, Text])
 Count = Union[int, Literal["all"]]
 Priority = Literal["low", "normal", "high"]
 Check = Callable[[Any], object]
+Share = Union[int, str]
+Size = Union[str, Literal[0]]
 
 INT_MAX = 2**31 - 1
 INT64_MAX = 2**63 - 1
@@ -77,6 +79,27 @@ def priority_number(priority: Priority) -> int:
     if priority not in PRIORITIES:
         raise ValueError(f"priority must be {wanted}, not {priority!r}")
     return PRIORITIES.index(priority) - 1
+
+
+def share_and_part(share: Share | None) -> tuple[int, int]:
+    """Returns a number of holders and millionths of an item, of which at least one is 0."""
+    wanted = 'an integer, or a part such as "40%"'
+    if not isinstance(share, str):
+        return 0 if share is None else integer("share", share, 1, SHARE_MAX, wanted), 0
+    whole, _, fraction = share[:-1].partition(".")
+    if not (share.endswith("%") and share.isascii() and (whole + fraction).isdigit()):
+        raise wrong_type("share", wanted, share)
+    part = int(whole + fraction.ljust(4, "0")[:4])
+    if not 1 <= part <= _core.WHOLE:
+        raise ValueError(f"share must be from 0.0001% to 100%, not {share!r}")
+    return 0, part
+
+
+def size(keyword: str, given: Size | None) -> bytes | None:
+    """A number is refused, as on the command line, since 20 may mean bytes, MiB or GiB."""
+    if given is None:
+        return None
+    return b"0" if type(given) is int and given == 0 else text(keyword, given, 'like "20G"')
 
 
 def choose_pool(pool: object, system: object) -> str:
@@ -148,17 +171,22 @@ class Request:
         stride: int | None = None,
         key: Text | None = None,
         port: bool = False,
-        share: int | None = None,
+        share: Share | None = None,
         check: Check | None = None,
         label: str | None = None,
         system: bool = False,
         priority: Priority = "normal",
+        gpu: bool = False,
+        memory: Size | None = None,
+        min_free: Size | None = None,
     ) -> None:
-        self.pool = choose_pool(pool, system)
+        if not isinstance(gpu, bool):
+            raise wrong_type("gpu", "True or False (to choose GPUs, use `count` or `values`)", gpu)
+        self.pool = choose_pool("nvidia" if gpu and pool is None else pool, system)
         self.encoded_pool = self.pool.encode()
         if not isinstance(port, bool):
             raise wrong_type("port", "True or False (the first port is `base`)", port)
-        self.system = system
+        self.flags = _core.SYSTEM if system else 0
         self.check = check
         if label is None:
             self.label = script_label(sys.argv[0] if sys.argv else "")
@@ -174,15 +202,23 @@ class Request:
             0 if base is None else integer("base", base, 0, INT64_MAX),
             int(base is not None) if stride is None else integer("stride", stride, 1, INT64_MAX),
             port,
-            0 if share is None else integer("share", share, 1, SHARE_MAX),
+            *share_and_part(share),
             priority_number(priority),
         )
-        preferred = None if key is None else text("key", key)
-        if preferred == b"":
+        # The options of `getname --gpu` that mean this request, or None without `gpu`.
+        self.gpu_options: list[bytes] | None = None
+        if gpu and (port or base is not None or stride is not None):
+            raise ValueError("gpu does not go with port, base or stride")
+        if gpu:
+            self.gpu_options = self._spell(share, size("memory", memory), size("min_free", min_free))
+        elif memory is not None or min_free is not None:
+            raise ValueError("memory and min_free need gpu=True")
+        self._key = None if key is None else text("key", key)
+        if self._key == b"":
             raise ValueError("key must not be empty")
         self._check_identity = None if check is None else check_identity(check)
         try:
-            self.core = _core.request(*self._parts, preferred, self._check_identity)
+            self.core = _core.request(*self._parts, self._key, self._check_identity)
         except OSError as error:
             if error.errno != errno.EINVAL:
                 raise
@@ -207,9 +243,38 @@ class Request:
             raise ValueError("values must not be empty")
         return items
 
+    def _spell(self, share: Share | None, memory: bytes | None, free: bytes | None) -> list[bytes]:
+        max, count, values, *_ = self._parts
+        options = {
+            b"pool": self.encoded_pool,
+            b"max": b"%d" % max if max else None,
+            b"count": b"all" if count == _core.ALL else b"%d" % count,
+            b"values": b",".join(values) if isinstance(values, list) else values,
+            b"share": None if share is None else str(share).encode(),
+            b"memory": memory,
+            b"min-free": free,
+        }
+        words = [b"--%s=%s" % (name, value) for name, value in options.items() if value is not None]
+        return [*words, b"--system"] if self.flags else words
+
+    def for_gpus(self, found: dict[str, Any]) -> Request:
+        """Returns what the request means on this machine, given the `request` of assist.c."""
+        meant = object.__new__(Request)
+        vars(meant).update(vars(self))
+        meant.pool, meant.flags = found["pool"], found["flags"]
+        meant.encoded_pool = meant.pool.encode()
+        meant.items = {uuid.encode(): int(index) if index.isdigit() else index
+                       for uuid, index, _ in found["items"]}
+        items = [(uuid.encode(), part) if part else uuid.encode()
+                 for uuid, _, part in found["items"]]
+        meant.core = _core.request(
+            0, found["count"], items, 0, 0, False, found["share"], found["part"], self._parts[-1],
+            self._key, found["identity"].encode() + (self._check_identity or b""))
+        return meant
+
     def kind(self) -> str:
         """Returns a text that is equal for requests for the same names at the same priority."""
-        return repr((self.pool, self.system, self._parts, self._check_identity))
+        return repr((self.pool, self.flags, self._parts, self.gpu_options, self._check_identity))
 
 
 @functools.lru_cache(maxsize=32, typed=True)

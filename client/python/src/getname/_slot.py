@@ -29,15 +29,17 @@ class Slot(_core.SlotBase, Generic[Value]):
     """
 
     __module__ = "getname"
-    __slots__ = ("_pool", "__weakref__")
+    __slots__ = ("_pool", "_variables", "__weakref__")
 
     def __init__(
-        self, names: tuple[int, ...], values: tuple[Value, ...], pool: str = "default"
+        self, names: tuple[int, ...], values: tuple[Value, ...], pool: str = "default",
+        variables: Optional[dict[str, str]] = None,
     ) -> None:
         """Makes a slot that holds nothing, as a copy does. Only `acquire` makes held slots."""
         self._names = names
         self._values = values
         self._pool = pool
+        self._variables = variables or {}  # beside the usual two; an empty slot lacks the attribute
 
     @property
     def pool(self) -> str:
@@ -53,8 +55,8 @@ class Slot(_core.SlotBase, Generic[Value]):
     def value(self) -> Value:
         """What the name stands for; with a count, the first value.
 
-        An `int` for a number or a port. An item is the object that was in `values`, or a `str`
-        if it came from a string or from the pool's configuration.
+        An `int` for a number, a port or a GPU. An item is the object that was in `values`, or a
+        `str` if it came from a string or from the pool's configuration.
         """
         return self.values[0]
 
@@ -67,6 +69,12 @@ class Slot(_core.SlotBase, Generic[Value]):
     def values(self) -> tuple[Value, ...]:
         """The value of each of `names`."""
         return self._values
+
+    @property
+    def environ(self) -> dict[str, str]:
+        """The variables that the `getname` command would set for a job with these names."""
+        return {"GETNAME": str(self), "GETNAME_INDEX": ",".join(map(str, self._names)),
+                **getattr(self, "_variables", {})}
 
     async def __aenter__(self) -> Slot[Value]:
         self.__enter__()
@@ -82,7 +90,7 @@ class Slot(_core.SlotBase, Generic[Value]):
         self.release()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._names, self._values, self._pool)
+        return type(self), (self._names, self._values, self._pool, getattr(self, "_variables", {}))
 
     def __str__(self) -> str:
         return ",".join(map(str, self._values))

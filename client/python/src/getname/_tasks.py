@@ -14,6 +14,7 @@ import math
 import os
 import resource
 import threading
+import time
 from collections.abc import Awaitable, Hashable, Iterator
 from typing import Any
 
@@ -102,8 +103,9 @@ async def _wait_for_turn(turn: asyncio.Future[None], attempt: Attempt) -> None:
         timer.cancel()
 
 
-async def _wait_in_thread(attempt: Attempt) -> bool:
-    """Returns True once the slot has names, or False if it has lost its place in the queue."""
+async def _wait_in_thread(attempt: Attempt, limit: float = math.inf) -> bool:
+    """Returns True once the slot has names. False if it has lost its place, or after `limit` s."""
+    end = time.monotonic() + limit
     loop = asyncio.get_running_loop()
     finished = loop.create_future()
     outcome: bool | Exception = False
@@ -111,8 +113,8 @@ async def _wait_in_thread(attempt: Attempt) -> bool:
     def wait() -> None:
         nonlocal outcome
         try:
-            while attempt.queued and not loop.is_closed():
-                outcome = attempt.wait(LOOP_CHECK_INTERVAL)
+            while attempt.queued and not loop.is_closed() and time.monotonic() < end:
+                outcome = attempt.wait(min(LOOP_CHECK_INTERVAL, limit))
         except Exception as error:
             outcome = error
         try:
@@ -143,15 +145,27 @@ async def _take(attempt: Attempt) -> None:
         await asyncio.sleep(attempt.pause)
 
 
+async def _verdict(result: object) -> bool:
+    return bool(await result if isinstance(result, Awaitable) else result)
+
+
+async def _readable(descriptor: int) -> None:
+    loop = asyncio.get_running_loop()
+    ready = loop.create_future()
+    loop.add_reader(descriptor, _wake, ready)
+    try:
+        await ready
+    finally:
+        if not loop.is_closed():
+            loop.remove_reader(descriptor)
+
+
 async def _check(attempt: Attempt) -> bool:
     """Returns whether the slot keeps its names."""
-    check, verdicts = attempt.request.check, []
+    check = attempt.request.check
     if check is None:
         return True
-    for value in attempt.slot.values:
-        verdict = check(value)
-        verdicts.append(bool(await verdict if isinstance(verdict, Awaitable) else verdict))
-    if attempt.confirm(verdicts):
+    if attempt.confirm([await _verdict(check(value)) for value in attempt.slot.values]):
         return True
     await asyncio.sleep(0)  # the next value may be free at once, so let other tasks run first
     return False
@@ -161,6 +175,11 @@ async def acquire(attempt: Attempt) -> Slot[Any]:
     try:
         with _LocalQueue.join(attempt.request.kind(), attempt.request.label) as turn:
             await _wait_for_turn(turn, attempt)
+            if attempt.request.gpu_options is not None:
+                from . import _gpu
+
+                await _gpu.serve(
+                    attempt, _gpu.Waits(asyncio.sleep, _readable, _wait_in_thread, _verdict))
             while not attempt.slot._served:
                 await _take(attempt)
                 attempt.slot._served = await _check(attempt)

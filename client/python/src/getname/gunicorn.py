@@ -33,13 +33,15 @@ def hook(
     """Returns a `post_fork` hook, which gives the worker a name for as long as it lives.
 
     The value is put in the variable `env`, and the Slot in `worker.getname_slot`. The keywords
-    are those of `getname.acquire`, except `timeout`. Under `max` or `values` a new worker may
-    have to wait for an old worker to exit. It then serves nothing, but is not timed out.
+    are those of `getname.acquire`, except `timeout` and `gpu`. Under `max` or `values` a new
+    worker may have to wait for an old worker to exit. It then serves nothing, but is not timed out.
     """
     if not isinstance(env, str) or not env.isidentifier():
         raise ValueError(f"env must be the name of a variable, not {env!r}")
     if "timeout" in keywords:
         raise TypeError("hook() takes no timeout: a worker that gave up would stop the server")
+    if keywords.get("gpu"):
+        raise TypeError("hook() takes no gpu; call getname.acquire(gpu=True) in the worker")
     request = Request(pool, **keywords)
 
     def post_fork(server: Any, worker: Any) -> None:

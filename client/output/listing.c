@@ -1,4 +1,4 @@
-#include "acquire/listing.h"
+#include "output/listing.h"
 
 #include <stdlib.h>
 

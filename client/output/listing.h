@@ -1,6 +1,6 @@
 /* The entries of one of the library's lists, as an array. */
-#ifndef GETNAME_CLIENT_ACQUIRE_LISTING_H
-#define GETNAME_CLIENT_ACQUIRE_LISTING_H
+#ifndef GETNAME_CLIENT_OUTPUT_LISTING_H
+#define GETNAME_CLIENT_OUTPUT_LISTING_H
 
 #include "getname.h"
 
