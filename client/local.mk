@@ -3,6 +3,7 @@ client_getname_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/client
 client_getname_LDADD = lib/libinternal.la lib/libtext.la
 client_getname_SOURCES = client/main.c
 include client/commands/local.mk
+include client/keep/local.mk
 include client/acquire/local.mk
 include client/gpu/local.mk
 include client/options/local.mk

@@ -3,6 +3,7 @@
 #include <sysexits.h>
 #include <unistd.h>
 
+#include "acquire/ports.h"
 #include "commands/commands.h"
 #include "common/debug.h"
 #include "gpu/gpu.h"
@@ -32,6 +33,7 @@ int main(int argc, char **argv)
     options_parse(&options, argc, argv);
     signal(SIGBUS, on_sigbus);
     gpu_rewrite_options(&options);
+    ports_choose_pool(&options);
     debug("pool '%s' of scope '%s' is the file " SHM_DIRECTORY "/%s", options.address.pool,
           options.address.scope.name, options.address.file);
 

@@ -103,7 +103,7 @@ static int print_config(const struct scope *scope, const struct config *config)
 {
     if (config->count == 0) {
         printf("no pool is configured; '" DEFAULT_POOL "'%s will be created\n",
-               scope->system ? " and '" GPU_POOL "'" : "");
+               scope->system ? ", '" GPU_POOL "' and '" PORT_POOL "'" : "");
     }
     for (size_t i = 0; i < config->count; i++)
         print_pool(&config->pools[i]);

@@ -74,8 +74,10 @@ static bool serve_configured(struct registry *registry, enum cause cause)
     /* Where clients can make the default pool themselves, a removed one stays removed. */
     if (config->count == 0 && (cause == CAUSE_NEW_CONFIG || registry->scope.system))
         serve_unconfigured(registry, DEFAULT_POOL);
-    if (config->count == 0 && registry->scope.system)
+    if (config->count == 0 && registry->scope.system) {
         serve_unconfigured(registry, GPU_POOL);
+        serve_unconfigured(registry, PORT_POOL);
+    }
     return all;
 }
 

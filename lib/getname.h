@@ -128,6 +128,8 @@ int getname_request_set_values(struct getname_request *request, const char *list
 int getname_explain_values(const char *list, char *message, size_t size);
 /* Adds one item to the list, exactly as it stands. -EINVAL if it is empty. */
 int getname_request_add_value(struct getname_request *request, const char *item);
+/* Item i of the list prefers the name `name` + i, as when a value is to get its old name back. */
+int getname_request_set_first_name(struct getname_request *request, int name);
 /* Prefers the name or item that `key` hashes to. Needs a max or a list. NULL for none. */
 int getname_request_set_key(struct getname_request *request, const char *key);
 /*
@@ -163,6 +165,13 @@ int getname_request_set_priority(struct getname_request *request, int priority);
 int getname_request_set_check(struct getname_request *request, const char *identity);
 /* `port` is a boolean. If true, values are TCP ports, and ports that are in use are skipped. */
 int getname_request_set_port(struct getname_request *request, int port);
+/*
+ * For a request for ports that has no base or list, when the user has named no pool. In the pool
+ * "tcp", such a request gets ports from 26000 to 29999. This call sets *pool to "tcp", and *flags
+ * to GETNAME_SYSTEM if the system has that pool and $GETNAME_SCOPE is not set, and returns 1. It
+ * returns 0 and changes nothing if the pool that they name at first has values of its own.
+ */
+int getname_choose_port_pool(const char **pool, unsigned *flags);
 
 /*
  * Takes all the names of a request and returns their number, or takes none. It waits

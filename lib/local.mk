@@ -11,6 +11,7 @@ lib_libinternal_la_SOURCES = \
 	lib/join.c lib/join.h \
 	lib/list.c \
 	lib/open.c \
+	lib/ports.c \
 	lib/query.c \
 	lib/release.c \
 	lib/serve.c

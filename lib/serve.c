@@ -3,6 +3,7 @@
  * through protocol/wait.h and protocol/take.h to the splitters.
  */
 #include <stdlib.h>
+#include <string.h>
 
 #include "internal.h"
 #include "os/wait.h"
@@ -17,6 +18,9 @@ enum { SEARCH_DELAY_MS = 500 };
 static int prepare(struct getname *g)
 {
     struct want *want = &g->want;
+
+    g->request.in_port_pool = strcmp(g->pool.address.pool, PORT_POOL) == 0;
+
     int error = gn_resolve(want, &g->request, &g->core.segment, &g->reason);
 
     if (error < 0)

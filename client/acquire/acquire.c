@@ -7,7 +7,6 @@
 #include "common/scope.h"
 #include "options/hint.h"
 #include "os/wait.h"
-#include "output/alias.h"
 #include "output/report.h"
 
 enum { NOTABLE_WAIT_MS = 100 }; /* --verbose does not give the length of a shorter wait */
@@ -25,21 +24,6 @@ static struct getname *open_pool(const struct options *options)
     if (error < 0)
         exit(report_pool_error(address, error));
     return handle;
-}
-
-static struct taken join_names(struct getname *handle)
-{
-    struct strbuf values;
-    struct strbuf names;
-
-    strbuf_begin(&values);
-    strbuf_begin(&names);
-    for (int i = 0; i < getname_count(handle); i++) {
-        fprintf(values.out, "%s%s", i == 0 ? "" : ",", getname_value(handle, i));
-        fprintf(names.out, "%s%d", i == 0 ? "" : ",", getname_name(handle, i));
-    }
-    return (struct taken){
-        .handle = handle, .value = strbuf_end(&values), .index = strbuf_end(&names)};
 }
 
 static void report_taken(const struct options *options, const struct taken *taken, int64_t wait_ms)
@@ -70,17 +54,11 @@ struct taken take_name(const struct options *options, const char *label, struct 
         exit(status);
     }
 
-    struct taken taken = join_names(handle);
+    struct taken taken = {.handle = handle};
 
-    alias_replace(&taken.value);
+    for (int i = 0; i < getname_count(handle); i++)
+        taken_add(&taken, getname_name(handle, i), getname_value(handle, i));
     if (options->verbose)
         report_taken(options, &taken, gn_clock_ms() - start);
     return taken;
-}
-
-void take_close(struct taken *taken)
-{
-    getname_close(taken->handle);
-    free(taken->value);
-    free(taken->index);
 }

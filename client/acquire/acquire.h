@@ -12,7 +12,5 @@
  * the owner's PID is 0, the names are meant for that process, and the wait ends if it exits.
  */
 struct taken take_name(const struct options *options, const char *label, struct owner owner);
-/* Closes the handle and frees the strings. A name that is bound to a process stays held. */
-void take_close(struct taken *taken);
 
 #endif

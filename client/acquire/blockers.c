@@ -5,12 +5,14 @@
 #include <unistd.h>
 
 #include "common/scope.h"
+#include "output/kept.h"
 #include "output/listing.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
 
-enum { VALUES_NAMED = 4 };
+/* A kept value comes free only if a person frees it, so more of those are named. */
+enum { VALUES_NAMED = 4, KEPT_VALUES_NAMED = 16 };
 
 struct description {
     char *clauses;  /* each starts with "; " */
@@ -34,28 +36,50 @@ static uint32_t count_holders(const struct getname_entry **holders, uint32_t cou
     return found;
 }
 
+static uint32_t count_kept(const struct getname_entry **holders, uint32_t count)
+{
+    uint32_t found = 0;
+
+    for (uint32_t i = 0; i < count; i++)
+        found += kept_is(holders[i]);
+    return found;
+}
+
 /* Of a shared item, names the first holder and counts the others. */
 static void print_holders(FILE *out, const struct options *options,
                           const struct getname_entry **holders, uint32_t count)
 {
+    uint32_t kept_count = count_kept(holders, count);
+    uint32_t most = kept_count != 0 ? KEPT_VALUES_NAMED : VALUES_NAMED;
     uint32_t left = count;
+    bool after_process = false;
 
-    for (uint32_t i = 0, named = 0; left != 0 && named < VALUES_NAMED; i++) {
+    for (uint32_t i = 0, named = 0; left != 0 && named < most; i++) {
         const char *value = getname_entry_value(holders[i]);
 
         if (count_holders(holders, i, value) != 0)
             continue;
 
         uint32_t others = count_holders(holders, count, value) - 1;
+        bool kept = kept_is(holders[i]);
 
-        fprintf(out, named++ == 0 ? "; %s is held by " : ", %s by ", show_brief(value).text);
-        print_process(out, options, holders[i]);
+        fprintf(out, "%s %s %s", named++ == 0 ? ";" : ",", show_brief(value).text,
+                kept            ? "is "
+                : after_process ? "by "
+                                : "is held by ");
+        if (kept)
+            kept_show(out, holders[i]);
+        else
+            print_process(out, options, holders[i]);
+        after_process = !kept;
         if (others != 0)
             fprintf(out, " and %u other%s", others, others == 1 ? "" : "s");
         left -= 1 + others;
     }
     if (left != 0)
         fprintf(out, ", and %u more", left);
+    if (kept_count != 0)
+        fputs("; " KEPT_ADVICE, out);
 }
 
 static void print_waiters(FILE *out, const struct options *options,
@@ -142,14 +166,15 @@ void blockers_report_refusal(const struct options *options, struct getname *hand
     free(blockers.clauses);
 }
 
-bool blockers_advise(const struct options *options, struct getname *handle, struct owner owner)
+enum advice blockers_advise(const struct options *options, struct getname *handle,
+                            struct owner owner)
 {
     struct getname_list *list = NULL;
 
     /* Any holder is in the way of a caller that waits for room. */
     if (getname_pause(handle) != 0)
         getname_list_open(&list, options->address.pool, scope_flags(&options->address.scope));
-    else if (getname_enclosing_count(handle) != 0)
+    else if (getname_enclosing_count(handle) != 0 || options->keep_for != NULL)
         getname_list_blockers(&list, handle);
 
     struct listing blockers = listing_read(list);
@@ -159,7 +184,7 @@ bool blockers_advise(const struct options *options, struct getname *handle, stru
     for (uint32_t i = 0; i < blockers.holders; i++) {
         pid_t holder = getname_entry_pid(blockers.entries[i]);
 
-        of_ancestors += ancestor_depth(holder) >= 0;
+        of_ancestors += !kept_is(blockers.entries[i]) && ancestor_depth(holder) >= 0;
         hopeless |= owner.in_doubt && holder == owner.pid;
     }
     if (hopeless) {
@@ -178,6 +203,11 @@ bool blockers_advise(const struct options *options, struct getname *handle, stru
                    : "use --inherit only if this call is meant to share that value, "
                      "since every call in a loop or thread would get the same");
     }
+
+    bool kept = count_kept(blockers.entries, blockers.holders) != 0;
+
     listing_close(&blockers);
-    return !hopeless;
+    if (hopeless)
+        return ADVICE_GIVE_UP;
+    return kept ? ADVICE_REPORT_WAIT : ADVICE_WAIT;
 }

@@ -17,7 +17,15 @@ void blockers_report_wait(const struct options *options, struct getname *handle,
 /* Reports on a request that has timed out, or that was not allowed to wait. */
 void blockers_report_refusal(const struct options *options, struct getname *handle,
                              const struct checker *checker);
-/* Warns if a waiting handle is blocked by our own ancestors. Returns false if it must give up. */
-bool blockers_advise(const struct options *options, struct getname *handle, struct owner owner);
+
+enum advice {
+    ADVICE_WAIT,
+    ADVICE_REPORT_WAIT, /* even into a log, since kept values come free only if a person acts */
+    ADVICE_GIVE_UP,
+};
+
+/* Warns if a waiting handle is blocked by our own ancestors. */
+enum advice blockers_advise(const struct options *options, struct getname *handle,
+                            struct owner owner);
 
 #endif

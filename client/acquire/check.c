@@ -7,12 +7,11 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "acquire/variables.h"
+#include "acquire/environment.h"
 #include "child/capture.h"
 #include "child/exit_status.h"
 #include "common/debug.h"
 #include "os/wait.h"
-#include "output/alias.h"
 #include "output/items.h"
 #include "output/report.h"
 
@@ -49,8 +48,13 @@ static void print_command_identity(FILE *out, const struct options *options)
     print_file_identity(out, ".");
     print_file_identity(out, "/proc/self/ns/mnt");
     print_file_identity(out, "/proc/self/ns/net");
-    for (int i = 0; i < options->variable_count; i++)
-        fprintf(out, " %s", options->variables[i]);
+    for (uint32_t i = 0; i < options->variables.count; i++) {
+        const struct variable *variable = &options->variables.list[i];
+
+        fprintf(out, " %s", variable->name);
+        if (variable->text != NULL)
+            fprintf(out, "=%zu:%s", strlen(variable->text), variable->text);
+    }
     for (char **entry = environ; *entry != NULL; entry++) {
         size_t length = strcspn(*entry, "=");
         bool ours = strncmp(*entry, "GETNAME=", length + 1) == 0 ||
@@ -82,19 +86,18 @@ static struct capture *run_command(const struct options *options, const struct g
     /* The option's text is in main()'s argv, which capture_run() does not allow. */
     char *script = must_have(strdup(options->check));
     const char *argv[] = {"/bin/sh", "-c", "--", script, NULL};
-    char name[sizeof("-2147483648")];
-    struct taken one = {.value = alias_apply(getname_value(handle, index)), .index = name};
+    struct taken one = {0};
 
-    snprintf(name, sizeof(name), "%d", getname_name(handle, index));
+    taken_add(&one, getname_name(handle, index), getname_value(handle, index));
 
-    struct items environment = variables_for(options, &one);
+    struct items environment = environment_for(options, &one);
     struct capture *capture;
     int error = capture_run(&capture, &(struct capture_program){argv, environment, deadline});
 
     if (error < 0)
         fail(EX_OSERR, "cannot run --check: %s", capture_strerror(error));
     gn_items_free(&environment);
-    free(one.value);
+    taken_close(&one);
     free(script);
     return capture;
 }

@@ -5,10 +5,10 @@
 #include <sysexits.h>
 #include <unistd.h>
 
+#include "acquire/environment.h"
 #include "acquire/job.h"
 #include "common/debug.h"
 #include "common/scope.h"
-#include "output/alias.h"
 #include "output/listing.h"
 #include "output/report.h"
 #include "owner/ancestor.h"
@@ -31,20 +31,6 @@ struct inheritance {
     bool held;                           /* some ancestor holds a name in the pool */
     const struct getname_entry *nearest; /* the nearest ancestor's name, even if it does not fit */
 };
-
-static uint32_t lesser_max(uint32_t a, uint32_t b)
-{
-    return a != 0 && (b == 0 || a < b) ? a : b;
-}
-
-/* How many names the options ask for. 0 for --count all where nothing bounds the names. */
-static uint32_t number_wanted(const struct options *options, const struct getname_list *list)
-{
-    if (options->request.count != GETNAME_ALL)
-        return (uint32_t)options->request.count;
-    return lesser_max(lesser_max(options->request.max, options->request.items.count),
-                      (uint32_t)getname_list_ceiling(list));
-}
 
 /* The position of a held value among the values that the options ask for, or -1. */
 static int position_of(const struct options *options, const struct getname_list *list,
@@ -81,14 +67,23 @@ static bool variable_contains(const char *variable, const char *value)
 }
 
 /* A launcher that holds several values tells each job its own in $GETNAME or an --env variable. */
-static int count_mentions(const struct options *options, const char *value)
+static int count_mentions(const struct options *options, const char *held)
 {
-    char *shown = alias_apply(value);
-    int mentions = variable_contains("GETNAME", shown);
+    struct taken one = {0};
+    int mentions = 0;
 
-    for (int i = 0; i < options->variable_count; i++)
-        mentions += variable_contains(options->variables[i], shown);
-    free(shown);
+    taken_add(&one, -1, held);
+
+    struct items environment = environment_for(options, &one);
+
+    for (uint32_t i = 0; i < environment.count; i++) {
+        char *value = environment.text[i];
+        const char *name = strsep(&value, "=");
+
+        mentions += variable_contains(name, value);
+    }
+    gn_items_free(&environment);
+    taken_close(&one);
     return mentions;
 }
 
@@ -193,17 +188,12 @@ static int by_position(const void *left, const void *right)
 
 static struct taken join(struct inheritance *found)
 {
-    struct strbuf values;
-    struct strbuf names;
+    struct taken taken = {0};
 
     qsort(found->candidates, found->count, sizeof(*found->candidates), by_position);
-    strbuf_begin(&values);
-    strbuf_begin(&names);
-    for (uint32_t i = 0; i < found->count; i++) {
-        fprintf(values.out, "%s%s", i == 0 ? "" : ",", found->candidates[i].value);
-        fprintf(names.out, "%s%d", i == 0 ? "" : ",", found->candidates[i].name);
-    }
-    return (struct taken){.value = strbuf_end(&values), .index = strbuf_end(&names)};
+    for (uint32_t i = 0; i < found->count; i++)
+        taken_add(&taken, found->candidates[i].name, found->candidates[i].value);
+    return taken;
 }
 
 static void report_misfit(const struct options *options, const struct inheritance *found)
@@ -224,28 +214,45 @@ static void report_misfit(const struct options *options, const struct inheritanc
     }
 }
 
-bool inherit_name(const struct options *options, struct taken *taken)
+/* Returns false, with nothing to free, if the pool cannot be read. */
+static bool search(const struct options *options, struct listing *pool, struct inheritance *found)
 {
-    struct getname_list *list;
-
-    if (!options->inherit)
-        return false;
-
     /* Start with this process: in `getname -- getname --inherit`, it is the holder. */
     int32_t pid = options->pid != 0 ? job_find(options) : getpid();
+    struct getname_list *list;
 
-    /* If the pool cannot be read, taking a name will fail too, and say why. */
     if (getname_list_open(&list, options->address.pool, scope_flags(&options->address.scope)) < 0)
         return false;
-
-    struct listing pool = listing_read(list);
-    struct inheritance found = {
-        .candidates = must_have(calloc(pool.holders + 1, sizeof(struct candidate))),
-        .wanted = number_wanted(options, list),
+    *pool = listing_read(list);
+    *found = (struct inheritance){
+        .candidates = must_have(calloc(pool->holders + 1, sizeof(struct candidate))),
+        .wanted = request_number_wanted(&options->request, (uint32_t)getname_list_ceiling(list)),
     };
-
     for (int distance = 0; pid > 0; distance++, pid = ancestor_above(pid))
-        gather(&found, options, &pool, pid, distance);
+        gather(found, options, pool, pid, distance);
+    return true;
+}
+
+bool inherit_finds_holder(const struct options *options)
+{
+    struct inheritance found;
+    struct listing pool;
+
+    if (!options->inherit || !search(options, &pool, &found))
+        return false;
+    free(found.candidates);
+    listing_close(&pool);
+    return found.held;
+}
+
+bool inherit_name(const struct options *options, struct taken *taken)
+{
+    struct inheritance found;
+    struct listing pool;
+
+    /* If the pool cannot be read, taking a name will fail too, and say why. */
+    if (!options->inherit || !search(options, &pool, &found))
+        return false;
     qsort(found.candidates, found.count, sizeof(*found.candidates), by_preference);
     if (options->request.items.count != 0)
         drop_repeats(&options->request, &found);
@@ -255,7 +262,6 @@ bool inherit_name(const struct options *options, struct taken *taken)
     if (fits) {
         choose(options, &found);
         *taken = join(&found);
-        alias_replace(&taken->value);
         if (options->verbose)
             report("inherited %s in pool '%s'", taken->value, options->address.pool);
     } else if (found.held) {

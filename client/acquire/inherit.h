@@ -21,5 +21,7 @@
  * wait for more.
  */
 bool inherit_name(const struct options *options, struct taken *taken);
+/* Whether the options have --inherit, and some ancestor holds a name in their pool. */
+bool inherit_finds_holder(const struct options *options);
 
 #endif

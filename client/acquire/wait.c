@@ -114,7 +114,12 @@ static bool report_progress(struct waiting *waiting)
     if (waiting->advised)
         return true;
     waiting->advised = true;
-    return blockers_advise(options, waiting->handle, waiting->owner);
+
+    enum advice advice = blockers_advise(options, waiting->handle, waiting->owner);
+
+    if (advice == ADVICE_REPORT_WAIT && !news && !reports_wait(options))
+        blockers_report_wait(options, waiting->handle, &waiting->checker);
+    return advice != ADVICE_GIVE_UP;
 }
 
 /* A timeout for the library. It is never 0, which would mean not to wait at all. */

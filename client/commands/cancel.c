@@ -45,7 +45,8 @@ static void explain_none(const struct options *options)
 {
     const struct address *address = &options->address;
 
-    if ((!options->gpu.given && hint_at_missing_pool(address)) || !isatty(STDERR_FILENO))
+    if ((!options->gpu.given && !options->request.port && hint_at_missing_pool(address)) ||
+        !isatty(STDERR_FILENO))
         return;
     if (options->label != NULL) {
         report("no wait in pool '%s' was cancelled; --label is a pattern for the whole of a label, "
@@ -53,7 +54,7 @@ static void explain_none(const struct options *options)
                address->pool);
     }
     if (!options->gpu.given && !options->pool_given && !address->scope.system) {
-        report("this was your own pool '%s'; for another, give --gpu, --pool or --system",
+        report("this was your own pool '%s'; for another, give --gpu, --port, --pool or --system",
                address->pool);
     }
 }

@@ -58,8 +58,8 @@ static int list_one(const struct options *options)
     } else {
         entries_print_tables(&(struct survey){&pool, &pool + 1}, WITHOUT_POOL_COLUMN,
                              table_choose_style(options->verbose));
-        if (!options->gpu.given && !hint_at_missing_pool(&pool.address) && !options->pool_given &&
-            pool.list.holders + pool.list.waiters == 0) {
+        if (!options->gpu.given && !options->request.port && !hint_at_missing_pool(&pool.address) &&
+            !options->pool_given && pool.list.holders + pool.list.waiters == 0) {
             hint_at_busy_pools(&pool.address);
             hint_at_busy_system_pools(&pool.address.scope);
         }

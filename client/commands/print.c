@@ -6,11 +6,13 @@
 #include <sysexits.h>
 
 #include "acquire/acquire.h"
+#include "acquire/environment.h"
 #include "acquire/inherit.h"
 #include "commands/commands.h"
 #include "common/debug.h"
 #include "common/scope.h"
 #include "gpu/gpu.h"
+#include "keep/keep.h"
 #include "os/process.h"
 #include "output/report.h"
 #include "owner/ancestor.h"
@@ -25,12 +27,15 @@ static int report_gone(const struct options *options, int32_t pid)
     return EX_USAGE;
 }
 
-static int print(const struct taken *taken)
+static int print(const struct options *options, const struct taken *taken)
 {
     /* If the write fails, we must survive it to give the name back. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    puts(taken->value);
+    if (options->variables.count != 0)
+        environment_print(options, taken);
+    else
+        puts(taken->value);
     return report_flush();
 }
 
@@ -60,7 +65,7 @@ static int close_and_print(const struct options *options, struct taken *taken, i
     getname_close(taken->handle);
     taken->handle = NULL;
 
-    int status = print(taken);
+    int status = print(options, taken);
 
     for (int i = 0; status != EX_OK && i < count; i++)
         getname_unbind(address->pool, scope_flags(&address->scope), names[i], owner);
@@ -91,20 +96,22 @@ static int take_for(const struct options *options, struct owner owner)
         status = close_and_print(options, &taken, pid);
     else
         getname_release(taken.handle);
-    take_close(&taken);
+    taken_close(&taken);
     return status;
 }
 
 int action_print(const struct options *options)
 {
-    struct taken inherited;
+    struct taken held_for_others;
 
-    if (!inherit_name(options, &inherited))
+    if (options->keep_for != NULL)
+        held_for_others = keep_take(options);
+    else if (!inherit_name(options, &held_for_others))
         return take_for(options,
                         options->pid != 0 ? (struct owner){.pid = options->pid} : owner_find());
 
-    int status = print(&inherited);
+    int status = print(options, &held_for_others);
 
-    take_close(&inherited);
+    taken_close(&held_for_others);
     return status;
 }

@@ -9,6 +9,8 @@
 #include "admin/unbind.h"
 #include "commands/commands.h"
 #include "common/helper.h"
+#include "keep/keep.h"
+#include "output/kept.h"
 #include "output/report.h"
 #include "owner/ancestor.h"
 
@@ -61,6 +63,8 @@ static int rank(const struct getname_entry *holder, void *context)
     /* Release 1.2 binds a keeper as a caller. */
     if (holder->binding == BINDING_COMMAND || is_helper(holder->bound_pid))
         return options->force ? RANK_FORCED : -EBUSY;
+    if (kept_is(holder))
+        return options->force ? RANK_FORCED : -EDOM;
     if (options->pid != 0)
         return holder->bound_pid == options->pid ? 0 : refusal;
 
@@ -91,6 +95,10 @@ static int release_one(const struct options *options, const char *value)
         return EX_NOINPUT;
     case -EBUSY:
         report("'%s' in pool '%s' is held by a running program; end that to free it", value, pool);
+        return EX_NOPERM;
+    case -EDOM:
+        report("'%s' in pool '%s' is kept for a path, which 'getname list' shows; " KEPT_ADVICE,
+               value, pool);
         return EX_NOPERM;
     case -ESRCH:
         report("'%s' in pool '%s' is held for another process; name it with --pid, or use --force",
@@ -127,6 +135,9 @@ static int read_values(const struct options *options, struct items *values)
 
 int action_release(const struct options *options)
 {
+    if (options->keep_for != NULL)
+        return keep_release(options);
+
     struct items values = {0};
     int status = read_values(options, &values);
 

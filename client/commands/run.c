@@ -7,13 +7,14 @@
 #include <unistd.h>
 
 #include "acquire/acquire.h"
+#include "acquire/environment.h"
 #include "acquire/inherit.h"
-#include "acquire/variables.h"
 #include "child/exit_status.h"
 #include "child/launch.h"
 #include "child/supervise.h"
 #include "commands/commands.h"
 #include "gpu/gpu.h"
+#include "keep/keep.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
@@ -23,7 +24,7 @@ enum { ORPHANS_NAMED = 4 };
 
 struct job {
     const struct options *options;
-    struct taken taken; /* has no handle if the names are inherited */
+    struct taken taken; /* has no handle if the names are inherited or kept */
     char **command;
     size_t words;
 };
@@ -44,7 +45,7 @@ static void make_label(char label[LABEL_SIZE + 1], char **command)
 
 static bool export_name(const struct options *options, const struct taken *taken)
 {
-    struct items variables = variables_for(options, taken);
+    struct items variables = environment_for(options, taken);
     bool done = true;
 
     for (uint32_t i = 0; done && i < variables.count; i++) {
@@ -57,17 +58,6 @@ static bool export_name(const struct options *options, const struct taken *taken
     return done;
 }
 
-static char *replaced(const char *word, const char *text, const char *value)
-{
-    struct strbuf strbuf;
-
-    strbuf_begin(&strbuf);
-    for (const char *found; (found = strstr(word, text)) != NULL; word = found + strlen(text))
-        fprintf(strbuf.out, "%.*s%s", (int)(found - word), word, value);
-    fputs(word, strbuf.out);
-    return strbuf_end(&strbuf);
-}
-
 static void expand_command(struct job *job)
 {
     const struct options *options = job->options;
@@ -76,9 +66,10 @@ static void expand_command(struct job *job)
         job->words++;
     job->command = must_have(calloc(job->words + 1, sizeof(*job->command)));
     for (size_t i = 0; i < job->words; i++) {
-        job->command[i] = i > 0 && options->replace != NULL
-                              ? replaced(options->command[i], options->replace, job->taken.value)
-                              : must_have(strdup(options->command[i]));
+        job->command[i] =
+            i > 0 && options->replace != NULL
+                ? environment_replace(options->command[i], options->replace, job->taken.value)
+                : must_have(strdup(options->command[i]));
     }
 }
 
@@ -184,7 +175,9 @@ int action_run(const struct options *options)
     int die_of = 0;
 
     make_label(label, options->command);
-    if (!inherit_name(options, &job.taken)) {
+    if (options->keep_for != NULL) {
+        job.taken = keep_take(options);
+    } else if (!inherit_name(options, &job.taken)) {
         job.taken = take_name(options, label, (struct owner){0});
         gpu_confirm(options, job.taken.value);
     }
@@ -196,7 +189,7 @@ int action_run(const struct options *options)
     else
         status = run_as_child(&job, &die_of);
     getname_release(job.taken.handle);
-    take_close(&job.taken);
+    taken_close(&job.taken);
     for (size_t i = 0; i < job.words; i++)
         free(job.command[i]);
     free(job.command);

@@ -76,8 +76,6 @@ static void rewrite_taking(struct options *options, const struct items *held)
     if (!options->gpu.inside_job)
         gpu_pool_warn_if_unshared(&options->address);
     gpu_check_attach(options);
-    /* The check sets it, but --inherit looks for the caller's GPU in the options' variables. */
-    options->variables[options->variable_count++] = "CUDA_VISIBLE_DEVICES";
 }
 
 void gpu_rewrite_options(struct options *options)

@@ -42,12 +42,9 @@ void gpu_pool_choose(struct options *options)
 {
     struct address given = options->address;
     const char *pool = options->pool_given ? given.pool : GPU_POOL;
-    struct address system;
 
     gn_address_make(&options->address, &given.scope, pool);
-    /* Even if the system pool is closed to us: a pool of our own would give out others' GPUs. */
-    if (!scope_is_given() && gn_address_in_system(&options->address, &system))
-        options->address = system;
+    gn_address_prefer_system(&options->address);
 }
 
 static void warn_of_other_users_pools(const struct address *address)

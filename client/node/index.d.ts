@@ -37,7 +37,10 @@ export interface Options<V extends Value = Value> extends PoolOptions {
   stride?: number | undefined;
   /** Prefer the name or item that this text hashes to. Needs `max` or a list. */
   key?: string | undefined;
-  /** The value is a TCP port. Pass over a port on which anything listens. */
+  /**
+   * The value is a TCP port. Pass over a port on which anything listens. With no pool, `base` or
+   * list, it is one of 26000 to 29999, from the pool "tcp".
+   */
   port?: boolean | undefined;
   /**
    * With a list: accept up to this many holders on the item, this one included. Or take a part of

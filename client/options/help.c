@@ -22,7 +22,8 @@ static const char *const paragraphs[] = {
 
     "Examples:\n"
     "  getname --gpu -- ./train\n"
-    "  getname -p ports --base 8000 --port -e PORT -- npm test\n"
+    "  getname --port -e PORT -- npm test\n"
+    "  getname --port --keep-for . -e WEB,API >ports.env\n"
     "  getname -p db --values test_a,test_b -I {} -- ./run-tests {}\n"
     "  getname -p builds --max 4 --timeout 10m -- make\n"
     "  id=$(getname -p workers)\n",
@@ -42,8 +43,11 @@ static const char *const paragraphs[] = {
     "      --check COMMAND  pass over a value for which COMMAND fails; see $GETNAME\n"
     "      --base B         the value is B + S x name (default 0)\n"
     "      --stride S       the step from one value to the next (default 1)\n"
-    "      --port           the value is a TCP port on which nothing listens\n"
+    "      --port           a TCP port on which nothing listens; by default from\n"
+    "                       26000 to 29999; also for status, list, cancel\n"
     "  -k, --key TEXT       prefer the same value for the same TEXT\n"
+    "      --keep-for PATH  the values belong to that directory, until it is deleted\n"
+    "                       or 'getname --keep-for PATH release' is run\n"
     "      --inherit        use what an enclosing job holds, if one does\n",
 
     "When nothing is free (by default, wait in a queue):\n"
@@ -55,7 +59,9 @@ static const char *const paragraphs[] = {
     "  -v, --verbose        report waiting, and the value taken, even into a log\n",
 
     "Running a command:\n"
-    "  -e, --env VAR        put the value in VAR as well as in GETNAME\n"
+    "  -e, --env VAR        put the value in VAR as well as in GETNAME; A,B takes a\n"
+    "                       value for each, and 'VAR=TEXT' has it in place of {};\n"
+    "                       with no command, print them as VAR=VALUE lines\n"
     "  -I, --replace TEXT   put the value in place of TEXT in the arguments\n"
     "      --label TEXT     what list shows (default: the command)\n"
     "      --orphans WHAT   leave (default), wait for or kill the processes that the\n"

@@ -11,6 +11,7 @@
 
 /* release accepts the options for taking, so that a script can keep them all in one variable. */
 #define ON_REQUEST (ON(PRINT) | ON(RUN) | ON(RELEASE) | ON(ASSIST))
+#define ON_POOL (ON_REQUEST | ON(CANCEL) | ON(LIST) | ON(STATUS) | ON(REMOVE))
 #define ON_ALL (~0U)
 
 const struct known_option known_options[] = {
@@ -24,7 +25,7 @@ const struct known_option known_options[] = {
     {"base", required_argument, OPTION_BASE, RELEASE_1_0, ON_REQUEST},
     {"stride", required_argument, OPTION_STRIDE, RELEASE_1_0, ON_REQUEST},
     {"values", required_argument, OPTION_VALUES, RELEASE_1_0, ON_REQUEST},
-    {"env", required_argument, 'e', RELEASE_1_0, ON(RUN)},
+    {"env", required_argument, 'e', RELEASE_1_0, ON_REQUEST},
     {"pid", required_argument, OPTION_PID, RELEASE_1_0, ON(PRINT) | ON(RELEASE)},
     {"no-fork", no_argument, 'F', RELEASE_1_0, ON(RUN)},
     {"walk", no_argument, OPTION_WALK, RELEASE_1_0, ON_REQUEST | ON(PLAN) | ON(DRAW)},
@@ -37,7 +38,7 @@ const struct known_option known_options[] = {
 
     {"count", required_argument, 'c', RELEASE_1_1, ON_REQUEST},
     {"key", required_argument, 'k', RELEASE_1_1, ON_REQUEST},
-    {"port", no_argument, OPTION_PORT, RELEASE_1_1, ON_REQUEST},
+    {"port", no_argument, OPTION_PORT, RELEASE_1_1, ON_POOL},
     {"inherit", no_argument, OPTION_INHERIT, RELEASE_1_1, ON_REQUEST},
     {"replace", required_argument, 'I', RELEASE_1_1, ON(RUN)},
     {"all", no_argument, OPTION_ALL, RELEASE_1_1, ON(LIST)},
@@ -46,13 +47,13 @@ const struct known_option known_options[] = {
     {"orphans", required_argument, OPTION_ORPHANS, RELEASE_1_2, ON(RUN)},
     {"share", required_argument, OPTION_SHARE, RELEASE_1_2, ON_REQUEST},
     {"check", required_argument, OPTION_CHECK, RELEASE_1_2, ON_REQUEST},
-    {"gpu", no_argument, OPTION_GPU, RELEASE_1_2,
-     ON_REQUEST | ON(CANCEL) | ON(LIST) | ON(STATUS) | ON(REMOVE)},
+    {"gpu", no_argument, OPTION_GPU, RELEASE_1_2, ON_POOL},
     {"min-free", required_argument, OPTION_MIN_FREE, RELEASE_1_2, ON_REQUEST},
 
     {"priority", required_argument, OPTION_PRIORITY, RELEASE_1_3, ON_REQUEST},
     {"user", required_argument, OPTION_USER, RELEASE_1_3, ON(CANCEL)},
     {"memory", required_argument, OPTION_MEMORY, RELEASE_1_3, ON_REQUEST},
+    {"keep-for", required_argument, OPTION_KEEP_FOR, RELEASE_1_3, ON_REQUEST},
     {0},
 };
 
@@ -194,7 +195,7 @@ int known_next(int argc, char **argv)
         refuse_ambiguous(word);
     if (key == '?') {
         fail(EX_USAGE, "--%s takes no value%s", table[0].name,
-             table[0].val == OPTION_PORT ? "; give the first port as in --port --base 8000"
+             table[0].val == OPTION_PORT ? "; to choose the first port, give --base too"
                                          : "; see getname --help");
     }
 

@@ -38,6 +38,7 @@ enum {
     OPTION_PRIORITY,
     OPTION_USER,
     OPTION_MEMORY,
+    OPTION_KEEP_FOR,
     OPTION_END,
 };
 

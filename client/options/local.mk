@@ -6,4 +6,5 @@ client_getname_SOURCES += \
 	client/options/request.c client/options/request.h \
 	client/options/known.c client/options/known.h \
 	client/options/stray.c client/options/stray.h \
-	client/options/options.c client/options/options.h
+	client/options/options.c client/options/options.h \
+	client/options/variables.c client/options/variables.h

@@ -64,6 +64,15 @@ void options_free(struct options *options)
     gn_items_free(&options->gpu.values);
     gn_items_free(&options->request.items);
     free(options->request.parts);
+    variables_free(&options->variables);
+}
+
+void options_set_pool(struct options *options, const char *pool, bool system)
+{
+    struct scope scope;
+
+    gn_scope_choose(&scope, system);
+    gn_address_make(&options->address, &scope, pool);
 }
 
 bool options_may_inherit(const struct options *options, const struct getname_entry *holder)
@@ -112,21 +121,6 @@ static void set_items(struct parser *parser, const char *list)
     parser->values_result = gn_items_parse_typed(items, list, parser->values_message);
     if (parser->values_result == -ENOMEM)
         must_have(NULL);
-}
-
-static void add_variable(struct options *options, const char *name)
-{
-    bool valid = name[0] != '\0' && !isdigit((unsigned char)name[0]);
-
-    for (const char *c = name; *c != '\0'; c++)
-        valid = valid && (isalnum((unsigned char)*c) || *c == '_');
-    if (!valid)
-        fail(EX_USAGE, "--env takes only the name of a variable, such as PORT, not '%s'", name);
-    if (strcmp(name, "GETNAME_INDEX") == 0)
-        fail(EX_USAGE, "GETNAME_INDEX always holds the bare name; give --env another variable");
-    if (options->variable_count == VARIABLES_MAX)
-        fail(EX_USAGE, "too many --env options; give at most %d", VARIABLES_MAX);
-    options->variables[options->variable_count++] = name;
 }
 
 static void set_check(struct options *options, const char *command)
@@ -245,7 +239,7 @@ static void take_option(struct parser *parser, int key, const char *value)
         options->conflict_status = (int)options_number("--conflict-exit-code", value, 0, 255);
         break;
     case 'e':
-        add_variable(options, value);
+        variables_parse(&options->variables, value);
         break;
     case OPTION_BASE:
         options->request.base = options_number("--base", value, 0, INT64_MAX);
@@ -275,6 +269,11 @@ static void take_option(struct parser *parser, int key, const char *value)
         break;
     case OPTION_LABEL:
         options->label = value;
+        break;
+    case OPTION_KEEP_FOR:
+        if (value[0] == '\0')
+            fail(EX_USAGE, "--keep-for needs a path, such as .; is a variable empty?");
+        options->keep_for = value;
         break;
     case OPTION_USER:
         options->user = value;
@@ -379,6 +378,40 @@ static void check_gpu_combination(const bool *given)
     }
 }
 
+static void check_keep_combination(const struct parser *parser)
+{
+    static const int unfit[] = {
+        OPTION_GPU, OPTION_SHARE, OPTION_INHERIT, OPTION_PID, OPTION_ORPHANS, OPTION_FORCE, 'k'};
+    const struct options *options = parser->options;
+
+    for (size_t i = 0; options->keep_for != NULL && i < sizeof(unfit) / sizeof(unfit[0]); i++) {
+        if (parser->given[unfit[i]]) {
+            fail(EX_USAGE,
+                 "--keep-for does not go with --%s, since the values belong to the path alone; "
+                 "choose one",
+                 known_find(unfit[i])->name);
+        }
+    }
+    if (options->keep_for != NULL && options->operand != NULL) {
+        fail(EX_USAGE,
+             "with --keep-for, 'getname release' frees all the values of the path; leave out '%s'",
+             options->operand);
+    }
+}
+
+/* A list of --env says how many values to take. */
+static void count_variables(const struct parser *parser)
+{
+    struct options *options = parser->options;
+    int length = options->variables.list_length;
+
+    if (length != 0 && parser->given['c'] && options->request.count != length)
+        fail(EX_USAGE, "--env names %d variables, and so takes %d values; leave out --count",
+             length, length);
+    if (length != 0)
+        options->request.count = length;
+}
+
 static void check_combination(const struct parser *parser)
 {
     const struct options *options = parser->options;
@@ -393,6 +426,7 @@ static void check_combination(const struct parser *parser)
              actions[options->action].usage);
     }
     check_gpu_combination(given);
+    check_keep_combination(parser);
     if (parser->values_result < 0)
         fail(EX_USAGE, "--values %s", parser->values_message);
     if (given[OPTION_VALUES] && (given[OPTION_BASE] || given[OPTION_STRIDE]))
@@ -401,9 +435,9 @@ static void check_combination(const struct parser *parser)
         fail(EX_USAGE, "--orphans needs getname to outlive the command; leave out --no-fork");
     if (given[OPTION_JSON] && given[OPTION_PROMETHEUS])
         fail(EX_USAGE, "--json does not go with --prometheus; choose one");
-    if (given[OPTION_ALL] && given['p'])
-        fail(EX_USAGE, "--all does not go with --pool; choose one");
-    if (options->operand == NULL &&
+    if (given[OPTION_ALL] && (given['p'] || given[OPTION_PORT]))
+        fail(EX_USAGE, "--all does not go with --%s; choose one", given['p'] ? "pool" : "port");
+    if (options->operand == NULL && options->keep_for == NULL &&
         (options->action == ACTION_RELEASE || options->action == ACTION_PLAN)) {
         fail(EX_USAGE, "'%s' needs an argument, as in: %s", actions[options->action].usage,
              actions[options->action].example);
@@ -467,6 +501,7 @@ void options_parse(struct options *options, int argc, char **argv)
             take_word(&parser, optind++);
     }
     check_combination(&parser);
+    count_variables(&parser);
     choose_pool(&parser);
     copy_flags(&parser);
     if (parser.values_result == ITEMS_DOUBTFUL && options->action != ACTION_RELEASE)

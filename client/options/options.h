@@ -8,11 +8,10 @@
 #include "options/action.h"
 #include "options/check.h"
 #include "options/request.h"
+#include "options/variables.h"
 #include "pool/address.h"
 
 enum output { OUTPUT_TEXT, OUTPUT_JSON, OUTPUT_PROMETHEUS };
-
-enum { VARIABLES_MAX = 16 };
 
 struct gpu_options {
     bool given;       /* --gpu */
@@ -38,12 +37,12 @@ struct options {
     struct gpu_options gpu;
     int64_t timeout_ms; /* -1: for ever */
     int conflict_status;
-    int32_t pid;                              /* 0 if there is no --pid */
-    const char *label;                        /* for cancel, a pattern */
-    const char *user;                         /* of --user, or NULL */
-    const char *variables[VARIABLES_MAX + 1]; /* of --env, and one that --gpu adds */
-    int variable_count;
-    const char *replace; /* never empty */
+    int32_t pid;       /* 0 if there is no --pid */
+    const char *label; /* for cancel, a pattern */
+    const char *user;  /* of --user, or NULL */
+    struct variables variables;
+    const char *keep_for; /* the path as it was typed, or NULL */
+    const char *replace;  /* never empty */
     bool inherit;
     enum orphans orphans;
     enum wiring wiring;
@@ -59,6 +58,8 @@ struct options {
 /* Fills in `options`. Reports a mistake and exits, and also exits after --help or --version. */
 void options_parse(struct options *options, int argc, char **argv);
 void options_free(struct options *options);
+/* Changes the pool to one with a valid name, in the system's scope or else in the usual scope. */
+void options_set_pool(struct options *options, const char *pool, bool system);
 /* Whether --inherit may use this name of an ancestor, provided that its value fits. */
 bool options_may_inherit(const struct options *options, const struct getname_entry *holder);
 /* Reads a whole number from `least` to `most`, or exits with a usage error about `what`. */

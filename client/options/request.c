@@ -6,6 +6,24 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "getname.h"
+
+static uint32_t lesser_max(uint32_t a, uint32_t b)
+{
+    return a != 0 && (b == 0 || a < b) ? a : b;
+}
+
+uint32_t request_size(const struct request *request, uint32_t ceiling)
+{
+    return lesser_max(lesser_max(request->max, request->items.count), ceiling);
+}
+
+uint32_t request_number_wanted(const struct request *request, uint32_t ceiling)
+{
+    return request->count != GETNAME_ALL ? (uint32_t)request->count
+                                         : request_size(request, ceiling);
+}
+
 bool request_parse_number(const char *text, int64_t *number)
 {
     char *end;

@@ -2,6 +2,7 @@ client_getname_SOURCES += \
 	client/output/alias.c client/output/alias.h \
 	client/output/entries.c client/output/entries.h \
 	client/output/items.c client/output/items.h \
+	client/output/kept.c client/output/kept.h \
 	client/output/listing.c client/output/listing.h \
 	client/output/nearest.c client/output/nearest.h \
 	client/output/overview.c client/output/overview.h \

@@ -60,6 +60,15 @@ bool gn_address_in_system(const struct address *address, struct address *system)
     return lstat(path, &status) == 0;
 }
 
+void gn_address_prefer_system(struct address *address)
+{
+    const char *scope = secure_getenv("GETNAME_SCOPE");
+    struct address system;
+
+    if ((scope == NULL || scope[0] == '\0') && gn_address_in_system(address, &system))
+        *address = system;
+}
+
 bool gn_address_is_personal_file(const char *file, const char *pool)
 {
     if (strncmp(file, "getname.u", strlen("getname.u")) != 0)

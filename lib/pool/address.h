@@ -10,6 +10,7 @@
 
 #define SHM_DIRECTORY "/dev/shm"
 #define DEFAULT_POOL "default"
+#define PORT_POOL "tcp" /* see getname_choose_port_pool() */
 #define WORD_RULE "1 to 64 of A-Z a-z 0-9 _ -"
 
 enum { WORD_MAX = 64 }; /* the longest name of a scope or a pool */
@@ -39,6 +40,12 @@ void gn_scope_personal(struct scope *scope);
 int gn_address_make(struct address *address, const struct scope *scope, const char *pool);
 /* Gives the address of the system pool that has the same name. Returns whether its file exists. */
 bool gn_address_in_system(const struct address *address, struct address *system);
+/*
+ * For a pool of things that all users compete for. Unless $GETNAME_SCOPE is set, moves the address
+ * to the system pool of the same name if that exists. It does so even if that pool is closed to
+ * the caller, since a pool of its own would give out what others hold.
+ */
+void gn_address_prefer_system(struct address *address);
 /* Whether a file in SHM_DIRECTORY is named as `pool` in the personal scope of any user. */
 bool gn_address_is_personal_file(const char *file, const char *pool);
 /* Whether a file in SHM_DIRECTORY is named as a pool of this scope, and if so which. */

@@ -97,14 +97,15 @@ int gn_list_find_unknown(const struct items *list, const struct items *pool_item
  * Those that are left out keep a share of 0.
  */
 static void place_item(struct want *want, const struct sorted_item *occurrences, uint32_t repeats,
-                       const struct sorted_list *pool, uint32_t share)
+                       const struct sorted_list *pool, const struct getname_request *request)
 {
+    uint32_t share = want->parts != NULL ? 1 : request->share;
     uint32_t slots = repeats < SHARE_MAX ? repeats : SHARE_MAX;
     uint64_t key = occurrences[0].key;
 
     for (uint32_t slot = 0; slot < (share != 0 ? 1 : slots); slot++) {
         uint32_t name = pool->count != 0 ? position_of(pool, occurrences[0].key, slot)
-                                         : occurrences[slot].position;
+                                         : request->first_name + occurrences[slot].position;
 
         if (slot == 0 && name >= want->limit)
             return;
@@ -170,7 +171,7 @@ int gn_list_resolve(struct want *want, const struct items *list, uint32_t count,
     for (uint32_t i = 0, end = 0; allocated && i < count; i = end) {
         while (end < count && sorted.items[end].key == sorted.items[i].key)
             end++;
-        place_item(want, &sorted.items[i], end - i, &pool, in_parts ? 1 : request->share);
+        place_item(want, &sorted.items[i], end - i, &pool, request);
     }
     if (allocated)
         compact(want, list, count, request, sorted.items);

@@ -13,8 +13,9 @@ uint64_t gn_list_key(const char *text);
  * which is the request's or the pool's. If the request has a share or parts, each item is one
  * entry. Otherwise each repeat of an item is.
  *
- * Entry i prefers name i, or its position among want->pool_items if the pool has values. An item
- * is left out if the pool lacks it, or has it only at want->limit or beyond.
+ * Entry i prefers name i after the request's first name, or its position among want->pool_items
+ * if the pool has values. An item is left out if the pool lacks it, or if that name is
+ * want->limit or more.
  */
 int gn_list_resolve(struct want *want, const struct items *list, uint32_t count,
                     const struct getname_request *request);

@@ -149,6 +149,14 @@ int getname_request_add_part(struct getname_request *request, const char *item, 
     return add_item(request, item, (uint32_t)part);
 }
 
+int getname_request_set_first_name(struct getname_request *request, int name)
+{
+    if (request == NULL || name < 0)
+        return -EINVAL;
+    request->first_name = (uint32_t)name;
+    return 0;
+}
+
 int getname_request_set_key(struct getname_request *request, const char *key)
 {
     if (request == NULL)

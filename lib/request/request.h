@@ -13,14 +13,16 @@ struct getname_request {
     uint64_t base;
     uint64_t stride;
     struct items items;
-    uint32_t *parts; /* of the items, where 0 stands for `share`; NULL if no item has its own */
-    uint32_t share;  /* see shm/share.h; 0 for as many holders as the list repeats the item */
-    uint64_t check;  /* the hash of the check's identity, or 0 for no check */
-    uint64_t key;    /* the hash of the key's text */
-    int priority;    /* GETNAME_PRIORITY_LOW, and so on */
+    uint32_t *parts;     /* of the items, where 0 stands for `share`; NULL if no item has its own */
+    uint32_t share;      /* see shm/share.h; 0 for as many holders as the list repeats the item */
+    uint64_t check;      /* the hash of the check's identity, or 0 for no check */
+    uint64_t key;        /* the hash of the key's text */
+    int priority;        /* GETNAME_PRIORITY_LOW, and so on */
+    uint32_t first_name; /* that the first of `items` prefers */
     bool keyed;
     bool port;
-    bool bare; /* the caller sees only the name, and takes it for an index */
+    bool in_port_pool; /* it is being served in PORT_POOL */
+    bool bare;         /* the caller sees only the name, and takes it for an index */
 };
 
 static inline bool gn_request_scaled(const struct getname_request *request)

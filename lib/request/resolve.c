@@ -8,6 +8,8 @@
 #include "pool/text.h"
 #include "request/list.h"
 
+enum { FIRST_PORT = 26000, PORTS = 4000 }; /* below the kernel's own, and blocked by no browser */
+
 /* What the steps of one resolution share. */
 struct resolver {
     struct want *want;
@@ -110,7 +112,8 @@ static int resolve_list(const struct resolver *r)
         error = gn_list_resolve(want, list, count, request);
     if (error < 0)
         return error;
-    want->first_spare = want->pool_items.count != 0 ? want->pool_items.count : count;
+    want->first_spare =
+        want->pool_items.count != 0 ? want->pool_items.count : request->first_name + count;
     for (uint32_t i = 0; i < want->item_count; i++) {
         if (want->items[i].name != NO_NAME && want->items[i].name >= want->max)
             want->max = want->items[i].name + 1;
@@ -123,7 +126,8 @@ static int limit_to_ports(const struct resolver *r)
     struct want *want = r->want;
 
     if (want->base == 0)
-        return gn_reason(r->reason, -EINVAL, "0 is no port; give a base, or a list of ports");
+        return gn_reason(r->reason, -EINVAL,
+                         "0 is no port; give a base or a list of ports, or name no pool");
     if (want->base > PORT_MAX || want->stride > PORT_MAX + 1 - want->base)
         return gn_reason(r->reason, -ERANGE, "the ports from %" PRIu64 " on pass 65535",
                          want->base);
@@ -210,10 +214,25 @@ static int read_pool_values(struct resolver *r)
     return error;
 }
 
+/* Ports of one pool must all have the same stride, so the pool for everybody has none. */
+static int use_usual_ports(struct resolver *r, struct getname_request *usual)
+{
+    if (r->request->stride != 1)
+        return gn_reason(r->reason, -EINVAL,
+                         "the usual ports take no stride; for ranges of ports, give a pool and a "
+                         "base of their own");
+    *usual = *r->request;
+    usual->base = FIRST_PORT;
+    usual->max = least(PORTS, or_endless(usual->max));
+    r->request = usual;
+    return 0;
+}
+
 int gn_resolve(struct want *want, const struct getname_request *request,
                const struct segment *segment, struct reason *reason)
 {
     struct resolver r = {want, request, segment, reason, .again = want->count != 0};
+    struct getname_request usual_ports;
     bool had_items = want->items != NULL;
 
     gn_want_free(want);
@@ -223,12 +242,14 @@ int gn_resolve(struct want *want, const struct getname_request *request,
     int error = read_pool_values(&r);
     bool listed = request->items.count != 0 || want->pool_items.count != 0;
 
+    if (error == 0 && request->port && request->in_port_pool && request->base == 0 && !listed)
+        error = use_usual_ports(&r, &usual_ports);
     if (error < 0)
         return error;
     /* The caller would take a number for one of the values that it has been waiting for. */
     if (had_items && !listed && !request->bare)
         return gn_reason(reason, -ENXIO, "the pool no longer has any values");
-    want->bounded = listed || request->max != 0 || (uint32_t)want->edition != 0;
+    want->bounded = listed || r.request->max != 0 || (uint32_t)want->edition != 0;
     error = listed ? resolve_list(&r) : resolve_numbers(&r);
     return error < 0 ? error : resolve_count(&r);
 }

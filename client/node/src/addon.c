@@ -367,6 +367,14 @@ static napi_value call_list(const struct call *call)
     return error < 0 ? number(env, error) : describe_list(env, list);
 }
 
+static napi_value call_choose_port_pool(const struct call *call)
+{
+    const char *pool = to_text(call->env, call->arguments[0]);
+    unsigned flags = to_bool(call->env, call->arguments[1]) ? GETNAME_SYSTEM : 0;
+
+    return number(call->env, getname_choose_port_pool(&pool, &flags) > 0 ? (int)flags : -1);
+}
+
 static napi_value call_cancel(const struct call *call)
 {
     napi_env env = call->env;
@@ -439,6 +447,7 @@ static const struct function {
     {"open", call_open, .needs_handle = false},
     {"list", call_list, .needs_handle = false},
     {"cancel", call_cancel, .needs_handle = false},
+    {"choosePortPool", call_choose_port_pool, .needs_handle = false},
     {"explainValues", call_explain_values, .needs_handle = false},
     {"strerror", call_strerror, .needs_handle = false},
     {"scope", call_scope, .needs_handle = false},

@@ -56,6 +56,8 @@ const path = require("node:path");
  * @property {(pool: Buffer, system: boolean) => Entry[] | number} list
  * @property {(pool: Buffer, system: boolean, label?: Buffer) => { result: number, left: Entry[] }}
  *   cancel getname_cancel_waiters() for the calling user.
+ * @property {(pool: Buffer, system: boolean) => number} choosePortPool
+ *   1 for the system's pool of ports, 0 for the caller's, and -1 to stay with `pool`.
  * @property {(list: Buffer) => { result: number, message: string }} explainValues
  * @property {(error: number) => string} strerror
  * @property {() => string | undefined} scope GETNAME_SCOPE in the process's real environment.

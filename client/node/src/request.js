@@ -11,6 +11,7 @@ const SHARE_MAX = 65535;
 const WHOLE = 1_000_000; // an item, in the library's unit of parts
 // The library keeps 65,536 items of a list. One more tells it that the list was longer.
 const ITEMS_MAX = 65537;
+const PORT_POOL = "tcp";
 const POOL_NAME = /^[A-Za-z0-9_-]{1,64}$/;
 
 // The library's -1, 0 and 1.
@@ -193,6 +194,16 @@ function poolName(given) {
   return name;
 }
 
+/** @typedef {{ pool: string, system: boolean }} Address */
+
+/** @type {(given: unknown, system: boolean, options: Record<string, unknown>) => Address} */
+function choosePool(given, system, { port, base, values }) {
+  const pool = poolName(given);
+  const usual = port === true && (given ?? PORT_POOL) === PORT_POOL && !base && values === undefined;
+  const choice = usual ? addon.choosePortPool(cString(pool), system) : -1;
+  return choice < 0 ? { pool, system } : { pool: PORT_POOL, system: choice > 0 };
+}
+
 /**
  * In a worker thread, and in jest, process.env is a copy that the library cannot see. A scope that
  * is set there would reach the caller's child processes but not the caller, and the two could then
@@ -229,8 +240,7 @@ function parse(given, known) {
   const inParts = typeof options.share === "string";
   if (!system) checkScope();
   return {
-    pool: poolName(pool),
-    system,
+    ...choosePool(pool, system, options),
     label: text("label", options.label),
     priority: priority(options.priority),
     timeout: timeout(options.timeout) ?? Infinity,

@@ -160,6 +160,18 @@ static PyObject *cancel_waiters(PyObject *Py_UNUSED(module), PyObject *arguments
     return count < 0 ? raise_error(count) : Py_BuildValue("iN", count, convert_list(left));
 }
 
+static PyObject *choose_port_pool(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    const char *pool;
+    unsigned flags;
+
+    if (!PyArg_ParseTuple(arguments, "sI", &pool, &flags))
+        return NULL;
+    /* Opening the pool will meet any error again, and explains it. */
+    getname_choose_port_pool(&pool, &flags);
+    return Py_BuildValue("sI", pool, flags);
+}
+
 static PyObject *list_slots(PyObject *Py_UNUSED(module), PyObject *type)
 {
     return handle_list_slots(type);
@@ -180,9 +192,13 @@ static int fill_module(PyObject *module)
 }
 
 static PyMethodDef functions[] = {
-    {"request", new_request, METH_VARARGS, NULL},  {"explain_values", explain_values, METH_O, NULL},
-    {"entries", list_entries, METH_VARARGS, NULL}, {"cancel", cancel_waiters, METH_VARARGS, NULL},
-    {"slots", list_slots, METH_O, NULL},           {0},
+    {"request", new_request, METH_VARARGS, NULL},
+    {"explain_values", explain_values, METH_O, NULL},
+    {"entries", list_entries, METH_VARARGS, NULL},
+    {"cancel", cancel_waiters, METH_VARARGS, NULL},
+    {"slots", list_slots, METH_O, NULL},
+    {"choose_port_pool", choose_port_pool, METH_VARARGS, NULL},
+    {0},
 };
 
 static PyModuleDef_Slot module_slots[] = {{Py_mod_exec, fill_module}, {0}};

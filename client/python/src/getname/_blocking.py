@@ -107,7 +107,8 @@ def acquire(
         base: The value is base + stride * name.
         stride: See `base`. With `port`, each name has this many ports.
         key: Prefer the name or item that this text hashes to. Needs `max` or a list.
-        port: The value is a TCP port. Pass over a port on which anything listens.
+        port: The value is a TCP port. Pass over a port on which anything listens. With no
+            pool, `base` or list, it is one of 26000 to 29999, from the pool "tcp".
         share: With a list, accept up to this many holders on an item, the caller included. Or
             take a part of the item, such as "40%".
         check: Called with each candidate value while it is held. A value for which it returns

@@ -22,6 +22,7 @@ def request(
 def explain_values(values: bytes, /) -> tuple[bool, bytes]:
     """Whether the list is accepted, and the reason for refusing or doubting it, if any."""
 
+def choose_port_pool(pool: str, flags: int, /) -> tuple[str, int]: ...
 def entries(pool: str, system: bool, /) -> list[Entry]: ...
 def cancel(pool: str, system: bool, pattern: bytes | None, /) -> tuple[int, list[Entry]]:
     """How many waits it has ended, and the waiters that it could not end."""

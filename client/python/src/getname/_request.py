@@ -32,6 +32,7 @@ INT64_MAX = 2**63 - 1
 # The library keeps 65,536 items. One more tells it that the list was longer.
 ITEMS_MAX = 65537
 SHARE_MAX = 65535
+PORT_POOL = "tcp"
 PRIORITIES: tuple[Priority, ...] = ("low", "normal", "high")  # the library's -1, 0 and 1
 # With the PID, this tells our functions from those of a process in another PID namespace.
 PROCESS_TOKEN = os.urandom(8).hex()
@@ -183,10 +184,12 @@ class Request:
         if not isinstance(gpu, bool):
             raise wrong_type("gpu", "True or False (to choose GPUs, use `count` or `values`)", gpu)
         self.pool = choose_pool("nvidia" if gpu and pool is None else pool, system)
-        self.encoded_pool = self.pool.encode()
         if not isinstance(port, bool):
             raise wrong_type("port", "True or False (the first port is `base`)", port)
         self.flags = _core.SYSTEM if system else 0
+        if port and pool in (None, PORT_POOL) and not base and values is None:
+            self.pool, self.flags = _core.choose_port_pool(self.pool, self.flags)
+        self.encoded_pool = self.pool.encode()
         self.check = check
         if label is None:
             self.label = script_label(sys.argv[0] if sys.argv else "")
@@ -285,4 +288,4 @@ def remembered(script: str, *arguments: Any) -> Request | None:
     since the default pool depends on the environment. An unhashable argument raises TypeError.
     """
     immutable = all(given is None or type(given) in (str, int, bool) for given in arguments)
-    return Request(*arguments) if immutable else None
+    return Request(*arguments) if immutable and arguments[0] != PORT_POOL else None

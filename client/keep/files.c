@@ -1,0 +1,134 @@
+#include "keep/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sysexits.h>
+#include <unistd.h>
+
+#include "os/file.h"
+#include "os/user.h"
+#include "output/report.h"
+#include "util/hash.h"
+#include "util/prefix.h"
+
+#define REMEDY "; set XDG_STATE_HOME to a directory that you can write"
+
+/* As the XDG specification says, a relative path counts as none. */
+static const char *absolute_variable(const char *name)
+{
+    const char *value = getenv(name);
+
+    return value != NULL && value[0] == '/' ? value : NULL;
+}
+
+/*
+ * Makes what is missing of a directory, apart from its first `given` bytes. If those are missing,
+ * a disk may not be mounted, and a new file would forget every assignment.
+ */
+static void make_directory(char *directory, size_t given)
+{
+    for (size_t end = given + 1; end <= strlen(directory); end++) {
+        char next = directory[end];
+
+        if (next != '/' && next != '\0')
+            continue;
+        directory[end] = '\0';
+        if (access(directory, F_OK) < 0 && mkdir(directory, 0700) < 0 && errno != EEXIST)
+            fail(EX_CANTCREAT, "cannot make the directory %s for --keep-for: %s" REMEDY, directory,
+                 strerror(errno));
+        directory[end] = next;
+    }
+}
+
+/* Returns the directory of the state files, to free(). */
+static char *find_directory(void)
+{
+    const char *state = absolute_variable("XDG_STATE_HOME");
+    const char *home = absolute_variable("HOME");
+    struct strbuf directory;
+
+    if (state == NULL && home == NULL)
+        fail(EX_CANTCREAT, "--keep-for has no place for its file, since HOME is not set" REMEDY);
+    fprintf(strbuf_begin(&directory), state != NULL ? "%s/getname" : "%s/.local/state/getname",
+            state != NULL ? state : home);
+    strbuf_end(&directory);
+
+    size_t given = state != NULL ? strlen(state) - 1 : 0;
+
+    /* Outside the home directory, only $XDG_STATE_HOME itself may be missing. */
+    while (given > 0 && directory.text[given - 1] != '/')
+        given--;
+    if (home != NULL && starts_with(directory.text, home) && directory.text[strlen(home)] == '/')
+        given = strlen(home);
+    make_directory(directory.text, given);
+    return directory.text;
+}
+
+/* Hosts may share a home directory. A host's name is the second choice, since it can change. */
+static uint64_t host_hash(void)
+{
+    char id[256] = "";
+
+    if (gn_file_read("/etc/machine-id", id, sizeof(id)) < (int)strlen("uninitialized\n") + 1)
+        gethostname(id, sizeof(id) - 1);
+    return gn_hash_fnv1a(id);
+}
+
+struct keep_files files_open(const struct address *address)
+{
+    char *directory = find_directory();
+    struct strbuf state;
+    struct strbuf locks;
+
+    fprintf(strbuf_begin(&state), "%s/%016" PRIx64 ".", directory, host_hash());
+    /* Inside a user namespace, the user's own scope has another name for the same pools. */
+    if (address->scope.personal)
+        fprintf(state.out, "u%" PRIu32 ".%s", gn_self_user(), address->pool);
+    else
+        fprintf(state.out, "%s.%s", address->scope.name, address->pool);
+    fprintf(strbuf_begin(&locks), "%s.lock", strbuf_end(&state));
+
+    /* Not descriptor 0, 1 or 2, even if one of those is closed. */
+    int opened = open(strbuf_end(&locks), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    int fd = opened >= 0 ? fcntl(opened, F_DUPFD_CLOEXEC, STDERR_FILENO + 1) : -1;
+
+    if (fd < 0)
+        fail(EX_CANTCREAT, "cannot write to %s for --keep-for: %s" REMEDY, directory,
+             strerror(errno));
+    close(opened);
+    free(locks.text);
+    free(directory);
+    return (struct keep_files){state.text, fd};
+}
+
+void files_close(struct keep_files *files)
+{
+    close(files->locks);
+    free(files->state);
+}
+
+/* These are a process's locks, which no child inherits. */
+static int set_lock(const struct keep_files *files, short type, off_t byte)
+{
+    struct flock lock = {.l_type = type, .l_whence = SEEK_SET, .l_start = byte, .l_len = 1};
+
+    return fcntl(files->locks, F_SETLK, &lock);
+}
+
+bool files_try_lock(const struct keep_files *files, const char *path)
+{
+    if (set_lock(files, F_WRLCK, path != NULL ? (off_t)(gn_hash_fnv1a(path) >> 2) + 1 : 0) == 0)
+        return true;
+    if (errno != EAGAIN && errno != EACCES)
+        fail(EX_CANTCREAT, "cannot lock %s.lock: %s" REMEDY, files->state, strerror(errno));
+    return false;
+}
+
+void files_unlock_state(const struct keep_files *files)
+{
+    set_lock(files, F_UNLCK, 0);
+}
