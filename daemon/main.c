@@ -102,8 +102,9 @@ static void print_pool(const struct pool_config *pool)
 static int print_config(const struct scope *scope, const struct config *config)
 {
     if (config->count == 0) {
-        printf("no pool is configured; '" DEFAULT_POOL "'%s will be created\n",
-               scope->system ? ", '" GPU_POOL "' and '" PORT_POOL "'" : "");
+        printf("no pool is configured; %s will be created\n",
+               scope->system ? "'" PORT_POOL "', '" DEFAULT_POOL "' and '" GPU_POOL "'"
+                             : "'" DEFAULT_POOL "'");
     }
     for (size_t i = 0; i < config->count; i++)
         print_pool(&config->pools[i]);

@@ -25,6 +25,7 @@ dist_guide_DATA = \
 	docs/guarantees.md \
 	docs/node.md \
 	docs/performance.md docs/costs.svg docs/compactness.svg \
+	docs/ports.md \
 	docs/python.md \
 	docs/recipes.md \
 	docs/session.svg \

@@ -12,7 +12,7 @@ test_packages='check g++ spin graphviz strace valgrind qemu-user git libinih-dev
     procps util-linux openssl ca-certificates
     python3 python3-dev python3-venv python3-pip python3-setuptools python3-wheel python3-build
     python3-pytest python3-pytest-xdist python3-gevent python3-eventlet uwsgi-core
-    uwsgi-plugin-python3 gunicorn etcd-client'
+    uwsgi-plugin-python3 gunicorn etcd-client postgresql-client libxml2'
 [ "$(uname -m)" != x86_64 ] || test_packages="$test_packages gcc-i686-linux-gnu libc6-dev-i386-cross"
 # A Node that is not Debian's brings its own npm and headers, and conflicts with Debian's.
 command -v npm >/dev/null || node_packages='nodejs npm libnode-dev'
@@ -60,9 +60,9 @@ install_packages() {
     fi
 }
 
-# unpack PACKAGE PROGRAM: puts a program on the PATH, where installing it would start a server.
+# unpack PACKAGE PROGRAM [FOLDER]: puts a program on the PATH, where installing would start a server.
 unpack() {
-    PATH=$PATH:$source/build/tools/$1/usr/bin
+    PATH=$PATH:$source/build/tools/$1${3:-/usr/bin}
     if command -v "$2" >/dev/null || ! command -v apt-get >/dev/null; then
         return
     fi
@@ -98,6 +98,11 @@ equip() {
     install_packages "$build_packages" "$test_packages" "$@"
     unpack prometheus promtool
     unpack etcd-server etcd
+    # The server's package is named for its version, as the client's folder is.
+    for folder in /usr/lib/postgresql/*/bin; do
+        [ -e "$folder/initdb" ] || [ ! -d "$folder" ] ||
+            unpack "postgresql-$(basename "${folder%/bin}")" initdb "$folder"
+    done
 }
 
 # configure_build NAME [OPTION...]: configures build/NAME, and stays there.

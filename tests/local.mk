@@ -23,6 +23,8 @@ e2e_tests = \
 	tests/e2e/gpu_test.py \
 	tests/e2e/gpu_machines_test.py \
 	tests/e2e/gpu_memory_test.py \
+	tests/e2e/keep_test.py \
+	tests/e2e/ports_test.py \
 	tests/e2e/check_test.py \
 	tests/e2e/run_test.py \
 	tests/e2e/print_test.py \

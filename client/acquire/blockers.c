@@ -122,6 +122,13 @@ static struct description describe(struct getname *handle, const struct checker 
     return (struct description){strbuf_end(&text), only_holders};
 }
 
+/* A caller may not know what there is to have while the program of its implied check fails. */
+static struct brief describe_wanted(const struct options *options, const struct getname *handle)
+{
+    return show_brief(check_is_broken(options) ? options->implied_check->program
+                                               : getname_wanted(handle));
+}
+
 void blockers_report_wait(const struct options *options, struct getname *handle,
                           const struct checker *checker)
 {
@@ -140,7 +147,7 @@ void blockers_report_wait(const struct options *options, struct getname *handle,
                  show_user(user));
     }
     report("waiting for %s in pool '%s'; number %d in the queue%s%s",
-           show_brief(getname_wanted(handle)).text, options->address.pool, getname_position(handle),
+           describe_wanted(options, handle).text, options->address.pool, getname_position(handle),
            behind, blockers.clauses);
     free(blockers.clauses);
 }
@@ -154,7 +161,7 @@ void blockers_report_refusal(const struct options *options, struct getname *hand
     }
 
     struct description blockers = describe(handle, checker);
-    struct brief wanted = show_brief(getname_wanted(handle));
+    struct brief wanted = describe_wanted(options, handle);
     const char *pool = options->address.pool;
     const char *full = blockers.pool_full ? " is full" : "";
 

@@ -169,6 +169,11 @@ enum check_result check_values(struct checker *checker, struct getname *handle, 
     return CHECK_PASSED;
 }
 
+bool check_is_broken(const struct options *options)
+{
+    return options->implied_check != NULL && options->implied_check->failure() != NULL;
+}
+
 void check_print_complaint(FILE *out, const struct checker *checker)
 {
     if (checker->complaint[0] != '\0')

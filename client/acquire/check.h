@@ -36,6 +36,8 @@ char *check_identity(const struct options *options);
  */
 enum check_result check_values(struct checker *checker, struct getname *handle, int count,
                                bool waited);
+/* Whether the program that the implied check runs has itself failed. */
+bool check_is_broken(const struct options *options);
 /* Prints which values failed and why, in clauses that each start with "; ". */
 void check_print_refused(FILE *out, const struct checker *checker, struct getname *handle);
 /* Prints one such clause with the error message of the last failed check, if it had any. */

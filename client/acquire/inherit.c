@@ -50,6 +50,9 @@ static int position_of(const struct options *options, const struct getname_list 
         else if (named != getname_entry_name(entry))
             return -1;
     }
+    if (position >= 0 && getname_entry_part(entry) <
+                             (request->parts != NULL ? request->parts[position] : request->part))
+        return -1;
     return options->request.max == 0 || position < (int)options->request.max ? position : -1;
 }
 
@@ -203,7 +206,7 @@ static void report_misfit(const struct options *options, const struct inheritanc
                options->address.pool);
     } else if (found->count == 0) {
         report("cannot inherit '%s', which PID %d holds in pool '%s': it does not fit this "
-               "--values, --base, --stride or --max; omit them, or --inherit",
+               "--values, --base, --stride, --max, --share or --memory; omit them, or --inherit",
                getname_entry_value(found->nearest), getname_entry_pid(found->nearest),
                options->address.pool);
     } else {

@@ -80,12 +80,6 @@ static int change_request(struct waiting *waiting)
     return error < 0 ? error : -EINPROGRESS;
 }
 
-/* Whether the program that the implied check runs has itself failed. */
-static bool check_is_broken(const struct options *options)
-{
-    return options->implied_check != NULL && options->implied_check->failure() != NULL;
-}
-
 static bool reports_wait(const struct options *options)
 {
     return options->verbose || isatty(STDERR_FILENO);
@@ -111,7 +105,7 @@ static bool report_progress(struct waiting *waiting)
         waiting->report_at = options->verbose ? now + REPEAT_MS : INT64_MAX;
     }
     waiting->wake_at = watches_refusals(waiting) ? now + WATCH_MS : waiting->report_at;
-    if (waiting->advised)
+    if (waiting->advised || check_is_broken(options))
         return true;
     waiting->advised = true;
 

@@ -11,6 +11,7 @@
  *     check WAITED UUID...       results, an enum check_result for each UUID until one ends it
  *     retry POSITION
  *     explain UUID...            reasons
+ *     advise
  *     confirm INDEX,...          variables
  *
  * Every answer has `failure`. It also has `request` if that is new, as it is at first.
@@ -25,8 +26,10 @@
 #include "os/wait.h"
 #include "output/alias.h"
 #include "output/items.h"
+#include "output/listing.h"
 #include "output/report.h"
 #include "output/show.h"
+#include "owner/ancestor.h"
 
 static void print_string(const char *before, const char *text)
 {
@@ -82,6 +85,37 @@ static void answer_explain(const struct implied_check *check, const struct items
     gn_items_free(&unexplained);
 }
 
+/* As blockers_advise() does. Python's own slots do not count, since other threads may end them. */
+static void advise(const struct options *options)
+{
+    const struct request *request = &options->request;
+    struct getname_list *list = NULL;
+    struct items held = {0};
+    pid_t holder = 0;
+
+    getname_list_open(&list, options->address.pool, scope_flags(&options->address.scope));
+
+    struct listing pool = listing_read(list);
+
+    for (uint32_t i = 0; i < pool.holders; i++) {
+        const struct getname_entry *entry = pool.entries[i];
+
+        if (getname_entry_part(entry) == GETNAME_WHOLE &&
+            ancestor_depth(getname_entry_pid(entry)) > 1 &&
+            items_contain(&request->items, getname_entry_value(entry))) {
+            items_add_once(&held, getname_entry_value(entry));
+            holder = getname_entry_pid(entry);
+        }
+    }
+    if (held.count != 0 && request->items.count - held.count < request_number_wanted(request, 0)) {
+        report("this wait may never end: it needs a GPU that an ancestor, PID %d, holds; only the "
+               "GPUs of a job that 'getname --gpu' has started are divided among its processes",
+               holder);
+    }
+    gn_items_free(&held);
+    listing_close(&pool);
+}
+
 static void answer_confirm(const struct options *options, const char *indexes)
 {
     struct items variables = {0};
@@ -106,6 +140,8 @@ static bool answer(const struct options *options, char *line, int64_t deadline)
         items_add(&words, word);
     if (strcmp(question, "explain") == 0)
         answer_explain(check, &words, deadline);
+    else if (strcmp(question, "advise") == 0)
+        advise(options);
     else if (strcmp(question, "check") == 0 && words.count > 1)
         rewritten = answer_check(check, &words, deadline);
     else if (strcmp(question, "retry") == 0 && words.count == 1)

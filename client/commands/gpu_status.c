@@ -8,6 +8,7 @@
 #include "gpu/gpu.h"
 #include "gpu/holders.h"
 #include "gpu/pool.h"
+#include "gpu/select.h"
 #include "gpu/smi.h"
 #include "gpu/usage.h"
 #include "output/alias.h"
@@ -261,7 +262,7 @@ int action_gpu_status(const struct options *options)
 {
     struct gpu_reading reading = {0};
 
-    gpu_read_for_view(&reading);
+    gpu_read_for_view(&options->address, &reading);
     if (smi_read_processes(&reading, INT64_MAX) != SMI_OK)
         fail(EX_UNAVAILABLE, "%s", reading.failure);
     if (reading.process_count != 0)
@@ -277,6 +278,10 @@ int action_gpu_status(const struct options *options)
         print_json(&machine, &options->address);
     else
         print_tables(&machine, table_choose_style(options->verbose));
+    for (const struct gpu *gpu = reading.gpus; gpu < reading.gpus + reading.gpu_count; gpu++) {
+        if (gpu->mode != GPU_WHOLE && state_of(&machine, gpu) == STATE_HELD)
+            report("warning: GPU %s is held, but is %s", gpu->index, gpu_describe_mode(gpu->mode));
+    }
     if (status != EX_OK)
         report("%s", reading.lost);
     holders_free(&machine);

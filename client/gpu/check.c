@@ -40,19 +40,19 @@ static void note_request(void)
 {
     const struct items *items = &options->request.items;
     struct stat pid_ns = {0};
-    uint64_t named = 0;
+    /* Whether a missing or lost GPU is a failure depends on the candidates, and on --values. */
+    uint64_t candidates = options->gpu.values.count != 0;
 
     joins_holders = options->request.share > 1 || options->request.part != 0;
     for (uint32_t i = 0; i < items->count; i++) {
         joins_holders |= items_contain(&(struct items){items->text, i}, items->text[i]);
-        /* Whether a lost GPU is a failure depends on --values. */
-        named += options->gpu.values.count != 0 ? gn_hash_fnv1a(items->text[i]) : 0;
+        candidates += gn_hash_fnv1a(items->text[i]);
     }
     /* Which processes nvidia-smi shows depends on the PID namespace. */
     stat("/proc/self/ns/pid", &pid_ns);
     snprintf(identity, sizeof(identity),
              "nvidia-smi %" PRId64 " %" PRId64 " %d %" PRIx64 " %ju:%ju", options->gpu.min_free,
-             options->gpu.memory, options->gpu.selected, named, (uintmax_t)pid_ns.st_dev,
+             options->gpu.memory, options->gpu.selected, candidates, (uintmax_t)pid_ns.st_dev,
              (uintmax_t)pid_ns.st_ino);
 }
 

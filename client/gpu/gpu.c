@@ -1,7 +1,9 @@
 #include "gpu/gpu.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sysexits.h>
 
 #include "gpu/check.h"
@@ -13,10 +15,12 @@
 
 enum { INHERIT_RETRY_MS = 1000 };
 
-void gpu_read_for_view(struct gpu_reading *reading)
+void gpu_read_for_view(const struct address *address, struct gpu_reading *reading)
 {
-    if (smi_read_gpus(reading, INT64_MAX) != SMI_OK)
-        fail(EX_UNAVAILABLE, "%s", reading->failure);
+    if (smi_read_gpus(reading, INT64_MAX) != SMI_OK) {
+        fail(EX_UNAVAILABLE, "%s; meanwhile, '%s--pool %s' in place of --gpu works with UUIDs",
+             reading->failure, address->scope.system ? "--system " : "", address->pool);
+    }
     gpu_add_aliases(reading);
 }
 
@@ -85,6 +89,9 @@ void gpu_rewrite_options(struct options *options)
 
     if (!options->gpu.given)
         return;
+    /* Python may be killed while nvidia-smi hangs, or while a fork of it has our input open. */
+    if (options->action == ACTION_ASSIST)
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
     gpu_pool_choose(options);
     /* `status` reads the GPUs itself, and `remove` has no need of them. */
     if (options->action == ACTION_STATUS || options->action == ACTION_REMOVE)
@@ -92,7 +99,7 @@ void gpu_rewrite_options(struct options *options)
     if (options->action != ACTION_LIST)
         gpu_pool_enter(options, &held);
     if (options->action == ACTION_LIST || options->action == ACTION_RELEASE)
-        gpu_read_for_view(&reading);
+        gpu_read_for_view(&options->address, &reading);
     else if (options->action != ACTION_CANCEL) /* which must work while nvidia-smi does not */
         rewrite_taking(options, &held);
     if (options->action == ACTION_RELEASE)
@@ -110,7 +117,8 @@ void gpu_confirm(const struct options *options, const char *values)
     char *visible = reading_spell_for_cuda(watch_reading(), values);
 
     /* Not report(), which would show each UUID as its index. */
-    if (options->action == ACTION_PRINT && strcmp(visible, values) != 0) {
+    if (options->action == ACTION_PRINT && options->variables.count == 0 &&
+        strcmp(visible, values) != 0) {
         fprintf(stderr,
                 "getname: warning: CUDA may count differently while a GPU is left out, so set "
                 "CUDA_VISIBLE_DEVICES to %s\n",

@@ -22,6 +22,6 @@ void gpu_confirm(const struct options *options, const char *values);
  * Reads the GPUs for a command that takes none, and shows each UUID as its index from then on.
  * Exits, with a message, if nvidia-smi fails. A lost GPU is only missing from the reading.
  */
-void gpu_read_for_view(struct gpu_reading *reading);
+void gpu_read_for_view(const struct address *address, struct gpu_reading *reading);
 
 #endif

@@ -29,7 +29,8 @@ static struct job_part {
     int part;
 } * job_parts;
 static size_t job_part_count;
-static struct items allowed; /* see gpu_pool_values() */
+static size_t parts_of_chosen_pool; /* how many of them are held above that pool */
+static struct items allowed;        /* see gpu_pool_values() */
 
 static bool scope_is_given(void)
 {
@@ -208,11 +209,14 @@ void gpu_pool_enter(struct options *options, struct items *held)
             items_add_once(held, list.entries[i].value);
     }
     for (;;) {
+        size_t parts_above = job_part_count;
         struct enclosing enclosing = find_enclosing(&list, options);
 
         /* --inherit uses the GPUs of the nearest holder, so it stays in that holder's pool. */
-        if (enclosing.any || !options->inherit || options->action == ACTION_RELEASE)
+        if (enclosing.any || !options->inherit || options->action == ACTION_RELEASE) {
             options->address = address;
+            parts_of_chosen_pool = parts_above;
+        }
         if (enclosing.job == NULL)
             break;
         if (enclosing.job->uid != geteuid() && !options->inherit) {
@@ -240,7 +244,7 @@ int64_t gpu_pool_memory(const struct gpu *gpu)
 {
     int64_t mib = gpu->total;
 
-    for (size_t i = 0; i < job_part_count; i++) {
+    for (size_t i = 0; i < parts_of_chosen_pool; i++) {
         if (strcmp(job_parts[i].uuid, gpu->uuid) == 0)
             mib = usage_mib_of(job_parts[i].part, mib);
     }

@@ -19,6 +19,7 @@ struct gpu {
     char uuid[GPU_UUID_SIZE]; /* empty if it is not reported */
     char model[GPU_NAME_SIZE];
     enum gpu_mode mode;
+    bool exclusive;      /* its compute mode admits only one process */
     int64_t utilization; /* in percent, or GPU_UNREPORTED */
     /* In MiB, or GPU_UNREPORTED. What the driver keeps for itself is neither used nor free. */
     int64_t total;

@@ -35,7 +35,6 @@ static const char *const reasons[EXCLUSIONS] = {
     [EXCLUDED_FAULTY] = "faulty: nvidia-smi reports no UUID, or asks for a reset",
     [EXCLUDED_PROHIBITED] = "in the prohibited compute mode",
     [EXCLUDED_UNSIZED] = "without memory figures, which --memory needs",
-    [EXCLUDED_SMALL] = "smaller than --min-free",
     [EXCLUDED_INVISIBLE] = "not in " VISIBLE,
     [EXCLUDED_BY_POOL] = "not among the pool's configured values, which must be UUIDs",
 };
@@ -107,6 +106,14 @@ static struct items read_visible(const struct gpu_reading *reading)
     return visible;
 }
 
+/* The most that a job could ask for. The driver keeps a little of the total for itself. */
+static int64_t usable_memory(const struct gpu_options *asked, const struct gpu *gpu)
+{
+    int64_t usable = gpu->used + gpu->free;
+
+    return asked->memory != 0 && gpu_pool_memory(gpu) < usable ? gpu_pool_memory(gpu) : usable;
+}
+
 static enum exclusion judge(const struct options *options, const struct gpu *gpu,
                             const struct items *visible)
 {
@@ -121,22 +128,25 @@ static enum exclusion judge(const struct options *options, const struct gpu *gpu
     if (gpu->total <= 0 || gpu->free == GPU_UNREPORTED)
         return asked->memory != 0 ? EXCLUDED_UNSIZED : INCLUDED;
 
-    /* The driver keeps the rest of the total for itself. */
-    int64_t usable = gpu->used + gpu->free;
+    int64_t usable = usable_memory(asked, gpu);
 
-    if (asked->min_free > usable || asked->memory > usable || asked->memory > gpu_pool_memory(gpu))
-        return EXCLUDED_SMALL;
-    return INCLUDED;
+    return asked->min_free > gpu->used + gpu->free || asked->memory > usable ? EXCLUDED_SMALL
+                                                                             : INCLUDED;
 }
 
-static const char *reason_for(const struct gpu_options *asked, enum exclusion exclusion)
+static void print_too_small(FILE *out, const struct gpu_options *asked, const struct items *indexes)
 {
-    if (exclusion == EXCLUDED_BY_POOL && asked->inside_job)
-        return "not held by the enclosing job";
-    if (exclusion != EXCLUDED_SMALL || asked->memory < asked->min_free)
-        return reasons[exclusion];
-    return asked->inside_job ? "smaller than --memory, as far as the enclosing job holds it"
-                             : "smaller than --memory, apart from what the driver keeps";
+    int64_t most = 0;
+
+    for (uint32_t i = 0; i < indexes->count; i++) {
+        int64_t usable = usable_memory(asked, reading_find(watch_reading(), indexes->text[i]));
+
+        most = usable > most ? usable : most;
+    }
+    fprintf(out, "smaller than %s asks for, with room for at most ",
+            asked->memory > most ? "--memory" : "--min-free");
+    usage_print_size(out, most);
+    fputs(asked->inside_job && asked->memory > most ? " in the enclosing job" : "", out);
 }
 
 /* Prints a clause such as "GPUs 1,2 are in MIG mode". */
@@ -146,8 +156,13 @@ static void print_excluded(FILE *out, const struct options *options, enum exclus
     fputs(indexes->count == 1 ? "GPU " : "GPUs ", out);
     for (uint32_t i = 0; i < indexes->count; i++)
         fprintf(out, "%s%s", i == 0 ? "" : ",", indexes->text[i]);
-    fprintf(out, " %s %s", indexes->count == 1 ? "is" : "are",
-            reason_for(&options->gpu, exclusion));
+    fputs(indexes->count == 1 ? " is " : " are ", out);
+    if (exclusion == EXCLUDED_SMALL)
+        print_too_small(out, &options->gpu, indexes);
+    else if (exclusion == EXCLUDED_BY_POOL && options->gpu.inside_job)
+        fputs("not held by the enclosing job", out);
+    else
+        fputs(reasons[exclusion], out);
 }
 
 static _Noreturn void refuse_too_few(const struct options *options, uint32_t wanted,
@@ -190,6 +205,12 @@ static void weigh_candidates(struct options *options, const struct gpu_reading *
     for (uint32_t i = 0; i < request->items.count; i++) {
         const struct gpu *gpu = reading_find_uuid(reading, request->items.text[i]);
 
+        if (gpu->exclusive &&
+            (request->parts != NULL || request->part != 0 || request->share > 1)) {
+            report("warning: GPU %s is in the exclusive compute mode, so jobs can share it only "
+                   "through MPS",
+                   gpu->index);
+        }
         if (request->parts != NULL) {
             request->parts[i] = usage_part_for(options->gpu.memory, gpu_pool_memory(gpu));
         } else if (options->gpu.min_free > 0 && gpu->free == GPU_UNREPORTED) {

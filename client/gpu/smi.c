@@ -208,6 +208,7 @@ static struct gpu read_gpu(struct row *row, const struct query *query)
         gpu.free = gpu.total - gpu.used;
     if (gpu.used == GPU_UNREPORTED && gpu.free != GPU_UNREPORTED && gpu.total >= gpu.free)
         gpu.used = gpu.total - gpu.free;
+    gpu.exclusive = strcmp(states[FIELD_MODE], "Exclusive_Process") == 0;
     /* The phrase takes the place of the performance state, and on some GPUs of other fields. */
     if (gpu.uuid[0] == '\0' || strstr(row->line, "[GPU requires reset]") != NULL)
         gpu.mode = GPU_FAULTY;

@@ -69,7 +69,8 @@ void usage_print_size(FILE *out, int64_t mib)
     else if (mib % MIB_PER_GIB == 0)
         fprintf(out, "%" PRId64 "G", mib / MIB_PER_GIB);
     else
-        fprintf(out, "%.1fG", (double)mib / MIB_PER_GIB);
+        fprintf(out, "%" PRId64 ".%" PRId64 "G", mib / MIB_PER_GIB,
+                mib % MIB_PER_GIB * 10 / MIB_PER_GIB);
 }
 
 static void print_process(FILE *out, const struct gpu_process *process)

@@ -27,7 +27,7 @@ int usage_part_for(int64_t mib, int64_t whole);
 /* Finds the user of a process. Returns false if /proc does not show the process. */
 bool usage_owner(const struct gpu_process *process, uid_t *uid);
 
-/* Prints an amount of memory as --min-free takes it: 512M, 20G or 1.5G. */
+/* Prints an amount of memory as --min-free takes it, rounded down: 512M, 20G or 1.5G. */
 void usage_print_size(FILE *out, int64_t mib);
 /* Prints what is known of the GPU's use, such as "PID 812 of ann, python; 3.2G in use". */
 void usage_print(FILE *out, const struct gpu_reading *reading, const struct gpu *gpu);

@@ -10,6 +10,7 @@
 #include "keep/place.h"
 #include "keep/plan.h"
 #include "os/wait.h"
+#include "output/items.h"
 #include "output/report.h"
 
 enum {
@@ -147,11 +148,15 @@ static struct kept_path *find_own(struct call *call)
 }
 
 /* Whether the file lists a new value, which it does if the pool had lost that value meanwhile. */
-static bool any_is_listed(const struct state *state, const struct items *values)
+static bool any_is_listed(const struct state *state, const struct plan *plan,
+                          const struct items *values)
 {
-    for (uint32_t i = 0; i < state->count; i++) {
-        for (uint32_t j = 0; j < values->count; j++) {
-            if (numbered_find(&state->paths[i].values, values->text[j]) != NULL)
+    for (const struct kept_path *kept = state->paths; kept < state->paths + state->count; kept++) {
+        for (uint32_t i = 0; i < kept->values.count; i++) {
+            bool replaced =
+                kept == plan->own && i < plan->wanted && plan->verdicts[i] != KEPT_SERVES;
+
+            if (!replaced && items_contain(values, kept->values.list[i].text))
                 return true;
         }
     }
@@ -205,7 +210,7 @@ struct taken keep_take(const struct options *options)
         struct plan plan = plan_make(options, &call.pool, own);
         bool had_fresh = fresh.handle != NULL;
         bool fills = had_fresh && fresh.values.count == plan.missing &&
-                     !any_is_listed(&call.state, &fresh.values);
+                     !any_is_listed(&call.state, &plan, &fresh.values);
 
         if (fills)
             plan_fill(&plan, fresh.handle);

@@ -145,7 +145,7 @@ void plan_fill(const struct plan *plan, const struct getname *handle)
 
         if (plan->verdicts[i] == KEPT_SERVES)
             continue;
-        if (plan->verdicts[i] != KEPT_ABSENT) {
+        if (plan->verdicts[i] != KEPT_ABSENT && strcmp(value, own->values.list[i].text) != 0) {
             keep_pool_free(plan->pool, own->path, own->values.list[i].text);
             report("warning: %s gets %s in place of %s, which %s", own->path,
                    show_brief(value).text, show_brief(own->values.list[i].text).text,

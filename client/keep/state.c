@@ -16,7 +16,7 @@
 
 #define HEADING "getname kept values "
 
-enum { VERSION = 1, END_SIZE = sizeof("end 0123456789abcdef\n") };
+enum { STATE_VERSION = 1, END_SIZE = sizeof("end 0123456789abcdef\n") };
 
 void numbered_set(struct numbered_list *list, uint32_t index, int number, const char *text)
 {
@@ -123,7 +123,7 @@ static char *spell(const struct state *state)
 {
     struct strbuf text;
 
-    fprintf(strbuf_begin(&text), HEADING "%d\n", VERSION);
+    fprintf(strbuf_begin(&text), HEADING "%d\n", STATE_VERSION);
     for (const struct kept_path *kept = state->paths; kept < state->paths + state->count; kept++) {
         if (kept->values.count == 0)
             continue;
@@ -236,7 +236,7 @@ struct state state_read(const char *file)
         fail(EX_IOERR, "cannot read the kept values in %s: %s", file, strerror(errno));
     fclose(in);
     if (length > 0 && starts_with(text, HEADING) &&
-        strtol(text + strlen(HEADING), NULL, 10) > VERSION)
+        strtol(text + strlen(HEADING), NULL, 10) > STATE_VERSION)
         fail(EX_DATAERR, "the kept values in %s were written by a newer release; upgrade getname",
              file);
     if (length <= 0 || !parse(&state, text, (size_t)length)) {

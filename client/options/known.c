@@ -195,7 +195,7 @@ int known_next(int argc, char **argv)
         refuse_ambiguous(word);
     if (key == '?') {
         fail(EX_USAGE, "--%s takes no value%s", table[0].name,
-             table[0].val == OPTION_PORT ? "; to choose the first port, give --base too"
+             table[0].val == OPTION_PORT ? "; give the first port as in --port --base 15000"
                                          : "; see getname --help");
     }
 

@@ -9,6 +9,7 @@ getname - small unique integers for unrelated processes
 *getname* [_options_] *--* _command_ [_argument_...]++
 *getname* [_options_]++
 *getname* [_options_] *release* _value_++
+*getname* [_options_] *--keep-for* _path_ *release*++
 *getname* [_options_] *cancel* [*--label* _pattern_] [*--user* _name_]++
 *getname* [_options_] *list*|*status*|*remove*++
 *getname* [_options_] *plan* _k_++
@@ -40,7 +41,8 @@ value either. See *VALUES*.
 	value as printed. A name that another script took for itself, or that a
 	program has bound, is refused unless *--pid* names that process or *--force*
 	is given. One that was taken with *--pid* for some other process can be given
-	back by any process of the same user.
+	back by any process of the same user. With *--keep-for* it takes no value, and frees
+	all that the path has.
 
 *cancel*
 	Ends the calling user's waits in the pool, and prints how many. With *--label*,
@@ -114,7 +116,8 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	caller already has in *GETNAME*, or in a variable of *--env*, and then those of
 	the nearest holder. If that leaves the choice open, a warning says so. With no list
 	or scale of its own, the call gets the value as it is held. If what is held does
-	not fit *--values*, *--base*, *--stride*, *--max* or *--count*, that is an error.
+	not fit *--values*, *--base*, *--stride*, *--max* or *--count*, or is a smaller part than
+	*--share* or *--memory* asks for, that is an error.
 
 	A name that was taken with a different *--key* is skipped. So is one that another
 	process gave to PID 1 with *--pid 1*, unless this call has *--pid 1* too. An
@@ -130,6 +133,9 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	comes free when the holder exits or anybody releases it, even if they still
 	run. So wait for them, and do not release what you inherit. Calls in a loop or
 	in threads that each need a value of their own must not use *--inherit*.
+
+*--keep-for* _path_
+	The values belong to this file or directory, and to no process. See *KEPT VALUES*.
 
 *--priority* *low*|*normal*|*high*
 	Go before all waiters of a lower priority, also with *--nonblock*. The default is
@@ -194,8 +200,22 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	counts as full. The port is tested, not bound, so a program outside the pool
 	can still take it before the command does.
 
-*-e*, *--env* _variable_
-	Also put the value in this variable. May be repeated.
+	With no *--pool*, *--base* or *--values*, the ports are 26000 to 29999, from the pool
+	*tcp*, and *--stride* is refused. That is the system's pool if there is one, unless
+	*GETNAME_SCOPE* is set. If *tcp* has configured values, it gives those instead.
+	*--port* selects that pool for *list*, *status*, *cancel*, *release* and *remove* too.
+	But a call stays in the usual pool (*GETNAME_POOL*, or *default*) if that has configured
+	values, or has the value that the call is to inherit or release.
+
+*-e*, *--env* _variable_|_a_,_b_,...|_variable_=_text_
+	Also put the value in this variable. A list of variables takes a value for each, so
+	*--count* must be left out or agree. With a _text_, the variable gets that text, with each
+	*{}* replaced by the first value. The option may be repeated, but *-e A -e B* puts the
+	same value in both.
+
+	With no command, lines of the form _variable_=_value_ are printed in place of the bare
+	value. A value is in single quotes unless it has only letters, digits and *%+,-./:=@\_*,
+	so *eval* gets it back unchanged.
 
 *-I*, *--replace* _text_
 	Replace this text with the value wherever it occurs in the command's
@@ -433,7 +453,7 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	for an outsider is reported even if standard error is no terminal. *--memory* and
 	*--min-free* replace this test. A field that a GPU does not report is left out of it.
 	So a GPU with no memory figures, as on a Jetson, must be idle even for *--min-free*,
-	which a warning says. A *--check* of your own is run in addition.
+	which a warning says. A *--check* of your own is run afterwards.
 
 *Memory*
 	*--memory* takes the part _size_ / total of a GPU, as *--share* _p_*%* would, and tests
@@ -467,7 +487,8 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	It is a failure if nvidia-smi is missing, fails, prints something unexpected, does not
 	answer in 40 seconds, or no longer lists a candidate under its index. No GPU is given
 	during a failure. A caller that is waiting, or that arrives while the pool has holders,
-	says so and keeps its place in the queue. It exits with status 69 after five minutes of
+	says so and keeps its place in the queue. One that has had no answer yet knows only the GPUs
+	that were held, so a later caller may get another GPU before it. It exits with status 69 after five minutes of
 	nothing but failures, or when its *--timeout* ends during one. Any other caller exits
 	with 69 at once. So does one with *--nonblock*, and one whose *--values* name an index
 	that has come to mean another GPU.
@@ -483,6 +504,35 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	every second, and later waiters rely on that answer. During a failure the nth waiter
 	tries every n seconds, and at least every 30.
 
+# KEPT VALUES
+
+With *--keep-for*, the values belong to a file or directory, which is known by its real path.
+Each of your calls with that path in that pool gets the same values at once, in the same order.
+Only new values are waited for, tested as ports, or checked. No other path gets them, and no
+other caller while the pool has them. *list* shows them with PID 1, and the path in the label.
+
+A call that asks for more values adds to those that are kept, and one that asks for fewer
+gets the first. A variable of *--env* must keep its position: after *-e WEB,DB*, *-e DB* alone
+is refused. If a kept value does not fit the call's *--values*, *--base*, *--stride* or *--max*, or
+the pool's values, the path gets another in its place, with a warning. So it does if somebody
+else has taken the value.
+
+*getname --keep-for* _path_ *release*, with the options that name the pool, frees the values.
+So does your next call with *--keep-for* in that pool, once the path has been deleted or moved.
+A path counts as deleted only if the nearest directory above it that exists is the same as when
+the path was last used, and on the same file system. So a path that a sandbox hides, or whose disk
+is not mounted, keeps its values, and so does a deleted mount point.
+
+The assignments are in a file below *XDG_STATE_HOME*. A pool loses its kept values at a reboot,
+when its file is deleted, and when the PID namespace that took them ends. Your next call with
+*--keep-for* in that pool takes them all again. A damaged file is refused, and never overwritten.
+
+Calls for one path take new values one after another. Even with *--nonblock*, a call waits up to
+two seconds for that, and up to ten for another call to finish with the file.
+
+The option does not go with *--gpu*, *--share*, *--inherit*, *--pid*, *--orphans*, *--key* or a
+cluster pool. *--label* applies only to a wait.
+
 # WHO HOLDS A PRINTED NAME
 
 The program that reads it. If it goes to a file or a terminal instead, the script
@@ -494,7 +544,7 @@ If that process exits while *getname* still waits, the wait ends with status 64.
 helper scripts, *sh -c* and wrappers such as *timeout*(1). What runs inside
 *$(...)* without starting a new program, such as a function, counts as the shell
 that reads the substitution. An _.envrc_ counts as the shell that *direnv*(1)
-loads it into; use *--inherit* there, or each reload takes one more name. Where
+loads it into; use *--keep-for* there, or each reload takes one more name. Where
 it cannot tell, as under *sudo*(8), it fails; use *--pid $$*.
 
 A subshell, as in *( id=$(getname); work )*, holds its own name, and so does a job
@@ -666,6 +716,10 @@ These forms do not change, except that later releases may add JSON fields.
 	the pool, who is to hold a printed name and why, what can be inherited, and the
 	result of each check.
 
+*XDG_STATE_HOME*
+	Where *--keep-for* has its files; by default _~/.local/state_. It is created if it is
+	missing, but outside the home directory its parent must exist.
+
 *GETNAME_TRUST_UID*
 	The numeric ID of one more user whose system pools are trusted, beside root,
 	the caller and the *getname* account of _/etc/passwd_. It is for a container
@@ -680,15 +734,17 @@ command's signal instead, which a shell reports as the same status. Otherwise:
 [[ 64
 :< a mistake on the command line or in a check, a request that the pool can never meet, no process to hold a printed name, or an enclosing GPU job that has ended
 |  65
-:  the segment is damaged, foreign, or of a newer format
+:  the segment or the file of *--keep-for* is damaged, foreign, or of a newer format
 |  66
-:  no such pool, or the name is not held
+:  no such pool or path, or the name is not held
 |  69
 :  no such system pool, no block of a cluster pool, no answer from nvidia-smi, a waiter that cannot be cancelled, or the segment was removed while in use
 |  71
 :  out of shared memory, or another system error
+|  73
+:  the directory for the files of *--keep-for* is missing or read-only
 |  74
-:  standard output cannot be written
+:  standard output or the file of *--keep-for* cannot be written
 |  75
 :  no name came, the wait was cancelled, or the pool to be removed is in use
 |  77
@@ -700,7 +756,12 @@ _/dev/shm/getname.SCOPE.POOL_
 	A pool. The scope is *u* and the user's ID, or *system*, or *GETNAME_SCOPE*.
 	A user who has another ID in a user namespace finds the same pool under both.
 	_/dev/shm_ must keep locks as tmpfs does; an overlay is refused. Delete a
-	pool with *getname remove*, never with *rm*(1).
+	pool with *getname remove*, never with *rm*(1). *systemd-logind*(8) deletes a user's pools
+	at the last logout, unless *RemoveIPC=no* is set or the user lingers.
+
+_$XDG_STATE_HOME/getname/HOST.SCOPE.POOL_
+	The values that are kept for paths. HOST is a hash of _/etc/machine-id_, or else of the
+	host's name. Do not edit the file.
 
 # EXAMPLES
 
@@ -711,9 +772,9 @@ getname --gpu --count 2 -- ./train
 getname --gpu --memory 20G -- ./evaluate
 getname -p db --values a,b --share 4 -e PGHOST \\
     --check 'pg_isready -h "$GETNAME"' -- ./test
-getname -p web --base 3000 --max 1000 --key "$PWD" --port \\
-    -I {} -- ./serve --port {}
-port=$(getname -p ranges --base 10000 --stride 10)
+getname --port -I {} -- ./serve --port {}
+getname --port --keep-for . -e WEB,API >ports.env
+port=$(getname -p ranges --base 12000 --stride 10 --max 100 --port)
 getname draw | dot -Tsvg >network.svg
 ```
 

@@ -2,7 +2,7 @@ getname_request_new(3)
 
 # NAME
 
-getname_request_new, getname_request_free, getname_request_set_max, getname_request_set_count, getname_request_set_scale, getname_request_set_values, getname_request_add_value, getname_request_set_key, getname_request_set_port, getname_request_set_share, getname_request_set_part, getname_request_add_part, getname_request_set_priority, getname_request_set_check, getname_explain_values - say which names are wanted
+getname_request_new, getname_request_free, getname_request_set_max, getname_request_set_count, getname_request_set_scale, getname_request_set_values, getname_request_add_value, getname_request_set_first_name, getname_request_set_key, getname_request_set_port, getname_choose_port_pool, getname_request_set_share, getname_request_set_part, getname_request_add_part, getname_request_set_priority, getname_request_set_check, getname_explain_values - say which names are wanted
 
 # SYNOPSIS
 
@@ -18,6 +18,7 @@ int getname_request_set_scale(struct getname_request *r,
                               int64_t base, int64_t stride);
 int getname_request_set_values(struct getname_request *r, const char *list);
 int getname_request_add_value(struct getname_request *r, const char *item);
+int getname_request_set_first_name(struct getname_request *r, int name);
 int getname_request_set_key(struct getname_request *r, const char *key);
 int getname_request_set_port(struct getname_request *r, int port);
 int getname_request_set_share(struct getname_request *r, int share);
@@ -27,6 +28,7 @@ int getname_request_add_part(struct getname_request *r,
 int getname_request_set_priority(struct getname_request *r, int priority);
 int getname_request_set_check(struct getname_request *r, const char *identity);
 
+int getname_choose_port_pool(const char **pool, unsigned *flags);
 int getname_explain_values(const char *list, char *message, size_t size);
 ```
 
@@ -64,7 +66,8 @@ _key_
 
 _port_
 	If not 0, a value is a TCP port. A name is passed over while anything
-	listens on one of its _stride_ ports, and none is above 65535.
+	listens on one of its _stride_ ports, and none is above 65535. In the pool *tcp*, a
+	request with no _base_ or list gets the ports 26000 to 29999, and must have no _stride_.
 
 _share_
 	Accept up to this many holders on an item, the caller included; at most
@@ -92,8 +95,13 @@ _identity_
 	answers, for only the first waiter among them checks a refused value again.
 	NULL is no check.
 
-Item _i_ of a list has name _i_, unless a holder of another value sits there. A
+Item _i_ of a list has name _name_ + _i_, unless a holder of another value sits there. _name_ is
+0 unless *getname_request_set_first_name*() has set it, and does not apply to a pool's own values. A
 holder with no list and no base counts as holding the item at its name.
+
+*getname_choose_port_pool*() is for a request for ports whose user has named no pool, base or list.
+Given the arguments for *getname_open*(3) that would otherwise be used, it changes them as a bare
+*--port* does for *getname*(1), and returns 1. It returns 0 if that pool has values of its own.
 
 *getname_explain_values*() examines a _list_ that a person wrote. If the list
 would be refused, as *[0,1]* is, or deserves a warning, as *0-3* does for being

@@ -16,7 +16,7 @@ standard error. No client ever waits for it, and it can be stopped, killed or
 upgraded while names are held. It:
 
 - creates the configured pools, and adopts those that clients create. If none is
-  configured it creates *default*, and in the system scope also *nvidia*;
+  configured it creates *default*, and in the system scope also *nvidia* and *tcp*;
 - gives each pool its configured ceiling and values, which stay in force without
   the daemon;
 - frees a dead holder's name at once, which spares clients the search;

@@ -21,9 +21,9 @@ An unknown key, a repeated key or section, or a bad value is an error, which
 gives the line and the cause.
 
 With no section at all, *getnamed* creates *default*, and in the system scope
-also *nvidia*, the pool of *getname --gpu*. Once there is a section, it creates
-only the pools that have one. Keep *[nvidia]* wherever several users share GPUs:
-without it each user has a separate pool, and two can get the same GPU.
+also *nvidia* and *tcp*, the pools of *getname --gpu* and *--port*. Once there is a section, it
+creates only the pools that have one. Keep *[nvidia]* and *[tcp]* wherever several users share
+a machine: without them each user has separate pools, and two can get the same GPU or port.
 
 # KEYS
 

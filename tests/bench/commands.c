@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -49,6 +50,32 @@ void bench_commands(void)
     free(here);
     race("command", works, 4);
     sandbox_kill(daemon);
+}
+
+/* A repeated call for one of many paths that each keep a port, with no daemon. */
+void bench_kept(void)
+{
+    char path[sizeof("tree-2147483647")];
+    const char *plain[] = {setup.getname, "--", "/bin/true", NULL};
+    const char *kept[] = {setup.getname, "--port", "--keep-for", path, "--", "/bin/true", NULL};
+    char *here = getcwd(NULL, 0);
+    int paths = 0;
+
+    must(setenv("XDG_STATE_HOME", here, 1) == 0);
+    free(here);
+    for (int size = 10; size <= 1000; size *= 100) {
+        const struct work works[] = {
+            {"plain", run_command, .handle = plain, .holders = scaled(size)},
+            {"kept", run_command, .handle = kept, .holders = scaled(size)},
+        };
+
+        for (; paths < scaled(size); paths++) {
+            snprintf(path, sizeof(path), "tree-%d", paths);
+            must(mkdir(path, 0700) == 0);
+            run_command(&works[1], 1);
+        }
+        race("kept", works, 2);
+    }
 }
 
 static double children_cpu_ns(void)

@@ -22,6 +22,7 @@ static const struct part {
     {"uncapped", bench_uncapped},
     {"churn", bench_churn},
     {"commands", bench_commands},
+    {"kept", bench_kept},
     {"compactness", bench_compactness},
     {"busy", bench_busy},
     {"growth", bench_growth},

@@ -18,6 +18,7 @@ void bench_names(void);
 void bench_uncapped(void);
 void bench_churn(void);
 void bench_commands(void);
+void bench_kept(void);
 void bench_queued_commands(void);
 void bench_compactness(void);
 

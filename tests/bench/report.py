@@ -154,6 +154,13 @@ def joining():
                 factor(results[measure, way, size] / results[measure, "plain", size])))]
 
 
+def kept():
+    yield ["paths that keep a port", "`getname -- true`", "with `--port --keep-for`", "ratio"]
+    for size in sizes("kept"):
+        plain, repeated = (results["kept", way, size] for way in ("plain", "kept"))
+        yield [whole(size), duration(plain), duration(repeated), factor(repeated / plain)]
+
+
 def large_share():
     yield ["items in the list", "beside a holder of another item", "if that has `--share 65535`"]
     yield from by_size("long-list", ["alone", "sharer"])
@@ -222,7 +229,7 @@ def headline():
 
 
 TABLES = {table.__name__.replace("_", "-"): table for table in (
-    headline, pair, uncapped, churn, visit, commands, python, node, busy, turn, waiter_cpu,
+    headline, pair, uncapped, churn, visit, commands, kept, python, node, busy, turn, waiter_cpu,
     queued_commands, idle_waiters, joining, large_share, hard_cases, kill, footprint, compactness)}
 
 

@@ -6,7 +6,7 @@
 set -eu
 queue='busy growth queued-commands idle-waiters dead-holders stranded interrupted burst'
 queue="$queue dead-waiters full-pool handles joining large-share"
-all="names uncapped churn commands python node compactness collisions $queue"
+all="names uncapped churn commands kept python node compactness collisions $queue"
 getname=${top_builddir:?}/client/getname
 getnamed=$top_builddir/daemon/getnamed
 results=$top_builddir/bench

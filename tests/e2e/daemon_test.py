@@ -44,7 +44,7 @@ class Daemon(Case):
         self.assertIn("'default' and 'nvidia'",
                       self.output("getnamed", "--system", "--check", "-c", "/dev/null"))
         self.daemon("getnamed", "--system", "-c", "/dev/null")
-        for pool in "default", "nvidia":
+        for pool in "default", "nvidia", "tcp":
             self.assertEqual((SHM / f"getname.system.{pool}").stat().st_mode & 0o777, 0o666)
 
     def test_of_several_daemons_one_serves(self):

@@ -259,6 +259,15 @@ class Failures(GpuCase):
         self.set_gpus(*map(gpu, range(4)))
         self.assertIn(waiter.name(), range(4))
 
+    def test_a_waiter_that_misses_a_gpu_keeps_no_later_caller_off_the_others(self):
+        holder = self.hold_gpus("0,1,2,3", "--count", "all")
+        waiter = self.gpu_job()
+        self.await_waiters(1)
+        self.set_gpus(gpu(0))
+        holder.finish()
+        waiter.logged("still waiting")
+        self.assertEqual(self.next_gpus("--timeout", 60), "0")
+
     def test_a_waiter_ends_if_an_index_that_it_has_named_comes_to_mean_another_gpu(self):
         sharing = ("--values", 1, "--share", 2)
         holders = [self.hold_gpus("1", *sharing) for _ in range(2)]

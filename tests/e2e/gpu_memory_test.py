@@ -43,7 +43,7 @@ class Memory(GpuCase):
         for expected in "12223":
             self.reserve(expected, "20G")
         self.reserve("1", "3G")
-        self.no_gpu(64, "GPU 3 is smaller than --memory", "--memory", "80G", "--values", 3)
+        self.no_gpu(64, "GPU 3 is smaller than --memory.*at most 79.0G", "--memory", "80G", "--values", 3)
         self.no_gpu(64, "GPU 0 is smaller than --memory", "--memory", "9G", "--count", "all")
 
     def test_outsiders_count_against_the_whole_and_holders_count_once(self):
@@ -92,6 +92,19 @@ class Memory(GpuCase):
             {inner} 6G -- {inner} 7G -- true 2>/dev/null; echo $?""")
         self.assertRegex(job.line(), "GPU 0 is smaller than --memory.*enclosing job")
         self.assertEqual([job.line() for _ in range(3)], ["0 0", "75", "64"])
+
+    def test_it_inherits_no_less_than_it_asks_for(self):
+        inherit = "getname --gpu --inherit"
+        for outer in "getname --gpu --memory 4G -- sh -c", "id=$(getname --gpu --memory 4G); eval":
+            script = (f"for size in --memory=4G --share=10% --memory=5G --share=11%; do {inherit} "
+                      "$size -- true 2>/dev/null; echo $?; done")
+            self.assertEqual(self.output("sh", "-c", f"{outer} '{script}'").split(),
+                             ["0", "0", "64", "64"])
+
+    def test_a_gpu_that_admits_one_process_gets_a_warning(self):
+        self.set_gpus(gpu(0, mode="Exclusive_Process"))
+        self.assertEqual(self.next_gpus(), "0")
+        self.assertIn("MPS", self.reserve("0", "1G").logged("exclusive compute mode"))
 
     def test_mistakes(self):
         self.refused(64, "--memory needs --gpu", "getname", "--memory", "1G", "--", "true")

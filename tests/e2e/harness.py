@@ -22,7 +22,7 @@ HANG = 120  # seconds; only a hang takes so long
 HOLD = ["sh", "-c", "echo $GETNAME; read _; exit 0"]  # says its name, and lasts until its input ends
 LONG = "GETNAME_TEST_LONG" in os.environ  # under scripts/test-long, which runs one file at a time
 CROWD = 1000 if LONG else 40
-CLONE_NEWNS = 0x20000
+CLONE_NEWNS, CLONE_NEWNET = 0x20000, 0x40000000
 PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT = 17, 0x4206, 0x4207
 
 # A directory that we may not search would turn "no such command" into "permission denied".
@@ -114,7 +114,8 @@ class Case(unittest.TestCase):
         self.addCleanup(shutil.rmtree, self.dir)
         self.addCleanup(self.delete_pools)
         self.env = {key: value for key, value in os.environ.items() if not key.startswith("GETNAME")}
-        self.env.update(GETNAME_SCOPE=self.scope, XDG_CONFIG_HOME=str(self.dir), LC_ALL="C")
+        self.env.update(GETNAME_SCOPE=self.scope, XDG_CONFIG_HOME=str(self.dir), LC_ALL="C",
+                        XDG_STATE_HOME=str(self.dir / "state"))
         self.env["PATH"] = STAGE + os.environ["bindir"] + ":" + os.environ["PATH"]
 
     def delete_pools(self):
@@ -179,6 +180,15 @@ class Case(unittest.TestCase):
         self.addCleanup(leave)
         subprocess.run(["mount", "--make-rprivate", "/"], check=True)
         subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", SHM], check=True)
+
+    def private_network(self):
+        """Tests in other scopes are given the same ports, so this keeps them apart if it may."""
+        outside = os.open("/proc/self/ns/net", os.O_RDONLY)
+        self.addCleanup(os.close, outside)
+        if libc.setns(outside, CLONE_NEWNET) == 0 and shutil.which("ip"):
+            assert libc.unshare(CLONE_NEWNET) == 0
+            self.addCleanup(libc.setns, outside, CLONE_NEWNET)
+            subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
 
     def admit_other_users(self):
         self.dir.chmod(0o755)

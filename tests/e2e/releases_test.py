@@ -179,6 +179,15 @@ class AnyRelease:
                 holders[1].crash()
                 self.expect(1, waiter)
 
+    def test_it_leaves_a_kept_value_alone_also_after_the_pool_was_lost(self):
+        items = "--values", "x,y"
+        kept = self.output(self.new.getname, *items, "--keep-for", ".")
+        for _ in range(2):
+            with self.fresh_pool():
+                self.assertEqual(self.output(self.new.getname, *items, "--keep-for", "."), kept)
+                self.assertEqual({kept, self.take(self.old, *items).line()}, {"x", "y"})
+                self.assertEqual(self.take(self.old, *items, "-n").wait(HANG), 75)
+
     def test_callers_with_one_list_never_share_an_item(self):
         items = "--values", "x,y,z"
         for one, other in self.mixtures():

@@ -85,6 +85,18 @@ class Scenarios:
         small[1].crash()
         self.assertEqual(large.line(), "a")
 
+    def test_ports_need_no_set_up(self):
+        self.private_network()
+        self.env["GETNAME_POOL"] = "unrelated"
+        ports = [self.start("getname", "--port", "--", *HOLD).name(), self.ask(port=1).name()]
+        self.assertEqual([int(one["value"]) for one in self.listing("-p", "tcp")["holders"]], ports)
+        self.assertLessEqual(set(ports), set(range(26000, 30000)))
+
+    def test_a_kept_value_is_left_alone(self):
+        kept = self.output("getname", "--values", "a,b", "--keep-for", ".")
+        self.gets("a" if kept == "b" else "b", values="a,b")
+        self.fails(75, "cannot have", values="a,b", timeout=0)
+
     def test_a_request_that_can_never_be_served_is_refused(self):
         self.fails(64, "never be more than 2", values="a,b", count=3)
 
@@ -199,7 +211,8 @@ class Command(Scenarios, CheckCase):
     test_the_caller_s_own_handle_gives_no_right_to_pass = None  # It never has two handles.
 
     def argv(self, **request):
-        return ["getname", *(f"--{key}={value}" for key, value in request.items()), "--", *HOLD]
+        options = (f"--{key}" if key == "port" else f"--{key}={request[key]}" for key in request)
+        return ["getname", *options, "--", *HOLD]
 
 
 class C(Scenarios, CheckCase):

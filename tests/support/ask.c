@@ -46,6 +46,7 @@ static struct getname_request *make_request(const char *values)
         getname_request_set_max(request, number("max", 0)) < 0 ||
         getname_request_set_count(request, number("count", 1)) < 0 || set_share(request) < 0 ||
         getname_request_set_priority(request, priority()) < 0 ||
+        getname_request_set_port(request, number("port", 0)) < 0 ||
         getname_request_set_key(request, option("key")) < 0 ||
         getname_request_set_check(request, option("check")) < 0 ||
         (values != NULL && getname_request_set_values(request, values) < 0))
@@ -74,8 +75,14 @@ static int take(struct getname *g, const struct getname_request *request)
 static void ask(const char *values)
 {
     struct getname_request *request = make_request(values);
+    const char *pool = NULL;
+    unsigned flags = 0;
     struct getname *g;
-    int count = getname_open(&g, NULL, GETNAME_DEFER);
+
+    if (option("port") != NULL)
+        getname_choose_port_pool(&pool, &flags);
+
+    int count = getname_open(&g, pool, flags | GETNAME_DEFER);
 
     if (count == 0)
         count = take(g, request);

@@ -29,6 +29,12 @@ users_get_different_gpus() {
         with_gpus other getname --gpu status | grep -q '^0 .* held .* user '
 }
 
+users_get_different_ports() {
+    port=$(as user getname --port --pid $$) &&
+        [ "$(as other getname --port -- printenv GETNAME)" -gt "$port" ] &&
+        as user getname --port --pid $$ release "$port"
+}
+
 gpu_waiters_are() {
     [ "$(with_gpus user getname --gpu list --json | grep -c '"position"')" = "$1" ]
 }
@@ -193,6 +199,7 @@ else
     check 'an upgrade from 1.0 # SKIP skipped: there is no git history to build it from' true
 fi
 check 'two users get different GPUs with no configuration' users_get_different_gpus
+check 'two users get different ports with no configuration' users_get_different_ports
 check 'behind 200 jobs of one user, the job of another is the second to start' users_take_turns
 check 'Python gets the next' python_gets 2
 check 'with no cluster pool, the cluster units are idle' idles

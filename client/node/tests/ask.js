@@ -11,6 +11,7 @@ const { first, check, ...options } = Object.fromEntries(
 for (const key of ["max", "count", "share", "timeout"]) {
   if (key in options && !isNaN(options[key])) options[key] *= key === "timeout" ? 1000 : 1;
 }
+options.port = "port" in options;
 if (check) {
   options.check = (value) =>
     spawnSync(check, { shell: true, env: { ...process.env, GETNAME: value } }).status === 0;

@@ -44,7 +44,7 @@ async function runTwice(project, command, extension, source) {
 
   server.close();
   mine.release();
-  const pools = ["db", "ports", "workers"];
+  const pools = ["db", "tcp", "workers"];
   await until(() => pools.every((pool) => holders(pool).length + waiters(pool).length === 0));
   const used = (run) => fs.readFileSync(`${project.folder}/${run}.used`, "utf8").trim().split("\n");
   assert.equal(used("b").length, FILES);

@@ -10,6 +10,7 @@ import getname
 options = dict(word.split("=", 1) for word in sys.argv[2:])
 options.update({key: int(text) for key, text in options.items()
                 if key in ("max", "count", "share", "timeout") and text.isdigit()})
+options["port"] = "port" in options
 first, command = options.pop("first", None), options.pop("check", None)
 
 

@@ -7,7 +7,7 @@ import urllib.request
 import getname
 from common import Case
 from gpus import GpuCase
-from harness import HANG, SOURCE
+from harness import HANG, HOLD, SOURCE
 
 MANUAL = (SOURCE / "docs/python.md").read_text()
 EXAMPLES = dict(re.findall(r"^#+ ([^\n]+)\n(?:(?!\n#).)*?```python\n(.*?)```", MANUAL, re.M | re.S))
@@ -62,8 +62,10 @@ class Manual(Case, GpuCase):
         self.assertRegex(self.example("A GPU for each worker of a process pool"),
                          r"\A(seed \d on GPU [23]\n?){6}\Z")
 
-    def test_a_port_for_each_checkout(self):
-        self.assertEqual(len({self.example("The same port for a checkout") for _ in range(2)}), 1)
+    def test_a_free_port(self):
+        self.private_network()
+        taken = self.start("getname", "--port", "--", *HOLD).name()
+        self.assertIn(int(self.example("A free port").split(":")[2]), range(taken + 1, 30000))
 
     def test_pytest(self):
         self.needs_modules("pytest")

@@ -12,7 +12,7 @@ from unittest import mock
 import getname
 from common import Case, descriptors
 from gpus import HOLD_GPUS, PAUSE, GpuCase, gpu, uuid
-from harness import HANG, await_exit, only_child, until
+from harness import HANG, await_exit, only_child, readable, until
 
 TAKE = "print(getname.acquire(gpu=True, {}))\nos.read(0, 1)"
 
@@ -42,7 +42,7 @@ class Gpus(Case, GpuCase):
             self.assertEqual([(one.pid, one.label) for one in getname.holders("nvidia")[1:]],
                              [(os.getpid(), "mine")] * 2)
             self.no_gpu(75, "2 by PID", "-n")
-            with self.assertRaisesRegex(TimeoutError, "one of 0,1,2,3.*GPU 1 is busy outside"):
+            with self.assertRaisesRegex(TimeoutError, "no GPU came.*GPU 1 is busy outside"):
                 self.take(gpu=True)
         self.assertEqual((descriptors(), children()), before)
         self.assertEqual(self.next_gpus(), "2")
@@ -73,9 +73,9 @@ class Gpus(Case, GpuCase):
                 (TypeError, "20G", {"gpu": True, "memory": 20}),
                 (ValueError, "need gpu", {"memory": "1G"}),
                 (ValueError, "port", {"gpu": True, "port": True}),
-                (ValueError, "^min_free must be a size", {"gpu": True, "min_free": "1"}),
-                (ValueError, "memory does not go with share", {"gpu": True, "memory": "1G",
-                                                               "share": 2}),
+                (ValueError, "^`min_free` must be a size", {"gpu": True, "min_free": "1"}),
+                (ValueError, "does not go with `share`", {"gpu": True, "memory": "1G", "share": 2}),
+                (ValueError, "one GPU's index", {"gpu": True, "values": ["0,1"]}),
                 (ValueError, "no GPU '4'", {"gpu": True, "values": [4]}),
                 (ValueError, "only 4", {"gpu": True, "count": 5}),
                 (ValueError, "100%", {"values": "a", "share": "101%"}),
@@ -144,6 +144,18 @@ class Gpus(Case, GpuCase):
             waiter.wait(HANG)
             await_exit(assistant)
             self.assertEqual(getname.waiters("nvidia"), [])
+
+    def test_a_kill_while_nvidia_smi_hangs_leaves_nothing_behind(self):
+        self.set_file("hook", 'echo $$ >"$state/new"; mv "$state/new" hung; exec sleep 600')
+        caller = self.python(TAKE.format(""))
+        until((self.dir / "hung").exists)
+        with open(os.pidfd_open(int((self.dir / "hung").read_text()))) as hung:
+            caller.kill()
+            self.assertTrue(readable(hung, 30))  # the limit on nvidia-smi is longer
+
+    def test_a_wait_for_what_an_ancestor_holds_gets_a_warning(self):
+        self.env.update(self.take(gpu=True).environ)
+        self.python(TAKE.format("")).logged("may never end")
 
     def test_a_task_is_cancelled_in_the_queue_and_in_the_check(self):
         async def cancel_when(condition):

@@ -53,8 +53,8 @@ def _warn(message: str) -> None:
 
 
 def _in_keywords(message: str) -> str:
-    return re.sub(r"--(count|max|memory|min-free|share|values)\b",
-                  lambda option: option[1].replace("-", "_"), message)
+    return re.sub(r"(?<!getname )--(check|count|gpu|max|memory|min-free|share|values)\b",
+                  lambda option: f"`{option[1].replace('-', '_')}`", message)
 
 
 @contextlib.contextmanager
@@ -88,6 +88,7 @@ class _Call:
         self.indexes: dict[str, str] = {}  # of the UUIDs in the present request
         self.failure = ""  # of nvidia-smi, when it last ran
         self.tell_at = time.monotonic() + RETRY_INTERVAL  # a shorter wait gets no warning
+        self.advised = False
         self.in_callers_check = False
 
     async def read_line(self) -> str | None:
@@ -127,7 +128,8 @@ class _Call:
 
     def error_at_exit(self, messages: list[str]) -> Exception:
         status = self.process.wait()
-        cause = messages.pop() if messages and status >= 0 else f"{PROGRAM} has ended ({status})"
+        killed = f"{PROGRAM}, which checks the GPUs for this call, was killed; call again"
+        cause = messages.pop() if messages and status >= 0 else killed
         if status == os.EX_USAGE:
             return ValueError(cause)
         return OSError(ERRORS.get(status, errno.EIO), cause)
@@ -155,14 +157,17 @@ class _Call:
             if not attempt.queued:
                 await self.waits.sleep(attempt.pause)
                 continue
-            await self.tell_refusals()
+            await self.warn_of_wait()
             if await self.waits.in_queue(attempt, RETRY_INTERVAL):
                 break
             if self.failure:
                 await self.ask("retry", self.slot._position())
         return waited
 
-    async def tell_refusals(self) -> None:
+    async def warn_of_wait(self) -> None:
+        if time.monotonic() >= self.tell_at and not self.advised and not self.failure:
+            self.advised = True
+            await self.ask("advise")
         if time.monotonic() >= self.tell_at and self.refused():
             self.tell_at = math.inf
             if (reasons := await self.reasons()) and not self.failure:
@@ -191,7 +196,8 @@ class _Call:
     async def explain_timeout(self, error: TimeoutError) -> OSError:
         message = re.sub(r"[\w-]+", lambda word: self.indexes.get(word[0], word[0]),
                          error.strerror or "")
-        message += await self.reasons()
+        if reasons := await self.reasons():  # they say more than the library can
+            message = f"{describe_pool(self.attempt.request.pool)}: no GPU came in time{reasons}"
         return OSError(errno.ENODEV if self.failure else errno.ETIMEDOUT, message)
 
     async def serve(self) -> None:

@@ -248,6 +248,8 @@ class Request:
 
     def _spell(self, share: Share | None, memory: bytes | None, free: bytes | None) -> list[bytes]:
         max, count, values, *_ = self._parts
+        if isinstance(values, list) and not b"".join(values).replace(b"-", b"").isalnum():
+            raise ValueError(f"each of values must be one GPU's index or UUID: {values!r}")
         options = {
             b"pool": self.encoded_pool,
             b"max": b"%d" % max if max else None,
