@@ -28,6 +28,7 @@ static int prepare(struct getname *g)
     gn_describe_want(g->description, sizeof(g->description), want);
     want->description = gn_want_is_plain(want) ? NULL : g->description;
     free(g->numbers);
+    /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): the count is at least 1. */
     g->numbers = calloc(want->count, sizeof(*g->numbers));
     if (g->numbers == NULL)
         return -ENOMEM;

@@ -13,7 +13,7 @@
 enum {
     QUIET_MS = 1000,   /* a wait is reported once it has lasted this long */
     WATCH_MS = 2000,   /* how often a waiter looks for refusals that it has yet to report */
-    RETRY_MS = 1000,   /* how often it calls the implied check's retry() */
+    RETRY_MS = 1000,   /* how often it calls the implied check's retry(), and while_waiting */
     REPEAT_MS = 60000, /* how often --verbose repeats its report, for logs that must stay alive */
 };
 
@@ -27,7 +27,7 @@ struct waiting {
     bool checks;
     int64_t deadline;
     int64_t wake_at;    /* when to stop sleeping, and see whether there is something to report */
-    int64_t retry_at;   /* the same for the implied check's retry() */
+    int64_t retry_at;   /* the same for the implied check's retry(), and while_waiting */
     int64_t report_at;  /* when the next report is due, even if there is no news */
     bool waited;        /* the last values did not come at once */
     bool advised;       /* blockers_advise() has been called */
@@ -128,19 +128,26 @@ static int64_t time_until(int64_t moment)
 
 static int64_t next_wake(const struct waiting *waiting)
 {
-    bool retries = check_is_broken(waiting->options) && waiting->retry_at < waiting->wake_at;
+    const struct options *options = waiting->options;
+    bool retries = check_is_broken(options) || options->while_waiting.run != NULL;
 
-    return retries ? waiting->retry_at : waiting->wake_at;
+    return retries && waiting->retry_at < waiting->wake_at ? waiting->retry_at : waiting->wake_at;
 }
 
 /* Does what is due at next_wake(). Returns -EINPROGRESS or an error. */
 static int wake_up(struct waiting *waiting)
 {
+    const struct implied_check *check = waiting->options->implied_check;
+    const struct chore *chore = &waiting->options->while_waiting;
+
     if (gn_clock_ms() >= waiting->wake_at)
         return report_progress(waiting) ? -EINPROGRESS : -EDEADLK;
 
-    bool rewritten = waiting->options->implied_check->retry(getname_position(waiting->handle),
-                                                            waiting->deadline);
+    if (chore->run != NULL)
+        chore->run(chore->context);
+
+    bool rewritten = check != NULL && check_is_broken(waiting->options) &&
+                     check->retry(getname_position(waiting->handle), waiting->deadline);
 
     waiting->retry_at = gn_clock_ms() + RETRY_MS;
     return rewritten ? change_request(waiting) : -EINPROGRESS;

@@ -91,14 +91,15 @@ static int release_one(const struct options *options, const char *value)
         return EX_OK;
     switch (error) {
     case -ENOENT:
-        report("'%s' is not held in pool '%s'; see 'getname list'", value, pool);
+        report("'%s' is not held in pool '%s'; 'list' in place of 'release' shows what is", value,
+               pool);
         return EX_NOINPUT;
     case -EBUSY:
         report("'%s' in pool '%s' is held by a running program; end that to free it", value, pool);
         return EX_NOPERM;
     case -EDOM:
-        report("'%s' in pool '%s' is kept for a path, which 'getname list' shows; " KEPT_ADVICE,
-               value, pool);
+        report("'%s' in pool '%s' is kept for a path, which 'list' shows; " KEPT_ADVICE, value,
+               pool);
         return EX_NOPERM;
     case -ESRCH:
         report("'%s' in pool '%s' is held for another process; name it with --pid, or use --force",

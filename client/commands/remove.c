@@ -85,7 +85,7 @@ int action_remove(const struct options *options)
         return EX_TEMPFAIL;
     }
     if (error == -EBUSY) {
-        report("pool '%s' is in use; end its users first, which 'getname list' shows",
+        report("pool '%s' is in use; end its users first, which 'list' in place of 'remove' shows",
                address->pool);
         return EX_TEMPFAIL;
     }

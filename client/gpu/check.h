@@ -8,6 +8,6 @@
 #include "options/options.h"
 
 /* Sets options->implied_check. The check keeps the options, and may rewrite their request. */
-void gpu_check_attach(struct options *options);
+void gpu_check_attach(struct options *attached);
 
 #endif

@@ -15,7 +15,8 @@
 #include "util/hash.h"
 #include "util/prefix.h"
 
-#define REMEDY "; set XDG_STATE_HOME to a directory that you can write"
+/* With two state files, neither knows the other's values once the pool has lost them. */
+#define REMEDY "; all your calls, in sandboxes too, need the same writable XDG_STATE_HOME"
 
 /* As the XDG specification says, a relative path counts as none. */
 static const char *absolute_variable(const char *name)

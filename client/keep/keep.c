@@ -24,6 +24,7 @@ enum {
 struct call {
     const struct options *options;
     char *path;
+    char *place; /* as the call began, since the path may be deleted while it waits */
     int64_t start;
     struct keep_files files;
 
@@ -42,6 +43,7 @@ static struct call begin(const struct options *options)
         fail(EX_NOINPUT, "cannot keep values for '%s': %s", options->keep_for, strerror(error));
     return (struct call){.options = options,
                          .path = path,
+                         .place = place_describe(path),
                          .start = gn_clock_ms(),
                          .files = files_open(&options->address)};
 }
@@ -97,15 +99,14 @@ static void lock_and_tidy(struct call *call)
     }
 }
 
-/* Unless the caller's answer depends on the file, a failure loses nothing: the next call retries.
- */
+/* Unless the answer depends on the file, a failure loses nothing: the next call tries again. */
 static void save(struct call *call, bool needed)
 {
     int error = needed || call->changed ? state_write(&call->state, call->files.state) : 0;
 
     if (error != 0 && needed)
-        fail(EX_IOERR, "cannot write the kept values to %s: %s", call->files.state,
-             strerror(error));
+        fail(EX_IOERR, "cannot write the kept values to %s: %s; correct that, and repeat the call",
+             call->files.state, strerror(error));
     if (error != 0)
         report("warning: cannot update %s: %s", call->files.state, strerror(error));
 }
@@ -122,13 +123,14 @@ static void end(struct call *call)
     unlock(call);
     files_close(&call->files);
     free(call->path);
+    free(call->place);
 }
 
 /* The state of the caller's own path, which is added if need be. */
 static struct kept_path *find_own(struct call *call)
 {
     struct kept_path *own = state_find(&call->state, call->path);
-    char *place = place_describe(call->path);
+    const char *place = call->place;
 
     if (own == NULL) {
         own = state_add(&call->state, call->path, place);
@@ -143,7 +145,6 @@ static struct kept_path *find_own(struct call *call)
         own->place = must_have(strdup(place));
         call->changed = true;
     }
-    free(place);
     return own;
 }
 
@@ -163,12 +164,30 @@ static bool any_is_listed(const struct state *state, const struct plan *plan,
     return false;
 }
 
+/* Step 1 again during a wait. It looks without the lock, so a stopped waiter delays nobody. */
+static void free_deleted(void *context)
+{
+    struct call *call = context;
+    struct state seen = state_read(call->files.state);
+    bool found = false;
+
+    for (const struct kept_path *kept = seen.paths; kept < seen.paths + seen.count; kept++)
+        found |= strcmp(kept->path, call->path) != 0 && place_is_deleted(kept->path, kept->place);
+    state_free(&seen);
+    if (found) {
+        lock_and_tidy(call);
+        save(call, false);
+        unlock(call);
+    }
+}
+
 /* Step 2. The state file is not locked. */
-static struct taken take_missing(const struct call *call, const struct plan *plan)
+static struct taken take_missing(struct call *call, const struct plan *plan)
 {
     struct options options = *call->options;
     struct strbuf label;
 
+    options.while_waiting = (struct chore){free_deleted, call};
     options.request.count = (int)plan->missing;
     options.request.key = plan->bounded ? call->path : NULL;
     /* Even where a list repeats an item, the path has it alone. */
@@ -243,14 +262,18 @@ int keep_release(const struct options *options)
 
     lock_and_tidy(&call);
 
-    struct kept_path *own = state_find(&call.state, call.path);
-    bool found = keep_pool_free(&call.pool, call.path, NULL) != 0 || own != NULL;
+    /* A path is no longer its own real path, once a link has replaced a directory above it. */
+    const char *path =
+        state_find(&call.state, options->keep_for) != NULL ? options->keep_for : call.path;
+    struct kept_path *own = state_find(&call.state, path);
+    bool found = keep_pool_free(&call.pool, path, NULL) != 0 || own != NULL;
 
     if (own != NULL)
         state_remove(&call.state, own);
     save(&call, own != NULL);
     if (!found)
-        report("nothing is kept for %s in pool '%s'", call.path, options->address.pool);
+        report("you keep nothing for %s in pool '%s'%s", path, options->address.pool,
+               options->pool_given ? "" : "; name the pool with --port or --pool");
     end(&call);
     return found ? EX_OK : EX_NOINPUT;
 }

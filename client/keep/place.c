@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 
+#include "os/file.h"
 #include "output/xalloc.h"
 #include "util/hash.h"
 
@@ -56,8 +57,7 @@ char *place_resolve(const char *path, int *error)
     return strbuf_end(&whole);
 }
 
-/* Two disks that are mounted in turn can have the same device and inodes, but differ in their ID.
- */
+/* Two disks that are mounted in turn can have the same device and inodes, but not the same ID. */
 static struct identity identify(const char *directory, const struct stat *status)
 {
     struct statvfs disk = {0};
@@ -71,16 +71,31 @@ static struct identity identify(const char *directory, const struct stat *status
     return identity;
 }
 
+/* Returns -1 if it cannot tell. The device cannot tell, since a bind mount has its source's. */
+static long mount_of(const char *path)
+{
+    int fd = open(path, O_PATH | O_CLOEXEC);
+    char name[sizeof("/proc/self/fdinfo/-2147483648")];
+    char text[256];
+
+    snprintf(name, sizeof(name), "/proc/self/fdinfo/%d", fd);
+
+    const char *line = gn_file_read(name, text, sizeof(text)) > 0 ? strstr(text, "mnt_id:") : NULL;
+
+    gn_file_close(&fd);
+    return line != NULL ? strtol(line + strlen("mnt_id:"), NULL, 10) : -1;
+}
+
 char *place_describe(const char *path)
 {
     char *directory = must_have(strdup(path));
+    long mount = mount_of(path);
     struct strbuf place;
-    struct stat own;
     struct stat status;
 
     strbuf_begin(&place);
-    for (bool same = stat(path, &own) == 0; same && go_up(directory);) {
-        same = stat(directory, &status) == 0 && status.st_dev == own.st_dev;
+    for (bool same = mount >= 0; same && go_up(directory);) {
+        same = mount_of(directory) == mount && stat(directory, &status) == 0;
         if (same)
             fprintf(place.out, "%s%s", ftell(place.out) != 0 ? "," : "",
                     identify(directory, &status).text);
@@ -93,7 +108,8 @@ bool place_is_deleted(const char *path, const char *place)
 {
     struct stat status;
 
-    if (lstat(path, &status) == 0 || !is_missing(errno))
+    /* It was a real path, so a link there has replaced it. */
+    if (lstat(path, &status) == 0 ? !S_ISLNK(status.st_mode) : !is_missing(errno))
         return false;
 
     char *directory = must_have(strdup(path));

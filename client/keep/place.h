@@ -3,7 +3,7 @@
  *
  * A path is missing too if a sandbox hides it, or if its disk is not mounted. So it counts as
  * deleted only if the nearest directory above it that exists is the very directory that was there
- * before, on the same file system as the path. Whatever else is seen, the path is kept.
+ * before, in the same mount as the path. Whatever else is seen, the path is kept.
  */
 #ifndef GETNAME_CLIENT_KEEP_PLACE_H
 #define GETNAME_CLIENT_KEEP_PLACE_H
@@ -16,8 +16,8 @@
  */
 char *place_resolve(const char *path, int *error);
 /*
- * Identifies the directories above a real path, from the nearest, for as long as they are on the
- * path's file system. Returns words with commas between, to free(). For a mount point it is empty.
+ * Identifies the directories above a real path, from the nearest, for as long as they are in the
+ * path's mount. Returns words with commas between, to free(). For a mount point it is empty.
  */
 char *place_describe(const char *path);
 bool place_is_deleted(const char *path, const char *place);

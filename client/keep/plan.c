@@ -11,6 +11,7 @@
 
 /* A caller that is testing a port holds it for a moment, and is not yet listed as its holder. */
 enum { RESTORE_PATIENCE_MS = 1000 };
+enum { FIRST_USER_PORT = 1024 };
 
 /* The position of the one value that a variable gets, or ALL_VALUES. */
 static int position_of(const struct plan *plan, const struct variable *variable)
@@ -38,6 +39,25 @@ static void refuse_moved_variables(const struct plan *plan)
     }
 }
 
+/* A variable that has had the value at a position, unless the call sets one that has. Or NULL. */
+static const char *other_variable_at(const struct plan *plan, int position)
+{
+    const struct variables *variables = &plan->options->variables;
+    const struct numbered_list *recorded = &plan->own->variables;
+    const char *other = NULL;
+
+    for (uint32_t i = 0; i < recorded->count; i++) {
+        if (recorded->list[i].number != position)
+            continue;
+        other = recorded->list[i].text;
+        for (uint32_t j = 0; j < variables->count; j++) {
+            if (strcmp(variables->list[j].name, other) == 0)
+                return NULL;
+        }
+    }
+    return other;
+}
+
 bool plan_record_variables(const struct plan *plan)
 {
     const struct variables *variables = &plan->options->variables;
@@ -45,23 +65,45 @@ bool plan_record_variables(const struct plan *plan)
     uint32_t before = recorded->count;
 
     for (uint32_t i = 0; i < variables->count; i++) {
+        const char *name = variables->list[i].name;
         int position = position_of(plan, &variables->list[i]);
 
-        if (position != ALL_VALUES && numbered_find(recorded, variables->list[i].name) == NULL)
-            numbered_set(recorded, recorded->count, position, variables->list[i].name);
+        if (position == ALL_VALUES || numbered_find(recorded, name) != NULL)
+            continue;
+
+        const char *other = other_variable_at(plan, position);
+
+        if (other == NULL) {
+            numbered_set(recorded, recorded->count, position, name);
+            continue;
+        }
+        report("warning: %s gets the value that %s has had; for a value of its own, put it at the "
+               "end of the list that %s has used",
+               name, other, plan->own->path);
     }
     return recorded->count != before;
+}
+
+static bool is_user_port(const char *value)
+{
+    char *end;
+    long number = strtol(value, &end, 10);
+
+    return *end == '\0' && number >= FIRST_USER_PORT && number <= UINT16_MAX;
 }
 
 /* As with --inherit, a call with no list or scale of its own takes a value as it is. */
 static bool fits(const struct request *request, const struct items *pool_values,
                  const struct numbered *value)
 {
-    int position =
-        request_has_values(request) ? request_name_of(request, value->text, 0) : value->number;
+    bool own_values = request_has_values(request);
+    int position = own_values ? request_name_of(request, value->text, 0) : value->number;
 
-    return position >= 0 && (request->max == 0 || position < (int)request->max) &&
-           (pool_values->count == 0 || items_contain(pool_values, value->text));
+    if (position < 0 || (request->max != 0 && position >= (int)request->max))
+        return false;
+    if (pool_values->count != 0)
+        return items_contain(pool_values, value->text);
+    return own_values || !request->port || is_user_port(value->text);
 }
 
 static void count_wanted(struct plan *plan)

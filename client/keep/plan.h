@@ -1,5 +1,4 @@
-/* Comparing what a path has with what a call asks for: which values serve, and which are missing.
- */
+/* Comparing what a path has with what a call asks for: which values serve, and which it lacks. */
 #ifndef GETNAME_CLIENT_KEEP_PLAN_H
 #define GETNAME_CLIENT_KEEP_PLAN_H
 
@@ -29,10 +28,12 @@ void plan_free(struct plan *plan);
 
 /* Frees the values that no longer fit, if their names may be needed for the new values. */
 void plan_make_room(const struct plan *plan);
-/* Puts the handle's values in the missing positions, and frees and reports those that they replace.
- */
+/* Puts the handle's values in the missing positions. Frees and reports those that they replace. */
 void plan_fill(const struct plan *plan, const struct getname *handle);
-/* Notes the position of each variable of --env. Returns whether any is new. */
+/*
+ * Notes the position of each new variable of --env, and returns whether there was any. A variable
+ * that gets another's value is probably a mistake, so it is reported and not noted.
+ */
 bool plan_record_variables(const struct plan *plan);
 
 #endif

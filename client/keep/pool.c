@@ -139,36 +139,35 @@ int keep_pool_restore(const struct keep_pool *pool, const char *path, struct num
     return 0;
 }
 
-static bool is_same_holder(const struct getname_entry *holder, void *context)
-{
-    const struct getname_entry *wanted = context;
+struct freeing {
+    struct kept_label label;
+    const char *value; /* or NULL for any */
+};
 
-    return holder->index == wanted->index && holder->state == wanted->state;
+static bool is_to_be_freed(const struct getname_entry *holder, void *context)
+{
+    const struct freeing *freeing = context;
+
+    return strcmp(holder->label, freeing->label.text) == 0 &&
+           (freeing->value == NULL || strcmp(holder->value, freeing->value) == 0);
 }
 
-static int any_rank(const struct getname_entry *holder, void *context)
+static int only_if_kept(const struct getname_entry *holder, void *context)
 {
-    (void)holder;
     (void)context;
-    return 0;
+    return kept_is(holder) ? 0 : -ENOENT;
 }
 
+/* It does not go by the copy of the pool, which lacks the values that have been taken again. */
 int keep_pool_free(const struct keep_pool *pool, const char *path, const char *value)
 {
-    struct kept_label label = label_of(pool, path);
+    struct freeing freeing = {label_of(pool, path), value};
+    struct unbind_choice choice = {is_to_be_freed, only_if_kept, &freeing};
     int freed = 0;
+    int error;
 
-    for (uint32_t i = 0; i < pool->listing.holders; i++) {
-        struct getname_entry holder = *pool->listing.entries[i];
-
-        if (!has_label(&holder, &label) || (value != NULL && strcmp(holder.value, value) != 0))
-            continue;
-
-        int error =
-            gn_unbind(pool->address, &(struct unbind_choice){is_same_holder, any_rank, &holder});
-
-        require(pool->address, error != -ENOENT ? error : 0);
-        freed += error == 0;
-    }
+    while ((error = gn_unbind(pool->address, &choice)) == 0)
+        freed++;
+    require(pool->address, error != -ENOENT ? error : 0);
     return freed;
 }

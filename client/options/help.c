@@ -47,7 +47,7 @@ static const char *const paragraphs[] = {
     "                       26000 to 29999; also for status, list, cancel\n"
     "  -k, --key TEXT       prefer the same value for the same TEXT\n"
     "      --keep-for PATH  the values belong to that directory, until it is deleted\n"
-    "                       or 'getname --keep-for PATH release' is run\n"
+    "                       or 'release' is run with the same options\n"
     "      --inherit        use what an enclosing job holds, if one does\n",
 
     "When nothing is free (by default, wait in a queue):\n"

@@ -24,6 +24,12 @@ struct gpu_options {
     bool selected;       /* the request's list is the candidates; see gpu/select.h */
 };
 
+/* Something to do about once a second. All zeroes is nothing. */
+struct chore {
+    void (*run)(void *context);
+    void *context;
+};
+
 struct options {
     enum action action;
     const char *operand; /* of release, plan or draw; may be NULL */
@@ -34,6 +40,7 @@ struct options {
     struct request request;
     const char *check;                         /* NULL if there is no --check */
     const struct implied_check *implied_check; /* or NULL */
+    struct chore while_waiting;
     struct gpu_options gpu;
     int64_t timeout_ms; /* -1: for ever */
     int conflict_status;

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "output/kept.h"
 #include "output/show.h"
 #include "shm/flags.h"
 
@@ -32,7 +33,8 @@ struct layout {
 
 static const char *pid_mark(const struct getname_entry *entry)
 {
-    if (entry->unverified)
+    /* A kept value belongs to no process, so there is none to judge. */
+    if (entry->unverified && !kept_is(entry))
         return "?";
     return entry->foreign ? "*" : "";
 }
@@ -48,7 +50,7 @@ static void make_room_for(struct layout *layout, const struct getname_list *list
         layout->wants |= i >= list->holders && !entry->any_name;
         layout->priorities |= getname_entry_priority(entry) != GETNAME_PRIORITY_NORMAL;
         layout->foreign |= pid_mark(entry)[0] == '*';
-        layout->unverified |= entry->unverified;
+        layout->unverified |= pid_mark(entry)[0] == '?';
     }
 }
 
@@ -90,35 +92,49 @@ struct getname_entry *entries_sort_holders(const struct getname_list *list)
     return holders;
 }
 
+/* Which of the optional columns the table of holders has. */
+struct holder_columns {
+    bool value_first;
+    bool part;
+    bool name;
+    bool value_last;
+};
+
+static void print_holder(FILE *out, const struct getname_entry *holder, struct holder_columns has)
+{
+    if (has.value_first)
+        print_value(out, "", holder, "\t");
+    if (has.part)
+        fprintf(out, "%.3g%%\t", getname_entry_part(holder) * 100.0 / GETNAME_WHOLE);
+    if (has.name)
+        fprintf(out, "%d\t", holder->name);
+    entries_print_cells(out, holder);
+    if (has.value_last)
+        print_value(out, "\t", holder, "");
+    fputc('\n', out);
+}
+
 static void print_holders(const struct survey *survey, const struct layout *layout)
 {
-    bool value_first = layout->values && layout->style != VIEW_SCRIPT;
-    bool value_last = layout->values && layout->style == VIEW_SCRIPT;
-    bool with_part = layout->parts && layout->style != VIEW_SCRIPT;
-    bool with_name = !value_first || layout->style == VIEW_VERBOSE;
+    bool script = layout->style == VIEW_SCRIPT;
+    struct holder_columns has = {
+        .value_first = layout->values && !script,
+        .part = layout->parts && !script,
+        .name = !layout->values || script || layout->style == VIEW_VERBOSE,
+        .value_last = layout->values && script,
+    };
     struct strbuf rows;
 
     fprintf(strbuf_begin(&rows), "%s%s%s%s" COMMON_HEADING "%s\n", layout->pools ? "POOL\t" : "",
-            value_first ? "VALUE\t" : "", with_part ? "PART\t" : "", with_name ? "NAME\t" : "",
-            value_last ? "\tVALUE" : "");
+            has.value_first ? "VALUE\t" : "", has.part ? "PART\t" : "", has.name ? "NAME\t" : "",
+            has.value_last ? "\tVALUE" : "");
     for (const struct surveyed *pool = survey->pools; pool < survey->end; pool++) {
-        struct getname_entry *sorted = value_first ? entries_sort_holders(&pool->list) : NULL;
+        struct getname_entry *sorted = has.value_first ? entries_sort_holders(&pool->list) : NULL;
 
         for (uint32_t i = 0; i < pool->list.holders; i++) {
-            const struct getname_entry *holder = value_first ? &sorted[i] : &pool->list.entries[i];
-
             if (layout->pools)
                 fprintf(rows.out, "%s\t", pool->address.pool);
-            if (value_first)
-                print_value(rows.out, "", holder, "\t");
-            if (with_part)
-                fprintf(rows.out, "%.3g%%\t", getname_entry_part(holder) * 100.0 / GETNAME_WHOLE);
-            if (with_name)
-                fprintf(rows.out, "%d\t", holder->name);
-            entries_print_cells(rows.out, holder);
-            if (value_last)
-                print_value(rows.out, "\t", holder, "");
-            fputc('\n', rows.out);
+            print_holder(rows.out, sorted != NULL ? &sorted[i] : &pool->list.entries[i], has);
         }
         free(sorted);
     }

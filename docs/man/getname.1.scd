@@ -392,8 +392,8 @@ seconds in all, it keeps all that it has reserved, and that value too. So a job'
 a moment after the job lets nobody overtake it. After that it counts on the value no longer,
 and reserves nothing if too few are left.
 
-The value reaches the check only through its environment, in *GETNAME* and the
-variables of *--env*, so put the command in single quotes. The check has no
+The value reaches the check only through its environment, in *GETNAME* and in each
+variable of *--env*, so put the command in single quotes. The check has no
 terminal and reads _/dev/null_. Its output is discarded, except that a message about
 failed values quotes the first line that the last failed check wrote to standard
 error. After 10 seconds it counts as failed, and *--timeout* ends it too. When it
@@ -513,22 +513,27 @@ other caller while the pool has them. *list* shows them with PID 1, and the path
 
 A call that asks for more values adds to those that are kept, and one that asks for fewer
 gets the first. A variable of *--env* must keep its position: after *-e WEB,DB*, *-e DB* alone
-is refused. If a kept value does not fit the call's *--values*, *--base*, *--stride* or *--max*, or
+is refused. A new variable that gets the value of an earlier one causes a warning, until a call
+sets both, as *-e WEB -e HTTP* does.
+
+If a kept value does not fit the call's *--values*, *--base*, *--stride*, *--max* or *--port*, or
 the pool's values, the path gets another in its place, with a warning. So it does if somebody
 else has taken the value.
 
 *getname --keep-for* _path_ *release*, with the options that name the pool, frees the values.
-So does your next call with *--keep-for* in that pool, once the path has been deleted or moved.
+So does your next call with *--keep-for* in that pool, once the path has been deleted or moved,
+and so does a call that is waiting.
 A path counts as deleted only if the nearest directory above it that exists is the same as when
-the path was last used, and on the same file system. So a path that a sandbox hides, or whose disk
-is not mounted, keeps its values, and so does a deleted mount point.
+the path was last used, and in the same mount. So a path that a sandbox hides, or whose disk
+is not mounted, keeps its values. So does a deleted path that was a mount point in every call,
+as a sandbox's working directory often is.
 
 The assignments are in a file below *XDG_STATE_HOME*. A pool loses its kept values at a reboot,
 when its file is deleted, and when the PID namespace that took them ends. Your next call with
 *--keep-for* in that pool takes them all again. A damaged file is refused, and never overwritten.
 
-Calls for one path take new values one after another. Even with *--nonblock*, a call waits up to
-two seconds for that, and up to ten for another call to finish with the file.
+Calls for one path take new values one after another, and *list* and *cancel* see only the first.
+Even with *--nonblock*, a call waits up to two seconds for that, and up to ten for another call to finish with the file.
 
 The option does not go with *--gpu*, *--share*, *--inherit*, *--pid*, *--orphans*, *--key* or a
 cluster pool. *--label* applies only to a wait.

@@ -145,7 +145,7 @@ static int read_takers(struct getname_list *list, const struct view *view)
 {
     uint32_t window = gn_view_window(view);
 
-    list->takers = calloc(window, sizeof(*list->takers));
+    list->takers = calloc((size_t)window + 1, sizeof(*list->takers));
     if (list->takers == NULL)
         return -ENOMEM;
     for (uint32_t i = 0; i < window; i++) {

@@ -43,7 +43,8 @@ class Memory(GpuCase):
         for expected in "12223":
             self.reserve(expected, "20G")
         self.reserve("1", "3G")
-        self.no_gpu(64, "GPU 3 is smaller than --memory.*at most 79.0G", "--memory", "80G", "--values", 3)
+        self.no_gpu(64, "GPU 3 is smaller than --memory.*at most 79.0G",
+                    "--memory", "80G", "--values", 3)
         self.no_gpu(64, "GPU 0 is smaller than --memory", "--memory", "9G", "--count", "all")
 
     def test_outsiders_count_against_the_whole_and_holders_count_once(self):
@@ -88,7 +89,8 @@ class Memory(GpuCase):
         inner = "getname --gpu -n --memory"
         job = self.start("getname", "--gpu", "--memory", "12G", "--", "sh", "-c", f"""
             {inner} 13G -- true 2>&1; a=$({inner} 8G); b=$({inner} 4G); echo "$a $b"
-            {inner} 1M -- true 2>/dev/null; echo $?; getname --gpu release 0; getname --gpu release 0
+            {inner} 1M -- true 2>/dev/null; echo $?
+            getname --gpu release 0; getname --gpu release 0
             {inner} 6G -- {inner} 7G -- true 2>/dev/null; echo $?""")
         self.assertRegex(job.line(), "GPU 0 is smaller than --memory.*enclosing job")
         self.assertEqual([job.line() for _ in range(3)], ["0 0", "75", "64"])

@@ -3,7 +3,6 @@ import json
 import os
 import pwd
 import re
-import shutil
 import signal
 from unittest import mock
 

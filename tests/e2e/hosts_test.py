@@ -5,7 +5,6 @@ import pathlib
 import re
 import subprocess
 import sys
-import tempfile
 import time
 
 from harness import HOLD, HOLDER, SHM, SOURCE, STAGE, Case, await_exit, only_child, state, until

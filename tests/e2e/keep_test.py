@@ -97,6 +97,14 @@ class Values(KeepCase):
             self.refused(64, "value number", *self.argv("tree", "-e", variables))
         self.refused(64, "never be more than 4", *self.argv("tree", "--max", 4, "-c", 5))
 
+    def test_a_new_variable_for_a_value_that_has_one_is_warned_of_and_can_move(self):
+        self.keep("tree", "-e", "WEB,API")
+        result = self.call(*self.argv("tree", "-e", "DB"))
+        self.assertRegex(result.stdout + result.stderr, "DB=0\n.*warning: DB gets .* WEB")
+        self.assertEqual(self.keep("tree", "-e", "WEB,API,DB"), "WEB=0\nAPI=1\nDB=2")
+        self.keep("tree", "-e", "WEB", "-e", "HTTP")
+        self.assertEqual(self.call(*self.argv("tree", "-e", "HTTP")).stderr, "")
+
     def test_a_path_has_its_item_alone_even_if_the_list_repeats_it(self):
         self.keep("one", "--values", "a,a")
         self.assertEqual(self.call(*self.argv("two", "--values", "a,a", "-n")).returncode, 75)
@@ -109,6 +117,17 @@ class Values(KeepCase):
         for base in 100, 200:
             result = self.call(*self.argv("tree", "-p", "full", "--base", base, "--max", 1, "-n"))
             self.assertEqual(result.stdout, f"{base}\n")
+
+    def test_a_replaced_number_is_freed(self):
+        for options in ("--base", 100), ("--base", 200), ("--base", 300):
+            value = self.call(*self.argv("tree", *options, "--max", 50)).stdout.strip()
+            self.assertEqual(list(self.kept()), [value])
+
+    def test_a_value_that_is_no_port_does_not_fit_a_call_for_a_port(self):
+        self.keep("tree", "-p", "tcp")
+        self.assertIn(int(self.call(*self.argv("tree", "--port")).stdout), range(26000, 30000))
+        self.keep("tree", "-p", "words", "--values", "a")
+        self.refused(64, "port", *self.argv("tree", "-p", "words", "--port"))
 
     def test_a_call_that_fails_loses_nothing(self):
         self.configure("[default]\nvalues = a,b\n")
@@ -159,7 +178,7 @@ class Values(KeepCase):
         self.refused(77, "kept for a path", "getname", "release", 0)
         self.assertEqual(self.next_name("--inherit"), 2)
         self.keep("tree", "release")
-        self.refused(66, "nothing is kept", *self.argv("tree", "release"))
+        self.refused(66, "keep nothing.*--port", *self.argv("tree", "release"))
         self.assertEqual((self.kept(), self.keep("other", "-e", "X,Y")), ({}, "X=0\nY=1"))
 
     def test_mistakes(self):
@@ -178,6 +197,35 @@ class Deletion(KeepCase):
         shutil.rmtree(self.dir / "group")
         (self.dir / "moved").rename(self.dir / "renamed")
         self.assertEqual((self.keep("renamed"), sorted(self.kept())), ("1", ["0", "1"]))
+
+    def test_a_path_that_has_become_a_link_has_been_moved(self):
+        for tree in "tree", "group/tree":
+            self.keep(tree)
+        for old in "tree", "group":
+            (self.dir / old).rename(self.dir / f"new-{old}")
+            (self.dir / old).symlink_to(f"new-{old}")
+        self.assertEqual((self.keep("tree"), self.keep("group/tree")), ("0", "2"))
+        self.keep(self.dir.resolve() / "group/tree", "release")
+        self.assertEqual(sorted(self.kept()), ["0", "2"])
+
+    def test_a_waiter_gets_the_value_of_a_path_that_is_deleted_meanwhile(self):
+        self.keep("first", "--values", "a")
+        waiters = [self.enqueue(*self.argv(tree, "--values", "a")) for tree in ("second", "third")]
+        for tree in "second", "first":
+            (self.dir / tree).rmdir()
+        self.assertEqual([waiter.line() for waiter in waiters], ["a", "a"])
+
+    def test_sandboxes_that_each_bind_one_path_into_the_same_directory(self):
+        self.private_shm()
+        values = [self.keep("trees/a")]
+        for tree in "abc":
+            for parent in "trees", "view":
+                (self.dir / parent / tree).mkdir(parents=True, exist_ok=True)
+            hide = f'mount --bind trees/{tree} view/{tree}; mount --rbind view trees; exec "$@"'
+            values.append(self.output("unshare", "-m", "sh", "-ec", hide, "sh",
+                                      *self.argv(f"trees/{tree}")))
+            (self.dir / "view" / tree).rmdir()
+        self.assertEqual(values, list("0012"))
 
     def test_a_path_that_is_out_of_sight_is_not(self):
         self.private_shm()
@@ -235,7 +283,8 @@ class StateFile(KeepCase):
         refused("HOME is not set", HOME=None, XDG_STATE_HOME="relative")
         refused("No such file", HOME=str(self.dir / "no-home"), XDG_STATE_HOME=None)
         refused("No such file", XDG_STATE_HOME=str(self.dir / "no-disk/state"))
-        self.output(*self.argv("tree"), env={**self.env, "HOME": str(self.dir), "XDG_STATE_HOME": ""})
+        self.env.update(HOME=str(self.dir), XDG_STATE_HOME="")
+        self.keep("tree")
         self.assertTrue(list(self.dir.glob(".local/state/getname/*.default")))
 
     def test_a_full_or_read_only_disk_loses_nothing(self):

@@ -244,5 +244,6 @@ class Page(PortCase):
                          (main / "ports.env").read_text().strip())
         self.assertEqual({one["value"] for one in self.listing("--port")["holders"]},
                          set(stacks[0][1:]))
+        self.output("getname", "-p", "app-db", "--keep-for", main)
         self.done("Deleting a worktree", 1, cwd=main)
-        self.assertEqual(self.held("--port"), [])
+        self.assertEqual((self.held("--port"), self.held("-p", "app-db")), ([], []))

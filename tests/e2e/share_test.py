@@ -94,5 +94,6 @@ class Sharing(Case):
     def test_mistakes(self):
         self.refused(64, "shar.* list", "getname", "--share", 2, "--max", 4, "--", "true")
         self.refused(64, "shar.* list", "getname", "--share", "5%", "--max", 4, "--", "true")
-        for number in (0, 65536, "all", "0%", "100.1%", "101%", "1000000%", "%", "4 %", "1e1%", 0.4):
+        for number in (0, 65536, "all", "0%", "100.1%", "101%", "1000000%", "%", "4 %", "1e1%",
+                       0.4):
             self.refused(64, "--share must be", "getname", *TWO, "--share", number, "--", "true")

@@ -102,7 +102,9 @@ function part(given) {
   const [, whole, fraction = ""] = /^(\d*)(?:\.(\d*))?%$/.exec(given) ?? [];
   if (whole === undefined) throw wrongType("share", 'an integer, or a part such as "40%"', given);
   const millionths = Number(whole + fraction.padEnd(4, "0").slice(0, 4));
-  if (millionths < 1 || millionths > WHOLE) throw outOfRange("share", "from 0.0001% to 100%", given);
+  if (millionths < 1 || millionths > WHOLE) {
+    throw outOfRange("share", "from 0.0001% to 100%", given);
+  }
   return millionths;
 }
 
@@ -199,7 +201,8 @@ function poolName(given) {
 /** @type {(given: unknown, system: boolean, options: Record<string, unknown>) => Address} */
 function choosePool(given, system, { port, base, values }) {
   const pool = poolName(given);
-  const usual = port === true && (given ?? PORT_POOL) === PORT_POOL && !base && values === undefined;
+  const usual =
+    port === true && (given ?? PORT_POOL) === PORT_POOL && !base && values === undefined;
   const choice = usual ? addon.choosePortPool(cString(pool), system) : -1;
   return choice < 0 ? { pool, system } : { pool: PORT_POOL, system: choice > 0 };
 }

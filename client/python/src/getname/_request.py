@@ -213,7 +213,8 @@ class Request:
         if gpu and (port or base is not None or stride is not None):
             raise ValueError("gpu does not go with port, base or stride")
         if gpu:
-            self.gpu_options = self._spell(share, size("memory", memory), size("min_free", min_free))
+            self.gpu_options = self._spell(share, size("memory", memory),
+                                           size("min_free", min_free))
         elif memory is not None or min_free is not None:
             raise ValueError("memory and min_free need gpu=True")
         self._key = None if key is None else text("key", key)
