@@ -278,7 +278,9 @@ int action_gpu_status(const struct options *options)
         print_json(&machine, &options->address);
     else
         print_tables(&machine, table_choose_style(options->verbose));
-    for (const struct gpu *gpu = reading.gpus; gpu < reading.gpus + reading.gpu_count; gpu++) {
+    for (uint32_t i = 0; i < reading.gpu_count; i++) {
+        const struct gpu *gpu = &reading.gpus[i];
+
         if (gpu->mode != GPU_WHOLE && state_of(&machine, gpu) == STATE_HELD)
             report("warning: GPU %s is held, but is %s", gpu->index, gpu_describe_mode(gpu->mode));
     }

@@ -130,8 +130,7 @@ static enum check_result judge_memory(const struct gpu *gpu)
           gpu->index, room.now, room.alone);
     if (room.now >= memory && is_free_enough(gpu))
         return CHECK_PASSED;
-    /* Without this, small jobs could go on joining the holders, and keep a large job out for ever.
-     */
+    /* Otherwise small jobs could go on joining the holders, and keep a large job out for ever. */
     return room.alone >= memory && room.alone >= options->gpu.min_free ? CHECK_POSTPONED
                                                                        : CHECK_FAILED;
 }

@@ -99,8 +99,7 @@ struct gpu_room holders_room(const struct gpu_holders *holders, const struct gpu
     const struct gpu_reading *reading = holders->reading;
     const struct getname_entry **owners =
         must_have(calloc(reading->process_count + 1, sizeof(void *)));
-    /* With the callers that are checking the GPU just now, or two could count on the same memory.
-     */
+    /* With callers that are checking the GPU just now, or two could count on the same memory. */
     int64_t unused = usage_mib_of(getname_list_parts(holders->pool.list, gpu->uuid), whole) - own;
     int64_t by_jobs = 0;
 

@@ -67,7 +67,8 @@ static enum smi_result judge_loss(struct gpu_reading *reading)
 
 static enum smi_result judge_kept(struct gpu_reading *reading)
 {
-    for (const struct gpu *kept = watch.kept; kept < watch.kept + watch.kept_count; kept++) {
+    for (uint32_t i = 0; i < watch.kept_count; i++) {
+        const struct gpu *kept = &watch.kept[i];
         const struct gpu *gpu = reading_find(reading, kept->index);
 
         if (gpu != NULL && strcmp(gpu->uuid, kept->uuid) == 0)

@@ -152,7 +152,9 @@ static struct kept_path *find_own(struct call *call)
 static bool any_is_listed(const struct state *state, const struct plan *plan,
                           const struct items *values)
 {
-    for (const struct kept_path *kept = state->paths; kept < state->paths + state->count; kept++) {
+    for (uint32_t p = 0; p < state->count; p++) {
+        const struct kept_path *kept = &state->paths[p];
+
         for (uint32_t i = 0; i < kept->values.count; i++) {
             bool replaced =
                 kept == plan->own && i < plan->wanted && plan->verdicts[i] != KEPT_SERVES;
@@ -171,8 +173,10 @@ static void free_deleted(void *context)
     struct state seen = state_read(call->files.state);
     bool found = false;
 
-    for (const struct kept_path *kept = seen.paths; kept < seen.paths + seen.count; kept++)
-        found |= strcmp(kept->path, call->path) != 0 && place_is_deleted(kept->path, kept->place);
+    for (uint32_t i = 0; i < seen.count; i++) {
+        found |= strcmp(seen.paths[i].path, call->path) != 0 &&
+                 place_is_deleted(seen.paths[i].path, seen.paths[i].place);
+    }
     state_free(&seen);
     if (found) {
         lock_and_tidy(call);

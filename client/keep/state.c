@@ -124,7 +124,9 @@ static char *spell(const struct state *state)
     struct strbuf text;
 
     fprintf(strbuf_begin(&text), HEADING "%d\n", STATE_VERSION);
-    for (const struct kept_path *kept = state->paths; kept < state->paths + state->count; kept++) {
+    for (uint32_t i = 0; i < state->count; i++) {
+        const struct kept_path *kept = &state->paths[i];
+
         if (kept->values.count == 0)
             continue;
         fprintf(text.out, "path %s ", kept->place[0] != '\0' ? kept->place : "-");

@@ -150,8 +150,7 @@ static int64_t parse_size(const char *option, const char *text)
     return (int64_t)mib + ((double)(int64_t)mib < mib);
 }
 
-/* Returns millionths, and drops any finer digits. Returns 0 unless the text is like 40% or 12.5%.
- */
+/* Returns millionths, without any finer digits, or 0 unless the text is like 40% or 12.5%. */
 static int64_t parse_percentage(const char *text)
 {
     size_t whole = strspn(text, "0123456789");

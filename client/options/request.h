@@ -30,8 +30,7 @@ static inline bool request_has_values(const struct request *request)
     return request->items.count != 0 || request->base != 0 || request->stride != 1;
 }
 
-/* How many values there are to choose from in a pool with this ceiling; 0 if nothing bounds them.
- */
+/* How many values there are to choose from in a pool with this ceiling; 0 for no bound. */
 uint32_t request_size(const struct request *request, uint32_t ceiling);
 /* How many it asks for. 0 for --count all where nothing bounds them. */
 uint32_t request_number_wanted(const struct request *request, uint32_t ceiling);

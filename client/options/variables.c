@@ -29,8 +29,8 @@ static void add(struct variables *variables, struct variable added, const char *
     }
     if (strcmp(added.name, "GETNAME_INDEX") == 0)
         fail(EX_USAGE, "GETNAME_INDEX always holds the bare name; give --env another variable");
-    for (const struct variable *old = variables->list; old < variables->list + variables->count;
-         old++) {
+    for (uint32_t i = 0; i < variables->count; i++) {
+        const struct variable *old = &variables->list[i];
         bool alike = old->position == added.position && old->text == added.text;
 
         if (strcmp(old->name, added.name) == 0 && !alike)

@@ -9,8 +9,7 @@
  * pairs that have changed places. Case is ignored, and so is any text after WORD_MAX bytes.
  */
 int nearest_distance(const char *a, const char *b);
-/* Finds the scope's other pool with the nearest name. Returns the distance, or -1 if there is none.
- */
+/* Finds the scope's other pool with the nearest name. Returns the distance, or -1 for none. */
 int nearest_pool(const struct address *address, struct address *nearest);
 
 #endif

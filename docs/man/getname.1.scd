@@ -488,7 +488,8 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	answer in 40 seconds, or no longer lists a candidate under its index. No GPU is given
 	during a failure. A caller that is waiting, or that arrives while the pool has holders,
 	says so and keeps its place in the queue. One that has had no answer yet knows only the GPUs
-	that were held, so a later caller may get another GPU before it. It exits with status 69 after five minutes of
+	that were held, and not their indexes. So until its first answer, a later caller may get
+	a GPU that it could have had. It exits with status 69 after five minutes of
 	nothing but failures, or when its *--timeout* ends during one. Any other caller exits
 	with 69 at once. So does one with *--nonblock*, and one whose *--values* name an index
 	that has come to mean another GPU.

@@ -196,7 +196,10 @@ class Failures(GpuCase):
         heir.logged("still waiting")
         self.mend_driver()
         drain.finish()
-        self.assertEqual((waiters[0].line(), waiters[0].finish()), ("0,1", 0))
+        self.assertEqual(waiters[0].line(), "0,1")
+        # Until it has an answer of its own, the next waiter does not know which GPU is number 1.
+        until(lambda: self.listing("--gpu")["waiters"][0]["wants"] == "1")
+        self.assertEqual(waiters[0].finish(), 0)
         self.assertEqual((waiters[1].line(), waiters[2].line()), ("1", "0"))
         waiters[1].finish()
         self.assertEqual(heir.line(), "1")

@@ -101,10 +101,11 @@ int fstat64(int fd, struct stat64 *buf)
 /* The clocks are ahead by a second for each byte of the file $SKIPPED. */
 int clock_gettime(clockid_t clock_id, struct timespec *tp)
 {
+    const char *file = getenv("SKIPPED");
     struct stat skipped;
     int result = REAL(clock_gettime)(clock_id, tp);
 
-    if (imitating("skipping") && stat(getenv("SKIPPED"), &skipped) == 0)
+    if (imitating("skipping") && file != NULL && stat(file, &skipped) == 0)
         tp->tv_sec += skipped.st_size;
     return result;
 }
