@@ -8,8 +8,8 @@ quick sound --max 1 --timers 1 'ja|r' 'jq|r'
 quick sound --max 1 --buffers 'ja|r' 'j|qr'
 full sound --max 1 --deaths 1 'ja|r' 'jq|r' 'jq|r'
 full sound --max 1 --timers 1 --deaths 1 'ja|r' 'jd|r'
-full sound --max 1 'j|qr' 'j|qr'
 full sound --max 1 --fair 'ja|r' 'jq|r' 'j|tr'
+long sound --max 1 'j|qr' 'j|qr'
 long sound --max 2 --deaths 1 'ja|r' 'j|t' 'j|t'
 
 # Every schedule with a few switches; a crash or a timer may still come at any step.
