@@ -169,7 +169,7 @@ int getname_request_set_port(struct getname_request *request, int port);
  * For a request for ports that has no base or list, when the user has named no pool. In the pool
  * "tcp", such a request gets ports from 26000 to 29999. This call sets *pool to "tcp", and *flags
  * to GETNAME_SYSTEM if the system has that pool and $GETNAME_SCOPE is not set, and returns 1. It
- * returns 0 and changes nothing if the pool that they name at first has values of its own.
+ * returns 0 and changes nothing if the pool given by *pool and *flags has values of its own.
  */
 int getname_choose_port_pool(const char **pool, unsigned *flags);
 

@@ -7,7 +7,7 @@
 /*
  * Moves options->address to the pool of ports, if the options have --port and no other pool, base
  * or list. It stays where release 1.2 had a use for such options: to inherit or release a value
- * that is held in the usual pool.
+ * that is held in the default pool, or in that of $GETNAME_POOL.
  */
 void ports_choose_pool(struct options *options);
 

@@ -138,13 +138,13 @@ static int64_t next_wake(const struct waiting *waiting)
 static int wake_up(struct waiting *waiting)
 {
     const struct implied_check *check = waiting->options->implied_check;
-    const struct chore *chore = &waiting->options->while_waiting;
+    const struct periodic_call *periodic = &waiting->options->while_waiting;
 
     if (gn_clock_ms() >= waiting->wake_at)
         return report_progress(waiting) ? -EINPROGRESS : -EDEADLK;
 
-    if (chore->run != NULL)
-        chore->run(chore->context);
+    if (periodic->run != NULL)
+        periodic->run(periodic->context);
 
     bool rewritten = check != NULL && check_is_broken(waiting->options) &&
                      check->retry(getname_position(waiting->handle), waiting->deadline);
@@ -239,7 +239,7 @@ bool wait_for_names(const struct options *options, struct getname *handle, struc
                     int *status)
 {
     int64_t start = gn_clock_ms();
-    int64_t deadline = options->timeout_ms > 0 ? start + options->timeout_ms : INT64_MAX;
+    int64_t deadline = options_deadline(options, start);
     struct waiting waiting = {
         .options = options,
         .handle = handle,

@@ -8,8 +8,8 @@
 
 /*
  * Returns true once the handle holds names whose values have passed any check. Otherwise it
- * reports why not, and sets the exit status. Unless the owner's PID is 0,
- * the wait ends if that process exits.
+ * reports why not, and sets the exit status. Unless the owner's PID is 0, the wait ends if that
+ * process exits.
  */
 bool wait_for_names(const struct options *options, struct getname *handle, struct owner owner,
                     int *status);

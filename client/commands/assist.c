@@ -156,7 +156,7 @@ static bool answer(const struct options *options, char *line, int64_t deadline)
 
 int action_assist(const struct options *options)
 {
-    int64_t deadline = options->timeout_ms > 0 ? gn_clock_ms() + options->timeout_ms : INT64_MAX;
+    int64_t deadline = options_deadline(options, gn_clock_ms());
     char *line = NULL;
     size_t size = 0;
 

@@ -27,7 +27,7 @@ void gpu_read_for_view(const struct address *address, struct gpu_reading *readin
 /* Returns whether nvidia-smi has answered, and takes the time that this needs off --timeout. */
 static bool read_first(struct options *options)
 {
-    int64_t deadline = options->timeout_ms > 0 ? gn_clock_ms() + options->timeout_ms : INT64_MAX;
+    int64_t deadline = options_deadline(options, gn_clock_ms());
     enum smi_result result;
 
     /* --inherit must know the GPUs before it can tell whether it has to join the queue. */

@@ -99,7 +99,7 @@ struct gpu_room holders_room(const struct gpu_holders *holders, const struct gpu
     const struct gpu_reading *reading = holders->reading;
     const struct getname_entry **owners =
         must_have(calloc(reading->process_count + 1, sizeof(void *)));
-    /* With callers that are checking the GPU just now, or two could count on the same memory. */
+    /* This includes callers that are still checking, so that no two count on the same memory. */
     int64_t unused = usage_mib_of(getname_list_parts(holders->pool.list, gpu->uuid), whole) - own;
     int64_t by_jobs = 0;
 
@@ -121,6 +121,6 @@ struct gpu_room holders_room(const struct gpu_holders *holders, const struct gpu
 
     free(owners);
     unused = unused > 0 ? unused : 0;
-    /* The holders may be using their parts out of sight. */
+    /* Memory that no listed process uses may belong to holders in another PID namespace. */
     return (struct gpu_room){free_now - unused, gpu->free + by_jobs + least(unlisted, unused)};
 }

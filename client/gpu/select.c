@@ -196,7 +196,8 @@ static void warn_of_excluded(const struct options *options, enum exclusion exclu
     free(text.text);
 }
 
-static void weigh_candidates(struct options *options, const struct gpu_reading *reading)
+/* Gives each candidate its part for --memory, and warns of options that a GPU cannot honour. */
+static void set_parts_and_warn(struct options *options, const struct gpu_reading *reading)
 {
     struct request *request = &options->request;
 
@@ -286,8 +287,8 @@ void gpu_select(struct options *options)
     request->items = sorted[INCLUDED];
     /* --max has shortened the list. As a bound on names, it would make us wait for other GPUs. */
     request->max = 0;
-    weigh_candidates(options, reading);
-    watch_keep(&request->items);
+    set_parts_and_warn(options, reading);
+    watch_set_candidates(&request->items);
     options->gpu.selected = true;
     gn_items_free(&visible);
     for (enum exclusion exclusion = INCLUDED + 1; exclusion < EXCLUSIONS; exclusion++)

@@ -14,8 +14,8 @@ static struct {
     const struct items *values;
     bool may_wait;
     bool patient;
-    struct gpu *kept; /* copies of the GPUs of watch_keep() */
-    uint32_t kept_count;
+    struct gpu *candidates; /* as they were when they were chosen */
+    uint32_t candidate_count;
 
     struct gpu_reading reading;
     int64_t answered_at;   /* 0 if the latest reading ran out of time */
@@ -35,12 +35,12 @@ void watch_be_patient(void)
     watch.patient = watch.may_wait;
 }
 
-void watch_keep(const struct items *uuids)
+void watch_set_candidates(const struct items *uuids)
 {
-    watch.kept = must_have(calloc(uuids->count, sizeof(*watch.kept)));
-    for (; watch.kept_count < uuids->count; watch.kept_count++)
-        watch.kept[watch.kept_count] =
-            *reading_find_uuid(&watch.reading, uuids->text[watch.kept_count]);
+    watch.candidates = must_have(calloc(uuids->count, sizeof(*watch.candidates)));
+    for (; watch.candidate_count < uuids->count; watch.candidate_count++)
+        watch.candidates[watch.candidate_count] =
+            *reading_find_uuid(&watch.reading, uuids->text[watch.candidate_count]);
 }
 
 static enum smi_result judge_loss(struct gpu_reading *reading)
@@ -65,26 +65,27 @@ static enum smi_result judge_loss(struct gpu_reading *reading)
     return SMI_OK;
 }
 
-static enum smi_result judge_kept(struct gpu_reading *reading)
+static enum smi_result judge_candidates(struct gpu_reading *reading)
 {
-    for (uint32_t i = 0; i < watch.kept_count; i++) {
-        const struct gpu *kept = &watch.kept[i];
-        const struct gpu *gpu = reading_find(reading, kept->index);
+    for (uint32_t i = 0; i < watch.candidate_count; i++) {
+        const struct gpu *candidate = &watch.candidates[i];
+        const struct gpu *gpu = reading_find(reading, candidate->index);
 
-        if (gpu != NULL && strcmp(gpu->uuid, kept->uuid) == 0)
+        if (gpu != NULL && strcmp(gpu->uuid, candidate->uuid) == 0)
             continue;
         /* Nobody can tell whether --values meant the old GPU or the new one. */
         if (gpu != NULL && gpu->uuid[0] != '\0' && watch.values->count != 0)
             watch.patient = false;
-        return smi_fail(reading, "GPU %s is lost, or the GPUs have been renumbered", kept->index);
+        return smi_fail(reading, "GPU %s is lost, or the GPUs have been renumbered",
+                        candidate->index);
     }
     return SMI_OK;
 }
 
 static bool needs_types(const struct gpu_reading *reading)
 {
-    for (uint32_t i = 0; i < watch.kept_count; i++) {
-        if (usage_depends_on_types(reading, reading_find_uuid(reading, watch.kept[i].uuid)))
+    for (uint32_t i = 0; i < watch.candidate_count; i++) {
+        if (usage_depends_on_types(reading, reading_find_uuid(reading, watch.candidates[i].uuid)))
             return true;
     }
     return false;
@@ -98,7 +99,7 @@ static enum smi_result take_reading(struct gpu_reading *reading, enum watch_deta
     if (result == SMI_OK && reading->lost[0] != '\0')
         result = judge_loss(reading);
     if (result == SMI_OK)
-        result = judge_kept(reading);
+        result = judge_candidates(reading);
     if (result == SMI_OK && detail >= WATCH_PROCESSES)
         result = smi_read_processes(reading, deadline);
     if (result == SMI_OK && detail == WATCH_OUTSIDERS && needs_types(reading))

@@ -25,7 +25,7 @@ void watch_begin(const struct items *values, bool may_wait);
 /* Says that the caller has waited, or has found holders in the pool. */
 void watch_be_patient(void);
 /* From now on, a reading fails unless it has these GPUs under the same indexes as it has now. */
-void watch_keep(const struct items *uuids);
+void watch_set_candidates(const struct items *uuids);
 
 /* Takes a new reading. It returns SMI_FAILED only to a patient caller. */
 enum smi_result watch_read(enum watch_detail detail, int64_t deadline);

@@ -93,14 +93,12 @@ struct keep_files files_open(const struct address *address)
         fprintf(state.out, "%s.%s", address->scope.name, address->pool);
     fprintf(strbuf_begin(&locks), "%s.lock", strbuf_end(&state));
 
-    /* Not descriptor 0, 1 or 2, even if one of those is closed. */
-    int opened = open(strbuf_end(&locks), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    int fd = opened >= 0 ? fcntl(opened, F_DUPFD_CLOEXEC, STDERR_FILENO + 1) : -1;
+    int fd = gn_file_open(AT_FDCWD, strbuf_end(&locks), O_RDWR | O_CREAT);
 
+    /* Unlike `fd`, errno tells a used-up quota from a full disk. */
     if (fd < 0)
         fail(EX_CANTCREAT, "cannot write to %s for --keep-for: %s" REMEDY, directory,
              strerror(errno));
-    close(opened);
     free(locks.text);
     free(directory);
     return (struct keep_files){state.text, fd};

@@ -73,7 +73,7 @@ static void await_lock(const struct call *call, const char *path)
     }
 }
 
-/* Step 1, for all paths but the caller's own. */
+/* Step 1 of keep.h, for all paths but the caller's own. */
 static void lock_and_tidy(struct call *call)
 {
     await_lock(call, NULL);
@@ -148,7 +148,10 @@ static struct kept_path *find_own(struct call *call)
     return own;
 }
 
-/* Whether the file lists a new value, which it does if the pool had lost that value meanwhile. */
+/*
+ * Whether the state file already gives one of these newly taken values to a path. That happens if
+ * the pool had lost the value when the caller took it.
+ */
 static bool any_is_listed(const struct state *state, const struct plan *plan,
                           const struct items *values)
 {
@@ -166,7 +169,10 @@ static bool any_is_listed(const struct state *state, const struct plan *plan,
     return false;
 }
 
-/* Step 1 again during a wait. It looks without the lock, so a stopped waiter delays nobody. */
+/*
+ * Frees the values of paths that are deleted during a wait. It locks the state file only if there
+ * is such a path, so that a waiter which is stopped seldom delays other calls.
+ */
 static void free_deleted(void *context)
 {
     struct call *call = context;
@@ -185,13 +191,13 @@ static void free_deleted(void *context)
     }
 }
 
-/* Step 2. The state file is not locked. */
+/* Step 2 of keep.h. The state file is not locked. */
 static struct taken take_missing(struct call *call, const struct plan *plan)
 {
     struct options options = *call->options;
     struct strbuf label;
 
-    options.while_waiting = (struct chore){free_deleted, call};
+    options.while_waiting = (struct periodic_call){free_deleted, call};
     options.request.count = (int)plan->missing;
     options.request.key = plan->bounded ? call->path : NULL;
     /* Even where a list repeats an item, the path has it alone. */
@@ -223,7 +229,7 @@ static struct taken answer(const struct call *call, const struct kept_path *own,
 struct taken keep_take(const struct options *options)
 {
     struct call call = begin(options);
-    struct taken fresh = {0};
+    struct taken fresh = {0}; /* what step 2 has taken, until it is kept or given back */
     struct taken taken = {0};
 
     while (taken.value == NULL) {
@@ -232,16 +238,20 @@ struct taken keep_take(const struct options *options)
         struct kept_path *own = find_own(&call);
         struct plan plan = plan_make(options, &call.pool, own);
         bool had_fresh = fresh.handle != NULL;
-        bool fills = had_fresh && fresh.values.count == plan.missing &&
-                     !any_is_listed(&call.state, &plan, &fresh.values);
+        bool uses_fresh = had_fresh && fresh.values.count == plan.missing &&
+                          !any_is_listed(&call.state, &plan, &fresh.values);
+        bool complete = uses_fresh || plan.missing == 0;
 
-        if (fills)
+        if (uses_fresh)
             plan_fill(&plan, fresh.handle);
-        save(&call, (fills || plan.missing == 0) && (plan_record_variables(&plan) || fills));
-        if (fills)
+
+        bool new_variables = complete && plan_record_variables(&plan);
+
+        save(&call, uses_fresh || new_variables);
+        if (uses_fresh)
             keep_pool_bind(&call.pool, call.path, fresh.handle);
         taken_close(&fresh);
-        if (fills || plan.missing == 0) {
+        if (complete) {
             taken = answer(&call, own, plan.wanted);
         } else {
             bool first = !had_fresh && files_try_lock(&call.files, call.path);

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 
-#include "os/file.h"
+#include "os/procfs.h"
 #include "output/xalloc.h"
 #include "util/hash.h"
 
@@ -20,7 +20,7 @@ static bool is_missing(int error)
     return error == ENOENT || error == ENOTDIR;
 }
 
-/* Cuts the last name off a path. Returns false if there is none. */
+/* Cuts the last name off a path. Returns false if the path has no directory above it. */
 static bool go_up(char *path)
 {
     char *slash = strrchr(path, '/');
@@ -71,31 +71,16 @@ static struct identity identify(const char *directory, const struct stat *status
     return identity;
 }
 
-/* Returns -1 if it cannot tell. The device cannot tell, since a bind mount has its source's. */
-static long mount_of(const char *path)
-{
-    int fd = open(path, O_PATH | O_CLOEXEC);
-    char name[sizeof("/proc/self/fdinfo/-2147483648")];
-    char text[256];
-
-    snprintf(name, sizeof(name), "/proc/self/fdinfo/%d", fd);
-
-    const char *line = gn_file_read(name, text, sizeof(text)) > 0 ? strstr(text, "mnt_id:") : NULL;
-
-    gn_file_close(&fd);
-    return line != NULL ? strtol(line + strlen("mnt_id:"), NULL, 10) : -1;
-}
-
 char *place_describe(const char *path)
 {
     char *directory = must_have(strdup(path));
-    long mount = mount_of(path);
+    long mount = gn_procfs_mount_of(path);
     struct strbuf place;
     struct stat status;
 
     strbuf_begin(&place);
     for (bool same = mount >= 0; same && go_up(directory);) {
-        same = mount_of(directory) == mount && stat(directory, &status) == 0;
+        same = gn_procfs_mount_of(directory) == mount && stat(directory, &status) == 0;
         if (same)
             fprintf(place.out, "%s%s", ftell(place.out) != 0 ? "," : "",
                     identify(directory, &status).text);
@@ -108,7 +93,7 @@ bool place_is_deleted(const char *path, const char *place)
 {
     struct stat status;
 
-    /* It was a real path, so a link there has replaced it. */
+    /* A real path is never a symbolic link, so a link in its place counts as a missing path. */
     if (lstat(path, &status) == 0 ? !S_ISLNK(status.st_mode) : !is_missing(errno))
         return false;
 

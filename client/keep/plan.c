@@ -39,7 +39,10 @@ static void refuse_moved_variables(const struct plan *plan)
     }
 }
 
-/* A variable that has had the value at a position, unless the call sets one that has. Or NULL. */
+/*
+ * Returns a variable that an earlier call gave the value at this position. Returns NULL if there is
+ * none, or if this call sets such a variable too, and so means both to have the same value.
+ */
 static const char *other_variable_at(const struct plan *plan, int position)
 {
     const struct variables *variables = &plan->options->variables;
@@ -86,10 +89,10 @@ bool plan_record_variables(const struct plan *plan)
 
 static bool is_user_port(const char *value)
 {
-    char *end;
-    long number = strtol(value, &end, 10);
+    int64_t number;
 
-    return *end == '\0' && number >= FIRST_USER_PORT && number <= UINT16_MAX;
+    return request_parse_number(value, &number) && number >= FIRST_USER_PORT &&
+           number <= UINT16_MAX;
 }
 
 /* As with --inherit, a call with no list or scale of its own takes a value as it is. */

@@ -84,7 +84,7 @@ void keep_pool_bind(const struct keep_pool *pool, const char *path, struct getna
     require(pool->address, getname_bind_as(handle, 1, GETNAME_AS_OTHER));
 }
 
-/* It has no test of the port and no check, since the path's own server may be using the value. */
+/* The request tests no port and has no check, since the path's own server may use the value. */
 static int take_again(struct getname *handle, const char *value, int name, int64_t timeout_ms)
 {
     struct getname_request *request;
@@ -158,7 +158,7 @@ static int only_if_kept(const struct getname_entry *holder, void *context)
     return kept_is(holder) ? 0 : -ENOENT;
 }
 
-/* It does not go by the copy of the pool, which lacks the values that have been taken again. */
+/* This searches the pool itself, since pool->listing lacks what keep_pool_restore() has taken. */
 int keep_pool_free(const struct keep_pool *pool, const char *path, const char *value)
 {
     struct freeing freeing = {label_of(pool, path), value};

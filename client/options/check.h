@@ -30,8 +30,8 @@ struct implied_check {
     /* Why the program itself has failed when it was last run, or NULL. */
     const char *(*failure)(void);
     /*
-     * While it fails, a waiter calls this every second, with its position in the queue. Returns
-     * true for what CHECK_NEW_REQUEST says.
+     * While the program fails, a waiter calls this every second, with its position in the queue.
+     * Returns true if the request has been rewritten, as with CHECK_NEW_REQUEST.
      */
     bool (*retry)(int position, int64_t deadline);
     /* Adds NAME=VALUE for each further variable that a job with these values gets. */

@@ -67,6 +67,11 @@ void options_free(struct options *options)
     variables_free(&options->variables);
 }
 
+int64_t options_deadline(const struct options *options, int64_t start)
+{
+    return options->timeout_ms > 0 ? start + options->timeout_ms : INT64_MAX;
+}
+
 void options_set_pool(struct options *options, const char *pool, bool system)
 {
     struct scope scope;

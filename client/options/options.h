@@ -24,8 +24,8 @@ struct gpu_options {
     bool selected;       /* the request's list is the candidates; see gpu/select.h */
 };
 
-/* Something to do about once a second. All zeroes is nothing. */
-struct chore {
+/* A function that is called about once a second. All zeroes is none. */
+struct periodic_call {
     void (*run)(void *context);
     void *context;
 };
@@ -40,7 +40,7 @@ struct options {
     struct request request;
     const char *check;                         /* NULL if there is no --check */
     const struct implied_check *implied_check; /* or NULL */
-    struct chore while_waiting;
+    struct periodic_call while_waiting;
     struct gpu_options gpu;
     int64_t timeout_ms; /* -1: for ever */
     int conflict_status;
@@ -65,7 +65,9 @@ struct options {
 /* Fills in `options`. Reports a mistake and exits, and also exits after --help or --version. */
 void options_parse(struct options *options, int argc, char **argv);
 void options_free(struct options *options);
-/* Changes the pool to one with a valid name, in the system's scope or else in the usual scope. */
+/* When --timeout ends if it begins at `start`, on gn_clock_ms(); INT64_MAX if there is none. */
+int64_t options_deadline(const struct options *options, int64_t start);
+/* Changes the pool to one with a valid name, in the system's scope or else the caller's own. */
 void options_set_pool(struct options *options, const char *pool, bool system);
 /* Whether --inherit may use this name of an ancestor, provided that its value fits. */
 bool options_may_inherit(const struct options *options, const struct getname_entry *holder);

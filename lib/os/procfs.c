@@ -90,17 +90,33 @@ int gn_procfs_pids(int32_t pid, int32_t pids[PID_LEVELS_MAX])
     return read_pids(path, pids);
 }
 
-int32_t gn_procfs_pid_of(int pidfd)
+/* The number after `label` in the descriptor's fdinfo, or -1 if there is none. */
+static long read_fdinfo(int fd, const char *label)
 {
     char text[512];
     char path[48];
 
-    snprintf(path, sizeof(path), "/proc/self/fdinfo/%d", pidfd);
+    snprintf(path, sizeof(path), "/proc/self/fdinfo/%d", fd);
 
-    const char *line = gn_file_read(path, text, sizeof(text)) > 0 ? strstr(text, "\nPid:") : NULL;
-    long pid = line != NULL ? strtol(line + strlen("\nPid:"), NULL, 10) : 0;
+    const char *line = gn_file_read(path, text, sizeof(text)) > 0 ? strstr(text, label) : NULL;
+
+    return line != NULL ? strtol(line + strlen(label), NULL, 10) : -1;
+}
+
+int32_t gn_procfs_pid_of(int pidfd)
+{
+    long pid = read_fdinfo(pidfd, "\nPid:");
 
     return pid > 0 ? (int32_t)pid : 0;
+}
+
+long gn_procfs_mount_of(const char *path)
+{
+    int fd = gn_file_open(AT_FDCWD, path, O_PATH);
+    long mount = fd >= 0 ? read_fdinfo(fd, "\nmnt_id:") : -1;
+
+    gn_file_close(&fd);
+    return mount;
 }
 
 bool gn_procfs_ours(void)

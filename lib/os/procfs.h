@@ -31,6 +31,8 @@ struct procfs_name gn_procfs_name(int32_t pid);
 int gn_procfs_pids(int32_t pid, int32_t pids[PID_LEVELS_MAX]);
 /* The PID of a pidfd's process, or 0. */
 int32_t gn_procfs_pid_of(int pidfd);
+/* The ID of the mount that a path is in, or -1. Unlike the device, it differs for a bind mount. */
+long gn_procfs_mount_of(const char *path);
 /* Whether /proc belongs to the caller's PID namespace. */
 bool gn_procfs_ours(void);
 /* Whether /proc lists every process of its namespace, which hidepid prevents. */

@@ -214,7 +214,7 @@ static int read_pool_values(struct resolver *r)
     return error;
 }
 
-/* Ports of one pool must all have the same stride, so the pool for everybody has none. */
+/* All callers for ports in one pool must have the same stride, so in PORT_POOL it is 1. */
 static int use_usual_ports(struct resolver *r, struct getname_request *usual)
 {
     if (r->request->stride != 1)

@@ -291,4 +291,5 @@ def remembered(script: str, *arguments: Any) -> Request | None:
     since the default pool depends on the environment. An unhashable argument raises TypeError.
     """
     immutable = all(given is None or type(given) in (str, int, bool) for given in arguments)
+    # For the pool of ports, each call must look anew whether the system has one.
     return Request(*arguments) if immutable and arguments[0] != PORT_POOL else None
