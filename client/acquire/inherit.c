@@ -206,7 +206,8 @@ static void report_misfit(const struct options *options, const struct inheritanc
                options->address.pool);
     } else if (found->count == 0) {
         report("cannot inherit '%s', which PID %d holds in pool '%s': it does not fit this "
-               "--values, --base, --stride, --max, --share or --memory; omit them, or --inherit",
+               "--values, --base, --stride, --max, --share or --memory; leave out either that "
+               "option or --inherit",
                getname_entry_value(found->nearest), getname_entry_pid(found->nearest),
                options->address.pool);
     } else {

@@ -284,6 +284,13 @@ int action_gpu_status(const struct options *options)
         if (gpu->mode != GPU_WHOLE && state_of(&machine, gpu) == STATE_HELD)
             report("warning: GPU %s is held, but is %s", gpu->index, gpu_describe_mode(gpu->mode));
     }
+    for (uint32_t i = 0; i < machine.pool.holders; i++) {
+        const struct getname_entry *holder = machine.pool.entries[i];
+
+        if (machine.gpus[i] == NULL && reading.lost[0] != '\0')
+            report("warning: PID %" PRId32 " holds %s, which nvidia-smi does not show",
+                   show_pid(holder), show_brief(getname_entry_value(holder)).text);
+    }
     if (status != EX_OK)
         report("%s", reading.lost);
     holders_free(&machine);

@@ -426,8 +426,9 @@ static void check_combination(const struct parser *parser)
             continue;
         if (options->action == ACTION_PRINT && option->actions == ON(RUN))
             fail(EX_USAGE, "--%s needs a command; add -- COMMAND", option->name);
-        fail(EX_USAGE, "--%s does not go with '%s'; leave it out", option->name,
-             actions[options->action].usage);
+        fail(EX_USAGE, "--%s does not go with '%s'%s; leave it out", option->name,
+             actions[options->action].usage,
+             options->action == ACTION_PRINT ? " when it prints a value" : "");
     }
     check_gpu_combination(given);
     check_keep_combination(parser);

@@ -124,6 +124,15 @@ class Machines(GpuCase):
         self.gpu_job().logged("still waiting")
         self.hold_gpus("1", "--values", "0..2")
 
+    def test_status_names_the_holder_of_a_lost_gpu(self):
+        self.set_gpus(gpu(0), gpu(1))
+        job = self.hold_gpus("0")
+        self.set_gpus(gpu(0, **LOST), gpu(1))
+        pid = self.listing("-p", "nvidia")["holders"][0]["pid"]
+        self.assertRegex(self.call("getname", "--gpu", "status").stderr, f"PID {pid} holds GPU-")
+        job.finish()
+        self.assertNotIn("holds", self.call("getname", "--gpu", "status").stderr)
+
 
 class Failures(GpuCase):
     def skip_time(self, seconds):
