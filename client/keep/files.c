@@ -1,8 +1,10 @@
 #include "keep/files.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -14,6 +16,8 @@
 #include "output/report.h"
 #include "util/hash.h"
 #include "util/prefix.h"
+
+enum { HOST_DIGITS = 16 };
 
 /* With two state files, neither knows the other's values once the pool has lost them. */
 #define REMEDY "; all your calls, in sandboxes too, need the same writable XDG_STATE_HOME"
@@ -69,29 +73,74 @@ static char *find_directory(void)
     return directory.text;
 }
 
-/* Hosts may share a home directory. A host's name is the second choice, since it can change. */
-static uint64_t host_hash(void)
+/* The path of the pool's state file on the host that `host` identifies, to free(). */
+static char *state_path(const char *directory, const char *host, const struct address *address)
 {
+    struct strbuf path;
+
+    fprintf(strbuf_begin(&path), "%s/%0*" PRIx64 ".", directory, HOST_DIGITS, gn_hash_fnv1a(host));
+    /* Inside a user namespace, the user's own scope has another name for the same pools. */
+    if (address->scope.personal)
+        fprintf(path.out, "u%" PRIu32 ".%s", gn_self_user(), address->pool);
+    else
+        fprintf(path.out, "%s.%s", address->scope.name, address->pool);
+    return strbuf_end(&path);
+}
+
+/* Exits if the directory has a state file whose name differs from this one's only in the host. */
+static void refuse_other_hosts(const char *directory, const char *path)
+{
+    const char *own = basename(path);
+    DIR *files = opendir(directory);
+
+    for (const struct dirent *file; files != NULL && (file = readdir(files)) != NULL;) {
+        if (strlen(file->d_name) == strlen(own) && strcmp(file->d_name, own) != 0 &&
+            strcmp(file->d_name + HOST_DIGITS, own + HOST_DIGITS) == 0) {
+            fail(EX_CANTCREAT,
+                 "without /etc/machine-id, --keep-for cannot tell whether %s/%s has this host's "
+                 "values; give a sandbox the host's /etc/machine-id, and another host its own "
+                 "XDG_STATE_HOME; if the host has been renamed, rename the file to %s",
+                 directory, file->d_name, own);
+        }
+    }
+    if (files != NULL)
+        closedir(files);
+}
+
+/*
+ * Hosts may share a home directory, so each has its own file. A host is known by its machine ID,
+ * or else by its name. A sandbox may hide the ID, and must not get a second file for that. So a
+ * caller with no ID accepts no other file beside its own, and a caller with one uses the file of
+ * the host's name if that came first.
+ */
+static char *find_state(const char *directory, const struct address *address)
+{
+    char name[HOST_NAME_MAX + 1] = "";
     char id[256] = "";
 
-    if (gn_file_read("/etc/machine-id", id, sizeof(id)) < (int)strlen("uninitialized\n") + 1)
-        gethostname(id, sizeof(id) - 1);
-    return gn_hash_fnv1a(id);
+    gethostname(name, sizeof(name) - 1);
+
+    char *by_name = state_path(directory, name, address);
+
+    if (gn_file_read("/etc/machine-id", id, sizeof(id)) <= (int)strlen("uninitialized\n")) {
+        refuse_other_hosts(directory, by_name);
+        return by_name;
+    }
+
+    char *by_id = state_path(directory, id, address);
+    bool name_came_first = access(by_id, F_OK) < 0 && access(by_name, F_OK) == 0;
+
+    free(name_came_first ? by_id : by_name);
+    return name_came_first ? by_name : by_id;
 }
 
 struct keep_files files_open(const struct address *address)
 {
     char *directory = find_directory();
-    struct strbuf state;
+    char *state = find_state(directory, address);
     struct strbuf locks;
 
-    fprintf(strbuf_begin(&state), "%s/%016" PRIx64 ".", directory, host_hash());
-    /* Inside a user namespace, the user's own scope has another name for the same pools. */
-    if (address->scope.personal)
-        fprintf(state.out, "u%" PRIu32 ".%s", gn_self_user(), address->pool);
-    else
-        fprintf(state.out, "%s.%s", address->scope.name, address->pool);
-    fprintf(strbuf_begin(&locks), "%s.lock", strbuf_end(&state));
+    fprintf(strbuf_begin(&locks), "%s.lock", state);
 
     int fd = gn_file_open(AT_FDCWD, strbuf_end(&locks), O_RDWR | O_CREAT);
 
@@ -101,7 +150,7 @@ struct keep_files files_open(const struct address *address)
              strerror(errno));
     free(locks.text);
     free(directory);
-    return (struct keep_files){state.text, fd};
+    return (struct keep_files){state, fd};
 }
 
 void files_close(struct keep_files *files)

@@ -12,6 +12,7 @@
 #include "os/wait.h"
 #include "output/items.h"
 #include "output/report.h"
+#include "output/survey.h"
 
 enum {
     /* Other calls need a lock for a moment, so even --nonblock waits this long for it. */
@@ -27,6 +28,7 @@ struct call {
     char *place; /* as the call began, since the path may be deleted while it waits */
     int64_t start;
     struct keep_files files;
+    ino_t waits_in; /* the inode of the pool's file as a wait began, or 0 */
 
     /* These are read anew each time that the state file is locked. */
     struct state state;
@@ -169,13 +171,27 @@ static bool any_is_listed(const struct state *state, const struct plan *plan,
     return false;
 }
 
+/* Exits if the wait has lost its purpose, or could never end. */
+static void require_path_and_pool(struct call *call)
+{
+    const struct address *address = &call->options->address;
+    ino_t inode = survey_inode(address);
+
+    if (place_is_deleted(call->path, call->place))
+        fail(EX_NOINPUT, "stopped waiting, since %s has been deleted", call->path);
+    /* Nobody can free a kept value there, and no new pool works while this call has the old one. */
+    if (inode == 0 || (call->waits_in != 0 && inode != call->waits_in))
+        fail(EX_UNAVAILABLE, "stopped waiting, since pool '%s' has been deleted; repeat the call",
+             address->pool);
+    call->waits_in = inode;
+}
+
 /*
  * Frees the values of paths that are deleted during a wait. It locks the state file only if there
  * is such a path, so that a waiter which is stopped seldom delays other calls.
  */
-static void free_deleted(void *context)
+static void free_deleted(struct call *call)
 {
-    struct call *call = context;
     struct state seen = state_read(call->files.state);
     bool found = false;
 
@@ -191,13 +207,20 @@ static void free_deleted(void *context)
     }
 }
 
+static void while_waiting(void *call)
+{
+    require_path_and_pool(call);
+    free_deleted(call);
+}
+
 /* Step 2 of keep.h. The state file is not locked. */
 static struct taken take_missing(struct call *call, const struct plan *plan)
 {
     struct options options = *call->options;
     struct strbuf label;
 
-    options.while_waiting = (struct periodic_call){free_deleted, call};
+    call->waits_in = 0;
+    options.while_waiting = (struct periodic_call){while_waiting, call};
     options.request.count = (int)plan->missing;
     options.request.key = plan->bounded ? call->path : NULL;
     /* Even where a list repeats an item, the path has it alone. */

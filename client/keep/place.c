@@ -98,17 +98,24 @@ bool place_is_deleted(const char *path, const char *place)
         return false;
 
     char *directory = must_have(strdup(path));
+    long nearest = -1; /* the mount of the nearest directory that exists */
     bool deleted = false;
 
-    for (; *place != '\0' && go_up(directory); place += strspn(place, ",")) {
+    for (; !deleted && *place != '\0' && go_up(directory); place += strspn(place, ",")) {
         size_t length = strcspn(place, ",");
 
         if (lstat(directory, &status) == 0) {
+            long mount = gn_procfs_mount_of(directory);
+
+            if (nearest >= 0 && mount != nearest)
+                break;
             deleted = strncmp(identify(directory, &status).text, place, length) == 0;
+            nearest = mount;
+            if (mount < 0)
+                break;
+        } else if (!is_missing(errno)) {
             break;
         }
-        if (!is_missing(errno))
-            break;
         place += length;
     }
     free(directory);

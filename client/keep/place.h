@@ -2,8 +2,8 @@
  * Where a path lay when it was last seen, so that a deleted path can be told from a hidden path.
  *
  * A path is missing too if a sandbox hides it, or if its disk is not mounted. So it counts as
- * deleted only if the nearest directory above it that exists is the very directory that was there
- * before, in the same mount as the path. Whatever else is seen, the path is kept.
+ * deleted only if a directory above it is the very directory that was there before, and nothing was
+ * or is mounted between the two. Whatever else is seen, the path is kept.
  */
 #ifndef GETNAME_CLIENT_KEEP_PLACE_H
 #define GETNAME_CLIENT_KEEP_PLACE_H

@@ -106,7 +106,24 @@ static bool fits(const struct request *request, const struct items *pool_values,
         return false;
     if (pool_values->count != 0)
         return items_contain(pool_values, value->text);
+    /* The usual ports take no stride. The library says so when it is asked for a new one. */
+    if (request->port && request->base == 0 && request->stride != 1)
+        return false;
     return own_values || !request->port || is_user_port(value->text);
+}
+
+/* How many different items a list has. It stops counting at `enough`. */
+static uint32_t count_different(const struct items *items, uint32_t enough)
+{
+    struct items different = {0};
+
+    for (uint32_t i = 0; i < items->count && different.count < enough; i++)
+        items_add_once(&different, items->text[i]);
+
+    uint32_t count = different.count;
+
+    gn_items_free(&different);
+    return count;
 }
 
 static void count_wanted(struct plan *plan)
@@ -121,6 +138,14 @@ static void count_wanted(struct plan *plan)
     if (plan->wanted == 0)
         fail(EX_USAGE, "pool '%s': a count of all needs a cap or a list of values; give a max",
              pool);
+
+    uint32_t different = count_different(&request->items, plan->wanted);
+
+    /* A path has an item only once, however often the list has it. */
+    if (different != 0 && different < plan->wanted && different < size) {
+        size = different;
+        plan->wanted = request->count == GETNAME_ALL ? size : plan->wanted;
+    }
     if (plan->wanted > (size != 0 ? size : ITEMS_MAX)) {
         fail(EX_USAGE, "pool '%s': %u are asked for, and there can never be more than %u", pool,
              plan->wanted, size != 0 ? size : ITEMS_MAX);

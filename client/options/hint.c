@@ -21,10 +21,7 @@ bool hint_resembles(const char *typed, const char *word)
 
 static bool exists(const struct address *address)
 {
-    char path[sizeof(SHM_DIRECTORY "/") + sizeof(address->file)];
-
-    stpcpy(stpcpy(path, SHM_DIRECTORY "/"), address->file);
-    return access(path, F_OK) == 0;
+    return survey_inode(address) != 0;
 }
 
 /* Nobody has typed the default pool's name, so that name cannot be a mistake. */

@@ -21,6 +21,6 @@ bool kept_is(const struct getname_entry *holder);
 void kept_show(FILE *out, const struct getname_entry *holder);
 
 #define KEPT_ADVICE                                                                                \
-    "to free what a path keeps, its user repeats the options with --keep-for PATH and 'release'"
+    "to free what a path keeps, its user runs 'getname --keep-for PATH release' in this pool"
 
 #endif

@@ -143,7 +143,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	shows it.
 
 *-n*, *--nonblock*
-	Do not wait.
+	Do not wait in the queue. A check, or *nvidia-smi*, still takes as long as it needs.
 
 *-w*, *--timeout* _time_
 	Wait only that long: a number of seconds, or numbers with the units *ms*, *s*,
@@ -266,6 +266,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	process lives and uses the name, two will now share it. A name that a running
 	*getname* or a program's open handle holds is never freed: end that program.
 	If nobody has the value, it is taken for a bare name, as *list* shows it.
+	A value that is kept for a path is freed only until its user's next call with *--keep-for*.
 
 *-h*, *--help*, *-V*, *--version*
 	Print help, or the version.
@@ -337,8 +338,9 @@ caller's ancestors hold is reported anywhere.
 The order has one exception. A job that holds a name may ask for another while an earlier
 waiter, such as *--count all*, needs the name that the job holds. Each would wait for
 the other for ever, so the job's request goes first, whatever the priorities. This applies
-to names that the caller's ancestors hold, or the process of *--pid*. It does not apply with
-*--nonblock*, or in a pool that is at its capacity.
+to names that the caller's ancestors hold, or the process of *--pid*. PID 1 is everybody's
+ancestor, so callers also pass a waiter that needs a value which is kept for a path. It does not
+apply with *--nonblock*, or in a pool that is at its capacity.
 
 *cancel* ends waits in any program and in any PID namespace. A cancelled command exits with
 75 without running, at once or when its present check ends. A job that already has its value is
@@ -362,7 +364,8 @@ that accepts _n_ holders counts as 1/_n_ of the item, and still accepts no more 
 are counted in millionths, and finer digits are dropped.
 
 A waiter that cannot join an item's holders keeps later callers off that item, so
-it is served once enough of the present holders have left. A list with repeats gives its
+it is served once enough of the present holders have left. It does so even if its check would
+fail the item, since it can check an item only once it fits. A list with repeats gives its
 items in the order written, and with *--count* it may give one item twice.
 
 # CHECKS
@@ -444,13 +447,15 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	*--max* choose among the candidates. With *--count*, *--values* must not repeat a
 	GPU; use *--share*. A GPU that is in MIG mode or the prohibited compute mode, needs a
 	reset or reports no UUID is left out, with a message. The candidates are chosen once, so a
-	waiter does not get a GPU that is repaired later.
+	waiter does not get a GPU that is repaired later. It goes on waiting for a candidate that
+	becomes faulty.
 
 *Outsiders*
 	A GPU that nobody in the pool holds is passed over while it has a compute process or
 	more than 1 GiB in use. Two kinds of process do not count: one that also draws (type
 	*C+G*), as a desktop's own programs do, and an MPS server with at most 128 MiB. A wait
-	for an outsider is reported even if standard error is no terminal. *--memory* and
+	for an outsider is reported even if standard error is no terminal. With *--share*, a job
+	joins a GPU's holders without this test, even if they have accepted an outsider. *--memory* and
 	*--min-free* replace this test. A field that a GPU does not report is left out of it.
 	So a GPU with no memory figures, as on a Jetson, must be idle even for *--min-free*,
 	which a warning says. A *--check* of your own is run afterwards.
@@ -524,10 +529,11 @@ else has taken the value.
 *getname --keep-for* _path_ *release*, with the options that name the pool, frees the values.
 So does your next call with *--keep-for* in that pool, once the path has been deleted or moved,
 and so does a call that is waiting.
-A path counts as deleted only if the nearest directory above it that exists is the same as when
-the path was last used, and in the same mount. So a path that a sandbox hides, or whose disk
-is not mounted, keeps its values. So does a deleted path that was a mount point in every call,
-as a sandbox's working directory often is.
+A path counts as deleted only if a directory above it is the same as when the path was last used,
+with nothing mounted between the two, then or now. So a path that a sandbox hides, or whose disk
+is not mounted, keeps its values. So does a path whose tmpfs has been lost in a reboot, and a
+deleted path that was a mount point in every call, as a sandbox's working directory often is.
+A wait ends with status 66 if the call's own path is deleted, and with 69 if the pool is.
 
 The assignments are in a file below *XDG_STATE_HOME*. A pool loses its kept values at a reboot,
 when its file is deleted, and when the PID namespace that took them ends. Your next call with
@@ -767,7 +773,8 @@ _/dev/shm/getname.SCOPE.POOL_
 
 _$XDG_STATE_HOME/getname/HOST.SCOPE.POOL_
 	The values that are kept for paths. HOST is a hash of _/etc/machine-id_, or else of the
-	host's name. Do not edit the file.
+	host's name. A caller with no such ID, as in some sandboxes, is refused if the pool has a file
+	with another HOST. Do not edit the file.
 
 # EXAMPLES
 

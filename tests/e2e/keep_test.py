@@ -108,6 +108,8 @@ class Values(KeepCase):
     def test_a_path_has_its_item_alone_even_if_the_list_repeats_it(self):
         self.keep("one", "--values", "a,a")
         self.assertEqual(self.call(*self.argv("two", "--values", "a,a", "-n")).returncode, 75)
+        self.refused(64, "never be more than 1", *self.argv("one", "--values", "a,a", "-nc", 2))
+        self.assertEqual(self.keep("one", "--values", "a,b,a,b", "-nc", "all"), "a,b")
 
     def test_a_value_that_no_longer_fits_is_replaced_in_its_position(self):
         self.assertEqual(self.keep("tree", "--values", "a,b", "-c", 2), "a,b")
@@ -126,6 +128,8 @@ class Values(KeepCase):
     def test_a_value_that_is_no_port_does_not_fit_a_call_for_a_port(self):
         self.keep("tree", "-p", "tcp")
         self.assertIn(int(self.call(*self.argv("tree", "--port")).stdout), range(26000, 30000))
+        port = self.keep("tree", "--port")
+        self.refused(64, "no stride", *self.argv("tree", "--port", "--stride", port))
         self.keep("tree", "-p", "words", "--values", "a")
         self.refused(64, "port", *self.argv("tree", "-p", "words", "--port"))
 
@@ -162,7 +166,7 @@ class Values(KeepCase):
         self.keep("here", "--values", "a")
         self.keep("disk/gone", "--values", "b")
         (self.dir / "disk").rename(self.dir / "moved")
-        (self.dir / "disk").mkdir()
+        (self.dir / "disk").symlink_to("not-mounted")
         for argv in self.argv("new", "--values", "a,b"), ("getname", "--values", "a,b", "--pid", 1):
             waiter = self.start(*argv)
             self.assertRegex(waiter.logged("waiting for"),
@@ -172,6 +176,14 @@ class Values(KeepCase):
         second = self.start(*self.argv("new", "--values", "a,b"))
         self.output("getname", "--keep-for", "disk/gone/", "release")
         self.assertEqual(second.line(), "b")
+
+    def test_a_waiter_ends_if_the_pool_is_deleted_so_that_the_pool_works_again(self):
+        self.keep("first", "--values", "a")
+        waiter = self.start(*self.argv("second", "--values", "a"))
+        waiter.logged("waiting for")
+        self.delete_pools()
+        waiter.logged("deleted")
+        self.assertEqual((waiter.wait(HANG), self.keep("first", "--values", "a")), (69, "a"))
 
     def test_only_its_own_release_frees_a_value(self):
         self.keep("tree", "-c", 2)
@@ -198,6 +210,11 @@ class Deletion(KeepCase):
         (self.dir / "moved").rename(self.dir / "renamed")
         self.assertEqual((self.keep("renamed"), sorted(self.kept())), ("1", ["0", "1"]))
 
+    def test_a_path_is_freed_although_the_directory_above_it_has_been_made_anew(self):
+        self.keep("trees/old")
+        (self.dir / "trees").rename(self.dir / "trash")
+        self.assertEqual(self.keep("trees/new"), "0")
+
     def test_a_path_that_has_become_a_link_has_been_moved(self):
         for tree in "tree", "group/tree":
             self.keep(tree)
@@ -211,9 +228,10 @@ class Deletion(KeepCase):
     def test_a_waiter_gets_the_value_of_a_path_that_is_deleted_meanwhile(self):
         self.keep("first", "--values", "a")
         waiters = [self.enqueue(*self.argv(tree, "--values", "a")) for tree in ("second", "third")]
-        for tree in "second", "first":
-            (self.dir / tree).rmdir()
-        self.assertEqual([waiter.line() for waiter in waiters], ["a", "a"])
+        (self.dir / "second").rmdir()
+        self.assertEqual(waiters[0].wait(HANG), 66)
+        (self.dir / "first").rmdir()
+        self.assertEqual(waiters[1].line(), "a")
 
     def test_sandboxes_that_each_bind_one_path_into_the_same_directory(self):
         self.private_shm()
@@ -286,6 +304,23 @@ class StateFile(KeepCase):
         self.env.update(HOME=str(self.dir), XDG_STATE_HOME="")
         self.keep("tree")
         self.assertTrue(list(self.dir.glob(".local/state/getname/*.default")))
+
+    def test_a_sandbox_without_the_machine_id_never_has_a_second_file(self):
+        def on(machine_id, path, pool):
+            (self.dir / "id").write_text(machine_id)
+            return ("unshare", "-m", "sh", "-ec",
+                    'mount -t tmpfs tmpfs /etc; cp id /etc/machine-id; exec "$@"', "sh",
+                    *self.argv(path, "-p", pool))
+
+        self.private_shm()
+        host, other_host, sandbox = "1" * 32, "2" * 32, ""
+        self.output(*on(host, "a", "host-first"))
+        self.refused(73, "machine-id", *on(sandbox, "a", "host-first"))
+        self.assertEqual([self.output(*on(sandbox, tree, "first")) for tree in "ab"], ["0", "1"])
+        self.delete_pools()
+        self.assertEqual([self.output(*on(side, "b", "first")) for side in (host, sandbox)],
+                         ["1", "1"])
+        self.assertEqual(self.output(*on(other_host, "b", "host-first")), "0")
 
     def test_a_full_or_read_only_disk_loses_nothing(self):
         def mount(*words):
