@@ -109,9 +109,9 @@ static void refuse_other_hosts(const char *directory, const char *path)
 
 /*
  * Hosts may share a home directory, so each has its own file. A host is known by its machine ID,
- * or else by its name. A sandbox may hide the ID, and must not get a second file for that. So a
- * caller with no ID accepts no other file beside its own, and a caller with one uses the file of
- * the host's name if that came first.
+ * or else by its name. A sandbox that hides the ID must not give its host a second file. So a
+ * caller with no ID is refused if the pool has a file for any other host. A caller with an ID uses
+ * the file for the host's name, if that file exists and the file for the ID does not.
  */
 static char *find_state(const char *directory, const struct address *address)
 {

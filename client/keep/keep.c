@@ -12,7 +12,6 @@
 #include "os/wait.h"
 #include "output/items.h"
 #include "output/report.h"
-#include "output/survey.h"
 
 enum {
     /* Other calls need a lock for a moment, so even --nonblock waits this long for it. */
@@ -28,7 +27,7 @@ struct call {
     char *place; /* as the call began, since the path may be deleted while it waits */
     int64_t start;
     struct keep_files files;
-    ino_t waits_in; /* the inode of the pool's file as a wait began, or 0 */
+    ino_t pool_inode; /* of the pool's file when the present wait began, or 0 */
 
     /* These are read anew each time that the state file is locked. */
     struct state state;
@@ -171,19 +170,22 @@ static bool any_is_listed(const struct state *state, const struct plan *plan,
     return false;
 }
 
-/* Exits if the wait has lost its purpose, or could never end. */
+/* Exits if the caller's own path, or the pool's file, has been deleted during the wait. */
 static void require_path_and_pool(struct call *call)
 {
     const struct address *address = &call->options->address;
-    ino_t inode = survey_inode(address);
+    ino_t inode = gn_address_inode(address);
 
     if (place_is_deleted(call->path, call->place))
         fail(EX_NOINPUT, "stopped waiting, since %s has been deleted", call->path);
-    /* Nobody can free a kept value there, and no new pool works while this call has the old one. */
-    if (inode == 0 || (call->waits_in != 0 && inode != call->waits_in))
+    /*
+     * Nobody can free a kept value in a deleted pool, and a new pool of that name gives no values
+     * while this call has the deleted pool open.
+     */
+    if (inode == 0 || (call->pool_inode != 0 && inode != call->pool_inode))
         fail(EX_UNAVAILABLE, "stopped waiting, since pool '%s' has been deleted; repeat the call",
              address->pool);
-    call->waits_in = inode;
+    call->pool_inode = inode;
 }
 
 /*
@@ -219,7 +221,7 @@ static struct taken take_missing(struct call *call, const struct plan *plan)
     struct options options = *call->options;
     struct strbuf label;
 
-    call->waits_in = 0;
+    call->pool_inode = 0;
     options.while_waiting = (struct periodic_call){while_waiting, call};
     options.request.count = (int)plan->missing;
     options.request.key = plan->bounded ? call->path : NULL;

@@ -106,7 +106,7 @@ static bool fits(const struct request *request, const struct items *pool_values,
         return false;
     if (pool_values->count != 0)
         return items_contain(pool_values, value->text);
-    /* The usual ports take no stride. The library says so when it is asked for a new one. */
+    /* --stride needs --base here. The request for a new value will be refused, with the reason. */
     if (request->port && request->base == 0 && request->stride != 1)
         return false;
     return own_values || !request->port || is_user_port(value->text);
@@ -128,24 +128,20 @@ static uint32_t count_different(const struct items *items, uint32_t enough)
 
 static void count_wanted(struct plan *plan)
 {
-    const struct request *request = &plan->options->request;
+    struct request request = plan->options->request;
     const char *pool = plan->options->address.pool;
     uint32_t ceiling = (uint32_t)getname_list_ceiling(plan->pool->listing.list);
-    uint32_t size = request_size(request, ceiling);
 
-    plan->wanted = request_number_wanted(request, ceiling);
-    plan->bounded = size != 0 || (request->port && request->base == 0);
+    /* A path has an item only once, so the repeats in a list do not count. */
+    request.items.count = count_different(&request.items, request_number_wanted(&request, ceiling));
+
+    uint32_t size = request_size(&request, ceiling);
+
+    plan->wanted = request_number_wanted(&request, ceiling);
+    plan->bounded = size != 0 || (request.port && request.base == 0);
     if (plan->wanted == 0)
         fail(EX_USAGE, "pool '%s': a count of all needs a cap or a list of values; give a max",
              pool);
-
-    uint32_t different = count_different(&request->items, plan->wanted);
-
-    /* A path has an item only once, however often the list has it. */
-    if (different != 0 && different < plan->wanted && different < size) {
-        size = different;
-        plan->wanted = request->count == GETNAME_ALL ? size : plan->wanted;
-    }
     if (plan->wanted > (size != 0 ? size : ITEMS_MAX)) {
         fail(EX_USAGE, "pool '%s': %u are asked for, and there can never be more than %u", pool,
              plan->wanted, size != 0 ? size : ITEMS_MAX);

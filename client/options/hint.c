@@ -19,15 +19,10 @@ bool hint_resembles(const char *typed, const char *word)
            (strlen(typed) >= 3 && strncasecmp(typed, word, strlen(typed)) == 0);
 }
 
-static bool exists(const struct address *address)
-{
-    return survey_inode(address) != 0;
-}
-
 /* Nobody has typed the default pool's name, so that name cannot be a mistake. */
 static bool may_be_mistyped(const struct address *address)
 {
-    return strcmp(address->pool, DEFAULT_POOL) != 0 && !exists(address);
+    return strcmp(address->pool, DEFAULT_POOL) != 0 && gn_address_inode(address) == 0;
 }
 
 void hint_at_similar_pool(const struct address *address)

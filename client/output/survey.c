@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <sysexits.h>
 
 #include "common/scope.h"
@@ -37,13 +36,4 @@ void survey_free(struct survey *survey)
     for (struct surveyed *pool = survey->pools; pool < survey->end; pool++)
         gn_snapshot_free(&pool->list);
     free(survey->pools);
-}
-
-ino_t survey_inode(const struct address *address)
-{
-    char path[sizeof(SHM_DIRECTORY "/") + sizeof(address->file)];
-    struct stat status;
-
-    stpcpy(stpcpy(path, SHM_DIRECTORY "/"), address->file);
-    return stat(path, &status) == 0 ? status.st_ino : 0;
 }

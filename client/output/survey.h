@@ -2,8 +2,6 @@
 #ifndef GETNAME_CLIENT_OUTPUT_SURVEY_H
 #define GETNAME_CLIENT_OUTPUT_SURVEY_H
 
-#include <sys/types.h>
-
 #include "admin/snapshot.h"
 
 struct surveyed {
@@ -23,7 +21,5 @@ struct survey {
  */
 struct survey survey_take(const struct scope *scope, const char *only);
 void survey_free(struct survey *survey);
-/* The inode of a pool's file, or 0 if there is no such file. */
-ino_t survey_inode(const struct address *address);
 
 #endif

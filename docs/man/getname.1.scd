@@ -339,8 +339,8 @@ The order has one exception. A job that holds a name may ask for another while a
 waiter, such as *--count all*, needs the name that the job holds. Each would wait for
 the other for ever, so the job's request goes first, whatever the priorities. This applies
 to names that the caller's ancestors hold, or the process of *--pid*. PID 1 is everybody's
-ancestor, so callers also pass a waiter that needs a value which is kept for a path. It does not
-apply with *--nonblock*, or in a pool that is at its capacity.
+ancestor, so callers also pass a waiter that needs a value which is kept for a path. The exception
+does not apply with *--nonblock*, or in a pool that is at its capacity.
 
 *cancel* ends waits in any program and in any PID namespace. A cancelled command exits with
 75 without running, at once or when its present check ends. A job that already has its value is
@@ -364,8 +364,8 @@ that accepts _n_ holders counts as 1/_n_ of the item, and still accepts no more 
 are counted in millionths, and finer digits are dropped.
 
 A waiter that cannot join an item's holders keeps later callers off that item, so
-it is served once enough of the present holders have left. It does so even if its check would
-fail the item, since it can check an item only once it fits. A list with repeats gives its
+it is served once enough of the present holders have left. Later callers are kept off even if
+the waiter's check would fail the item, since the check runs only once there is room. A list with repeats gives its
 items in the order written, and with *--count* it may give one item twice.
 
 # CHECKS
@@ -447,15 +447,15 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	*--max* choose among the candidates. With *--count*, *--values* must not repeat a
 	GPU; use *--share*. A GPU that is in MIG mode or the prohibited compute mode, needs a
 	reset or reports no UUID is left out, with a message. The candidates are chosen once, so a
-	waiter does not get a GPU that is repaired later. It goes on waiting for a candidate that
-	becomes faulty.
+	waiter does not get a GPU that is repaired later. If a candidate becomes faulty, the waiter
+	goes on waiting.
 
 *Outsiders*
 	A GPU that nobody in the pool holds is passed over while it has a compute process or
 	more than 1 GiB in use. Two kinds of process do not count: one that also draws (type
 	*C+G*), as a desktop's own programs do, and an MPS server with at most 128 MiB. A wait
 	for an outsider is reported even if standard error is no terminal. With *--share*, a job
-	joins a GPU's holders without this test, even if they have accepted an outsider. *--memory* and
+	joins a GPU's holders without this test, even if an outsider uses that GPU too. *--memory* and
 	*--min-free* replace this test. A field that a GPU does not report is left out of it.
 	So a GPU with no memory figures, as on a Jetson, must be idle even for *--min-free*,
 	which a warning says. A *--check* of your own is run afterwards.

@@ -50,14 +50,19 @@ int gn_address_make(struct address *address, const struct scope *scope, const ch
     return 0;
 }
 
-bool gn_address_in_system(const struct address *address, struct address *system)
+ino_t gn_address_inode(const struct address *address)
 {
-    char path[sizeof(SHM_DIRECTORY "/") + sizeof(system->file)];
+    char path[sizeof(SHM_DIRECTORY "/") + sizeof(address->file)];
     struct stat status;
 
+    stpcpy(stpcpy(path, SHM_DIRECTORY "/"), address->file);
+    return lstat(path, &status) == 0 ? status.st_ino : 0;
+}
+
+bool gn_address_in_system(const struct address *address, struct address *system)
+{
     gn_address_make(system, &system_scope, address->pool);
-    snprintf(path, sizeof(path), SHM_DIRECTORY "/%s", system->file);
-    return lstat(path, &status) == 0;
+    return gn_address_inode(system) != 0;
 }
 
 void gn_address_prefer_system(struct address *address)

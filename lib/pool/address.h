@@ -7,6 +7,7 @@
 #define GETNAME_ADDRESS_H
 
 #include <stdbool.h>
+#include <sys/types.h>
 
 #define SHM_DIRECTORY "/dev/shm"
 #define DEFAULT_POOL "default"
@@ -38,6 +39,8 @@ int gn_scope_choose(struct scope *scope, bool system);
 void gn_scope_personal(struct scope *scope);
 /* A NULL pool means the default pool. -EINVAL for an invalid name. */
 int gn_address_make(struct address *address, const struct scope *scope, const char *pool);
+/* The inode of the pool's file, or 0 if there is no such file. */
+ino_t gn_address_inode(const struct address *address);
 /* Gives the address of the system pool that has the same name. Returns whether its file exists. */
 bool gn_address_in_system(const struct address *address, struct address *system);
 /*
