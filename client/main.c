@@ -8,6 +8,7 @@
 #include "common/debug.h"
 #include "gpu/gpu.h"
 #include "output/report.h"
+#include "pool/directory.h"
 
 static void on_sigbus(int signal_number)
 {
@@ -34,8 +35,8 @@ int main(int argc, char **argv)
     signal(SIGBUS, on_sigbus);
     gpu_rewrite_options(&options);
     ports_choose_pool(&options);
-    debug("pool '%s' of scope '%s' is the file " SHM_DIRECTORY "/%s", options.address.pool,
-          options.address.scope.name, options.address.file);
+    debug("pool '%s' of scope '%s' is the file %s/%s", options.address.pool,
+          options.address.scope.name, gn_directory_path(), options.address.file);
 
     int status = actions[options.action](&options);
 

@@ -1,6 +1,7 @@
 #include "entry.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -9,6 +10,7 @@
 #include "common/log.h"
 #include "fault.h"
 #include "getname.h"
+#include "pool/directory.h"
 #include "pool/guard.h"
 
 static void retry(const struct entry *entry, uint64_t ms)
@@ -51,12 +53,9 @@ static void on_watch_end(struct watch *watch)
 /* Starts to serve the pool, or sets it aside. It is created if `settings` is not NULL. */
 static void start(struct entry *entry, const struct pool_settings *settings)
 {
-    char path[sizeof(SHM_DIRECTORY "/") + sizeof(entry->address.file)];
-    struct stat status;
+    char path[PATH_MAX + sizeof(entry->address.file)];
 
-    snprintf(path, sizeof(path), SHM_DIRECTORY "/%s", entry->address.file);
-    if (entry->damaged_inode != 0 && lstat(path, &status) == 0 &&
-        status.st_ino == entry->damaged_inode)
+    if (entry->damaged_inode != 0 && gn_address_inode(&entry->address) == entry->damaged_inode)
         return;
 
     int error = watch_start(&entry->watch, entry->context->loop, &entry->address, settings);
@@ -76,6 +75,7 @@ static void start(struct entry *entry, const struct pool_settings *settings)
     entry->verdict = VERDICT_KEEP;
     entry->watch->owner = entry;
     entry->watch->on_end = on_watch_end;
+    snprintf(path, sizeof(path), "%s/%s", gn_directory_path(), entry->address.file);
     entry->wd = monitor_add(&entry->context->monitor, path,
                             IN_ATTRIB | IN_MODIFY | IN_CLOSE_WRITE | IN_DONT_FOLLOW);
     if (entry->wd < 0)

@@ -6,7 +6,6 @@
 
 #include "common/log.h"
 #include "os/file.h"
-#include "os/self.h"
 #include "pool/binding.h"
 #include "protocol/queue.h"
 #include "protocol/sweep.h"
@@ -114,24 +113,9 @@ static bool affordable(int fd)
     return false;
 }
 
-/* Opens the bound process while that lives, and otherwise the process that has the record lock. */
-static int open_pidfd(const struct follower *follower)
-{
-    const struct segment *segment = follower->set->segment;
-    const struct record *record = gn_view_record(&segment->view, follower->index);
-    struct sighting bound;
-    struct self self;
-
-    if (gn_binding_judge(segment, follower->index, &bound) != PROCESS_DEAD)
-        return bound.pidfd;
-    if (gn_self(&self) < 0 || self.pid_ns == 0 || shared_load(&record->pid_ns) != self.pid_ns)
-        return -1;
-    return gn_process_open(follower->pid);
-}
-
 static void try_to_watch(struct follower *follower)
 {
-    int pidfd = open_pidfd(follower);
+    int pidfd = gn_binding_open_process(follower->set->segment, follower->index);
     uv_poll_t *poll = pidfd >= 0 && affordable(pidfd) ? malloc(sizeof(*poll)) : NULL;
 
     if (poll == NULL || uv_poll_init(follower->set->loop, poll, pidfd) < 0) {

@@ -6,6 +6,7 @@
 #include "common/claim.h"
 #include "common/log.h"
 #include "os/file.h"
+#include "pool/directory.h"
 #include "pool/posted.h"
 
 enum { TICK_MS = 10000 };
@@ -89,7 +90,7 @@ static void post_settings(struct registry *registry, enum cause cause)
 
     if (cause == CAUSE_NEW_CONFIG) {
         old_fd = registry->posted_fd;
-        registry->posted_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+        registry->posted_fd = gn_directory_open();
         gn_posted_erase_all(&registry->scope);
     }
     for (size_t i = 0; i < config->count; i++) {
@@ -228,7 +229,7 @@ void registry_start(struct registry *registry, uv_loop_t *loop, const struct sco
     int result = monitor_start(&registry->context.monitor, loop);
 
     if (result == 0) {
-        result = monitor_add(&registry->context.monitor, SHM_DIRECTORY,
+        result = monitor_add(&registry->context.monitor, gn_directory_path(),
                              IN_CREATE | IN_DELETE | IN_MOVED_FROM | IN_MOVED_TO);
     }
     registry->directory_wd = result;

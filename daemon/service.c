@@ -9,8 +9,10 @@
 #include <unistd.h>
 
 #include "common/log.h"
+#include "getname.h"
 #include "notify.h"
 #include "os/file.h"
+#include "pool/directory.h"
 #include "pool/guard.h"
 #include "registry.h"
 #include "reload.h"
@@ -132,7 +134,7 @@ static int run_loop(struct service *service)
 int service_run(const struct scope *scope, const char *config_path, struct config *config)
 {
     struct service service = {.scope = scope, .config_path = config_path, .config = config};
-    int dir_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+    int dir_fd = gn_directory_open();
     int error = dir_fd < 0 ? dir_fd : gn_guard_take_scope(dir_fd, scope);
     int status = EX_OSERR;
 
@@ -140,7 +142,7 @@ int service_run(const struct scope *scope, const char *config_path, struct confi
         log_line(LOG_ERR, "another getnamed is already running in scope '%s'", scope->name);
         status = EX_UNAVAILABLE;
     } else if (error < 0) {
-        log_line(LOG_ERR, "cannot use " SHM_DIRECTORY ": %s", strerror(-error));
+        log_line(LOG_ERR, "cannot use %s: %s", gn_directory_path(), getname_strerror(error));
     } else {
         signal(SIGPIPE, SIG_IGN); /* A log that nobody reads is no reason to stop. */
         raise_descriptor_limit();

@@ -3,6 +3,8 @@
 
 #include "admin/unbind.h"
 #include "internal.h"
+#include "os/file.h"
+#include "pool/lock.h"
 #include "shm/flags.h"
 
 int getname_set_owner(struct getname *g, pid_t pid)
@@ -19,10 +21,38 @@ int getname_set_owner(struct getname *g, pid_t pid)
     return error;
 }
 
+static bool has_job_lock(const struct getname *g)
+{
+    for (uint32_t i = 0; i < gn_api_count(g); i++) {
+        const struct record_ref *ref = gn_api_record(g, i);
+
+        if (!gn_job_lock_held(g->pool.fd, ref->index, ref->generation))
+            return false;
+    }
+    return true;
+}
+
+static void bind_record(const struct view *view, const struct record_ref *ref,
+                        const struct process *process, int role, bool job_lock)
+{
+    uint32_t flags = gn_flags_read(ref->record, shared_peek(&ref->record->state));
+
+    /* Before the binding, which could not be judged without it if this process were killed now. */
+    flags = job_lock ? flags | FLAG_JOB_LOCK : flags & ~(uint32_t)FLAG_JOB_LOCK;
+    gn_flags_write(ref, flags);
+    gn_binding_set(view, ref, process,
+                   role == GETNAME_AS_JOB ? BINDING_COMMAND : (enum binding)role);
+    /* The name must come back when the command ends, even if this process is stopped. */
+    if (role == GETNAME_AS_COMMAND)
+        gn_flags_write(ref, flags | FLAG_HANDED);
+}
+
 int getname_bind_as(struct getname *g, pid_t pid, int role)
 {
+    bool job_lock = (role & GETNAME_WITH_JOB_LOCK) != 0;
     struct process process;
 
+    role &= ~GETNAME_WITH_JOB_LOCK;
     if (pid <= 0 || role < GETNAME_AS_COMMAND || role > GETNAME_AS_JOB)
         return -EINVAL;
 
@@ -40,16 +70,10 @@ int getname_bind_as(struct getname *g, pid_t pid, int role)
     /* Nobody could tell when the process ends. For a child command, the parent releases. */
     if (process.pid_ns == 0 && (role != GETNAME_AS_COMMAND || pid == g->self.pid))
         return -ENOMEDIUM;
-    for (uint32_t i = 0; i < gn_api_count(g); i++) {
-        const struct record_ref *ref = gn_api_record(g, i);
-        uint32_t flags = gn_flags_read(ref->record, shared_peek(&ref->record->state));
-
-        gn_binding_set(&g->core.segment.view, ref, &process,
-                       role == GETNAME_AS_JOB ? BINDING_COMMAND : (enum binding)role);
-        /* The name must come back when the command ends, even if this process is stopped. */
-        if (role == GETNAME_AS_COMMAND)
-            gn_flags_write(ref, flags | FLAG_HANDED);
-    }
+    if (job_lock && !has_job_lock(g))
+        return -EINVAL;
+    for (uint32_t i = 0; i < gn_api_count(g); i++)
+        bind_record(&g->core.segment.view, gn_api_record(g, i), &process, role, job_lock);
     g->bound = role;
     return 0;
 }
@@ -67,6 +91,25 @@ int getname_keep_guard(struct getname *g)
     if (error < 0)
         return error;
     return fcntl(g->pool.dir_fd, F_SETFD, 0) < 0 ? -errno : 0;
+}
+
+int getname_open_job_lock(struct getname *g)
+{
+    int error = gn_api_holding(g);
+
+    if (error < 0)
+        return error;
+
+    /* Read-only, since the job's programs have no business with the pool. */
+    int fd = gn_pool_reopen(&g->pool, O_RDONLY);
+
+    if (fd < 0)
+        return fd == -ESTALE ? -EIDRM : fd;
+    for (uint32_t i = 0; i < gn_api_count(g) && error == 0; i++)
+        error = gn_job_lock_take(fd, gn_api_record(g, i)->index, gn_api_record(g, i)->generation);
+    if (error < 0)
+        gn_file_close(&fd);
+    return error < 0 ? error : fd;
 }
 
 static bool same_name(const struct getname_entry *holder, void *context)

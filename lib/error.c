@@ -4,6 +4,15 @@
 
 #include "getname.h"
 #include "pool/address.h"
+#include "pool/directory.h"
+
+static const char *explain_directory(void)
+{
+    const char *fault = gn_directory_fault();
+
+    return fault != NULL ? fault
+                         : "GETNAME_DIR must be the absolute path of a directory on a tmpfs";
+}
 
 const char *getname_strerror(int error)
 {
@@ -48,11 +57,13 @@ const char *getname_strerror(int error)
     case ENOENT:
         return "no such pool, or the name is not held";
     case ENOSPC:
-        return "no shared memory left in /dev/shm";
+        return "no shared memory left in /dev/shm, or in GETNAME_DIR if that is set";
     case EFBIG:
         return "the segment would pass the file size limit (ulimit -f)";
     case ENODEV:
         return "there is no /dev/shm";
+    case ENOTDIR:
+        return explain_directory();
     case EACCES:
         return "permission denied by the pool's mode and group";
     case EPERM:

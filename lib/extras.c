@@ -55,7 +55,7 @@ int gn_extras_take(struct extras *extras, struct handle *h, const struct pool *p
     if (count == 0)
         return 0;
 
-    int lock_fd = gn_pool_reopen(pool);
+    int lock_fd = gn_pool_reopen(pool, O_RDWR);
 
     if (lock_fd < 0)
         return lock_fd == -ESTALE ? -EIDRM : lock_fd;

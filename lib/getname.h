@@ -13,13 +13,17 @@
  * share a name, and a dead holder's name comes back.
  *
  * Functions return a negative errno value on failure. The library never prints,
- * exits, forks or handles signals. It runs a thread only during a caller's check.
+ * exits, forks or handles signals. It runs a thread only during a caller's check or
+ * a long wait, and that thread blocks all signals.
  *
  * Caveats
- *   - Whoever may write a pool's file in /dev/shm is trusted, so the file's
- *     permissions are the security boundary. Truncating the file raises SIGBUS in
- *     the processes that have the pool open.
- *   - A handle keeps two close-on-exec file descriptors. Leave them open.
+ *   - A pool is a file in /dev/shm, or in $GETNAME_DIR. Processes that do not share
+ *     that directory get the same names.
+ *   - Whoever may write a pool's file is trusted, so the file's permissions are the
+ *     security boundary. Truncating the file raises SIGBUS in the processes that have
+ *     the pool open.
+ *   - A handle keeps two close-on-exec file descriptors, and up to 65 more while it is
+ *     the first in a queue. Leave them open.
  *
  * Threads
  *   Calls on different handles or lists may overlap freely. Calls on the same
@@ -311,6 +315,17 @@ int getname_bind(struct getname *g, pid_t pid);
 
 /* getname_bind() with a role. getname_bind() itself uses GETNAME_AS_CALLER. */
 int getname_bind_as(struct getname *g, pid_t pid, int role);
+
+/*
+ * Another PID namespace cannot see a bound process, and so keeps its names for ever. But anybody
+ * can test a lock. This returns a close-on-exec descriptor that has a lock for the names that `g`
+ * holds. If they are then bound with GETNAME_WITH_JOB_LOCK added to the role, whoever cannot see
+ * the process takes it for dead once that lock is gone. So keep the descriptor open, in more than
+ * one process, for as long as the bound process lives.
+ */
+int getname_open_job_lock(struct getname *g);
+
+#define GETNAME_WITH_JOB_LOCK 0x100
 
 /*
  * Leaves one descriptor of `g` open across exec. While it is open, no new pool of the same

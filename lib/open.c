@@ -63,7 +63,7 @@ static void close_pool(struct getname *g)
 static int attach(struct getname *g)
 {
     struct handle *h = &g->core;
-    int lock_fd = gn_pool_reopen(&g->pool);
+    int lock_fd = gn_pool_reopen(&g->pool, O_RDWR);
 
     if (lock_fd < 0)
         return lock_fd;
@@ -209,8 +209,11 @@ void getname_close(struct getname *g)
 
     bool inherited = gn_self_forked(&g->self);
 
-    if (!inherited)
+    /* A forked child has neither of these threads. */
+    if (!inherited) {
         gn_stop_detector_end(&g->stop_detector);
+        gn_deaths_ignore(&g->wait.deaths);
+    }
     /* In a damaged segment, touch nothing. Sweepers will see that the record lock is gone. */
     if (!inherited && g->inside && gn_segment_check(&g->core.segment) == 0)
         give_up_records(g);

@@ -98,6 +98,7 @@ SLOW_PATH static int release_slowly(struct getname *g)
         return gn_api_usable(g);
 
     gn_stop_detector_end(&g->stop_detector);
+    gn_deaths_ignore(&g->wait.deaths);
 
     /* Much time may have passed since the last call, and the segment may have been cut short. */
     int error =

@@ -35,6 +35,7 @@ e2e_tests = \
 	tests/e2e/share_test.py \
 	tests/e2e/isolation_test.py \
 	tests/e2e/hosts_test.py \
+	tests/e2e/sandboxes_test.py \
 	tests/e2e/daemon_test.py \
 	tests/e2e/values_test.py \
 	tests/e2e/blocks_test.py \
@@ -78,8 +79,9 @@ check_DATA = stage
 tests_unit_unit_CPPFLAGS = $(tests_cppflags) -I$(top_srcdir)/daemon -I$(top_srcdir)/tests/unit
 tests_unit_unit_CFLAGS = $(tests_cflags) $(CHECK_CFLAGS)
 tests_unit_unit_LDADD = daemon/common/libcommon.la $(tests_libraries) $(DAEMON_LIBS) $(CHECK_LIBS)
-# For tests/unit/queue/fixture.c, which stands in for the clocks and the port test.
-tests_unit_unit_LDFLAGS = -Wl,--wrap=gn_clock_ms,--wrap=gn_realtime_ms,--wrap=gn_port_busy
+# tests/unit/queue/fixture.c stands in for the clocks and the port test, and pool/deaths.c for threads.
+tests_unit_unit_LDFLAGS = -Wl,--wrap=gn_clock_ms,--wrap=gn_realtime_ms,--wrap=gn_port_busy \
+	-Wl,--wrap=gn_thread_start
 tests_unit_unit_SOURCES = \
 	tests/unit/admin/snapshot.c \
 	tests/unit/config.c \
@@ -91,6 +93,7 @@ tests_unit_unit_SOURCES = \
 	tests/unit/network/wiring.c \
 	tests/unit/open.c \
 	tests/unit/os/process.c \
+	tests/unit/pool/deaths.c \
 	tests/unit/pool/segment.c \
 	tests/unit/protocol/handle.c \
 	tests/unit/protocol/sweep.c \

@@ -1,8 +1,6 @@
 #include "child/keeper.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -59,25 +57,6 @@ static int become_command(const void *context)
     const struct keeping *keeping = context;
 
     return keeping->launch->become(keeping->launch->context);
-}
-
-/*
- * Closes the descriptors that getname inherited, so that the keeper holds nobody's pipe open.
- * getname's own descriptors, such as the pool's guard, are close-on-exec, and they stay.
- */
-static void close_inherited(void)
-{
-    DIR *fds = opendir("/proc/self/fd");
-
-    if (fds == NULL)
-        return;
-    for (const struct dirent *entry; (entry = readdir(fds)) != NULL;) {
-        int fd = (int)strtol(entry->d_name, NULL, 10);
-
-        if (entry->d_name[0] != '.' && fcntl(fd, F_GETFD) == 0)
-            close(fd);
-    }
-    closedir(fds);
 }
 
 static void wake_getname(const struct keeping *keeping, int signal_number)
@@ -165,7 +144,7 @@ static int become_keeper(const void *context)
         keeping->reaper->command = pid;
         return EXIT_FAILURE;
     }
-    close_inherited();
+    helper_close_inherited();
     keep(keeping, signals);
     return EXIT_SUCCESS;
 }

@@ -1,5 +1,6 @@
 /* getname -- COMMAND: runs a command, and holds a name for as long as it runs. */
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,22 +12,27 @@
 #include "acquire/inherit.h"
 #include "child/exit_status.h"
 #include "child/launch.h"
+#include "child/locker.h"
 #include "child/supervise.h"
 #include "commands/commands.h"
 #include "gpu/gpu.h"
 #include "keep/keep.h"
+#include "os/file.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
 
 enum { CHILD_STACK = 96 * 1024 };
 enum { ORPHANS_NAMED = 4 };
+enum { SCRIPTS_DESCRIPTORS = 10 }; /* shell scripts use the descriptors below this at will */
 
 struct job {
     const struct options *options;
     struct taken taken; /* has no handle if the names are inherited or kept */
     char **command;
     size_t words;
+    int lock; /* the job lock (child/locker.h), or -1 */
+    struct locker locker;
 };
 
 /*
@@ -85,8 +91,11 @@ static int bind_job(pid_t pid, const void *context)
     const struct job *job = context;
     struct getname *handle = job->taken.handle;
     int role = job->options->orphans == ORPHANS_LEAVE ? GETNAME_AS_COMMAND : GETNAME_AS_JOB;
-    int error = handle != NULL ? getname_bind_as(handle, pid, role) : 0;
+    int error = 0;
 
+    locker_follow(&job->locker, pid);
+    if (handle != NULL)
+        error = getname_bind_as(handle, pid, job->lock >= 0 ? role | GETNAME_WITH_JOB_LOCK : role);
     return error < 0 ? report_pool_error(&job->options->address, error) : EX_OK;
 }
 
@@ -114,6 +123,11 @@ static int run_in_place(const struct job *job)
 
 static int become_child(const void *context)
 {
+    const struct job *job = context;
+
+    /* The copy stays open across exec. */
+    if (job->lock >= 0 && fcntl(job->lock, F_DUPFD, SCRIPTS_DESCRIPTORS) < 0)
+        fcntl(job->lock, F_SETFD, 0);
     launch_restore_signals();
     return become_command(context);
 }
@@ -143,7 +157,7 @@ static void announce_orphans(const struct descendants *orphans, const void *cont
     free(list.text);
 }
 
-static int run_as_child(const struct job *job, int *die_of)
+static int supervise_job(struct job *job, int *die_of)
 {
     /* To run a script, execvp() copies the arguments' pointers onto the stack. */
     size_t stack_size = CHILD_STACK + job->words * sizeof(*job->command);
@@ -152,8 +166,11 @@ static int run_as_child(const struct job *job, int *die_of)
         .orphans = job->options->orphans,
         .announce = announce_orphans,
     };
-    int status = supervise(&supervision, die_of);
+    bool needs_locker = job->lock >= 0 && job->options->orphans == ORPHANS_LEAVE;
+    int status = needs_locker ? locker_start(&job->locker, job->lock) : 0;
 
+    if (status == 0)
+        status = supervise(&supervision, die_of);
     if (status == -ENOMEDIUM) {
         report("--orphans needs a /proc of the command's PID namespace to find its processes; "
                "mount one, or use --orphans leave");
@@ -167,9 +184,20 @@ static int run_as_child(const struct job *job, int *die_of)
     return status < 0 ? EX_OSERR : status;
 }
 
+static int run_as_child(struct job *job, int *die_of)
+{
+    if (job->taken.handle != NULL && locker_is_needed()) {
+        job->lock = getname_open_job_lock(job->taken.handle);
+        /* Nobody new can open a pool whose file has been deleted, so nobody would test the lock. */
+        if (job->lock < 0 && job->lock != -EIDRM)
+            return report_pool_error(&job->options->address, job->lock);
+    }
+    return supervise_job(job, die_of);
+}
+
 int action_run(const struct options *options)
 {
-    struct job job = {.options = options};
+    struct job job = {.options = options, .lock = -1};
     char label[LABEL_SIZE + 1];
     int status = EX_OSERR;
     int die_of = 0;
@@ -189,6 +217,8 @@ int action_run(const struct options *options)
     else
         status = run_as_child(&job, &die_of);
     getname_release(job.taken.handle);
+    locker_stop(&job.locker);
+    gn_file_close(&job.lock);
     taken_close(&job.taken);
     for (size_t i = 0; i < job.words; i++)
         free(job.command[i]);

@@ -13,6 +13,7 @@
 #include "output/show.h"
 #include "output/survey.h"
 #include "output/table.h"
+#include "pool/directory.h"
 #include "pool/guard.h"
 #include "util/items.h"
 
@@ -282,7 +283,7 @@ static void print_prometheus(const struct status *status)
 
 static bool daemon_runs(const struct scope *scope)
 {
-    int dir_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+    int dir_fd = gn_directory_open();
     bool runs = gn_guard_scope_taken(dir_fd, scope);
 
     gn_file_close(&dir_fd);

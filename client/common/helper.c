@@ -1,5 +1,6 @@
 #include "common/helper.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <limits.h>
 #include <signal.h>
@@ -13,6 +14,8 @@
 
 #include "os/file.h"
 #include "os/procfs.h"
+
+enum { USUAL_DESCRIPTORS = 1024 }; /* how many to look at without /proc */
 
 void helper_begin(const char *title)
 {
@@ -30,6 +33,28 @@ void helper_begin(const char *title)
     fclose(command_line);
     memset(arguments, 0, length);
     snprintf(arguments, length, "%s", title);
+}
+
+static void close_if_inherited(int fd)
+{
+    if (fcntl(fd, F_GETFD) == 0)
+        close(fd);
+}
+
+void helper_close_inherited(void)
+{
+    DIR *fds = opendir("/proc/self/fd");
+
+    if (fds == NULL) {
+        for (int fd = 0; fd < USUAL_DESCRIPTORS; fd++)
+            close_if_inherited(fd);
+        return;
+    }
+    for (const struct dirent *entry; (entry = readdir(fds)) != NULL;) {
+        if (entry->d_name[0] != '.')
+            close_if_inherited((int)strtol(entry->d_name, NULL, 10));
+    }
+    closedir(fds);
 }
 
 /* Returns false if the helper has ended. `options` is 0, or WNOHANG not to wait for a change. */

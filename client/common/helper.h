@@ -1,6 +1,6 @@
 /*
- * What the helper processes share: the keeper, the monitor and the relay (see child/). A helper is
- * a fork of getname that runs no other program.
+ * What the helper processes share: the keeper, the locker, the monitor and the relay (see child/).
+ * A helper is a fork of getname that runs no other program.
  *
  * Each leaves getname's process group. A SIGSTOP for the group can hit a helper just as it leaves,
  * and the group's SIGCONT then misses it. So getname continues any helper that it finds stopped,
@@ -21,6 +21,11 @@
  * match it.
  */
 void helper_begin(const char *title);
+/*
+ * Closes the descriptors that getname inherited, so that the helper holds nobody's pipe open.
+ * getname's own, such as the pool's guard and the job lock, are close-on-exec, and they stay.
+ */
+void helper_close_inherited(void);
 /* Continues our helper if it is stopped. Returns false if it has ended, and does not reap it. */
 bool helper_keep_running(pid_t pid);
 /* Waits until our helper ends, continuing it whenever it stops, and reaps it. */

@@ -17,6 +17,7 @@
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
+#include "pool/directory.h"
 
 #define GPU_POOL "nvidia"
 
@@ -50,7 +51,7 @@ void gpu_pool_choose(struct options *options)
 
 static void warn_of_other_users_pools(const struct address *address)
 {
-    DIR *directory = opendir(SHM_DIRECTORY);
+    DIR *directory = gn_directory_list();
     struct stat status;
 
     if (directory == NULL)

@@ -18,6 +18,7 @@
 #include "options/stray.h"
 #include "output/report.h"
 #include "output/show.h"
+#include "pool/directory.h"
 #include "util/duration.h"
 
 static const struct {
@@ -452,8 +453,11 @@ static void check_combination(const struct parser *parser)
 static void choose_pool(const struct parser *parser)
 {
     const char *pool = parser->pool != NULL ? parser->pool : getenv("GETNAME_POOL");
+    const char *fault = gn_directory_fault();
     struct scope scope;
 
+    if (fault != NULL)
+        fail(EX_USAGE, "%s: '%s'", fault, gn_directory_path());
     if (parser->pool == NULL && pool != NULL && pool[0] == '\0')
         pool = NULL;
     if (gn_scope_choose(&scope, parser->given[OPTION_SYSTEM]) < 0)

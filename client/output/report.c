@@ -12,6 +12,7 @@
 #include "output/alias.h"
 #include "output/nearest.h"
 #include "output/show.h"
+#include "pool/directory.h"
 
 __attribute__((format(printf, 1, 0))) static void report_list(const char *format, va_list arguments)
 {
@@ -64,6 +65,7 @@ static const struct {
     {EBUSY, EX_UNAVAILABLE, "; try again"},
     {ENOSPC, EX_OSERR, "; free some, or enlarge it"},
     {EFBIG, EX_OSERR, "; raise or remove that limit"},
+    {EROFS, EX_OSERR, "; mount its directory writable"},
     {ENOLCK, EX_OSERR, "; mount a tmpfs there"},
     {ENOMEDIUM, EX_OSERR, "; mount /proc, or use 'getname -- COMMAND' without --no-fork"},
 };
@@ -119,6 +121,11 @@ int report_pool_error(const struct address *address, int error)
         return report_shut(address);
     if (error == -ENOENT)
         return report_missing(address);
+    if ((error == -EACCES || error == -EROFS) && gn_address_inode(address) == 0) {
+        report("cannot create pool '%s' in %s: %s", address->pool, gn_directory_path(),
+               strerror(-error));
+        return error == -EACCES ? EX_NOPERM : EX_OSERR;
+    }
     for (size_t i = 0; i < sizeof(advice) / sizeof(advice[0]); i++) {
         if (advice[i].error == -error) {
             remedy = advice[i].remedy;
@@ -127,12 +134,12 @@ int report_pool_error(const struct address *address, int error)
     }
     if (error == -EPERM && address->scope.system) {
         remedy = "; if its owner is the host's getname account, set GETNAME_TRUST_UID to that ID, "
-                 "as 'ls -ln " SHM_DIRECTORY "' shows it here";
+                 "as 'ls -ln' shows it here for that file";
     } else if (error == -EPERM && !address->scope.personal) {
         remedy = "; a scope is for one user, so give each user a different GETNAME_SCOPE, or share "
                  "the pools of getnamed with --system";
     }
-    report("pool '%s' (" SHM_DIRECTORY "/%s): %s%s", address->pool, address->file,
+    report("pool '%s' (%s/%s): %s%s", address->pool, gn_directory_path(), address->file,
            getname_strerror(error), remedy);
     return status;
 }

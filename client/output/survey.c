@@ -7,6 +7,7 @@
 
 #include "common/scope.h"
 #include "output/report.h"
+#include "pool/directory.h"
 
 struct survey survey_take(const struct scope *scope, const char *only)
 {
@@ -14,7 +15,7 @@ struct survey survey_take(const struct scope *scope, const char *only)
     int count = getname_list_pools(&names, scope_flags(scope));
 
     if (count < 0)
-        fail(EX_OSERR, "cannot read " SHM_DIRECTORY ": %s", strerror(-count));
+        fail(EX_OSERR, "cannot read %s: %s", gn_directory_path(), strerror(-count));
 
     struct surveyed *pools = must_have(calloc((size_t)count + 1, sizeof(*pools)));
     struct surveyed *next = pools;

@@ -7,6 +7,7 @@
 #include "getname.h"
 #include "os/file.h"
 #include "os/wait.h"
+#include "pool/directory.h"
 #include "pool/guard.h"
 #include "pool/pool.h"
 #include "protocol/queue.h"
@@ -102,7 +103,8 @@ static int cannot_discard(const struct address *address, int error, const char *
                       address->pool);
     }
     return report(error == -EACCES || error == -EPERM ? EX_NOPERM : EX_OSERR,
-                  "cannot remove " SHM_DIRECTORY "/%s: %s", address->file, getname_strerror(error));
+                  "cannot remove %s/%s: %s", gn_directory_path(), address->file,
+                  getname_strerror(error));
 }
 
 static int refuse_local(const struct address *address)
@@ -134,7 +136,7 @@ int serving_clear(const struct address *address)
 
 static bool daemon_runs(const struct scope *scope)
 {
-    int dir_fd = gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
+    int dir_fd = gn_directory_open();
     bool runs = dir_fd >= 0 && gn_guard_scope_taken(dir_fd, scope);
 
     gn_file_close(&dir_fd);

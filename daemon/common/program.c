@@ -7,6 +7,7 @@
 #include <sysexits.h>
 
 #include "common/log.h"
+#include "pool/directory.h"
 
 void program_refuse(const char *mistake, const char *word)
 {
@@ -52,6 +53,12 @@ int program_next_option(struct program *program, int argc, char **argv)
 
 int program_configure(const struct program *program, struct scope *scope, struct config *config)
 {
+    const char *fault = gn_directory_fault();
+
+    if (fault != NULL) {
+        log_line(LOG_ERR, "%s: '%s'", fault, gn_directory_path());
+        return EX_USAGE;
+    }
     if (gn_scope_choose(scope, program->system) < 0) {
         log_line(LOG_ERR, "bad scope '%s' in GETNAME_SCOPE; use " WORD_RULE,
                  getenv("GETNAME_SCOPE"));

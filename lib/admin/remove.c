@@ -51,7 +51,7 @@ static int refuse_bound_names(const struct pool *pool)
 static int unlink_segment(const struct pool *pool)
 {
     /* Another remover may have finished before we locked, and a new pool may have the file name. */
-    int fd = gn_pool_reopen(pool);
+    int fd = gn_pool_reopen(pool, O_RDWR);
 
     if (fd < 0)
         return fd == -ESTALE ? -ENOENT : fd;

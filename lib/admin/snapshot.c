@@ -21,8 +21,9 @@ static bool alive(const struct entry_reader *reader, struct getname_entry *entry
     bool locked = gn_sweep_locked(segment, entry->index, state);
     enum process_verdict verdict = gn_entry_read_process(reader, entry);
 
-    entry->unverified =
-        !locked && verdict == PROCESS_UNKNOWN && !gn_lock_held(segment->fd, entry->index);
+    entry->unverified = !locked && verdict == PROCESS_UNKNOWN &&
+                        (entry->flags & FLAG_JOB_LOCK) == 0 &&
+                        !gn_lock_held(segment->fd, entry->index);
     return locked || verdict != PROCESS_DEAD;
 }
 

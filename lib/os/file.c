@@ -3,7 +3,10 @@
 #include <errno.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/vfs.h>
 #include <unistd.h>
+
+#define TMPFS_MAGIC 0x01021994 /* libc does not export it */
 
 _Static_assert(sizeof(off_t) == 8, "build with _FILE_OFFSET_BITS=64");
 
@@ -22,9 +25,12 @@ int gn_file_open(int dir_fd, const char *path, int flags)
 {
     int fd = openat(dir_fd, path, flags | O_CLOEXEC | O_NOCTTY, 0600);
 
-    if (fd < 0)
-        return gn_file_error();
-    if (fd > STDERR_FILENO)
+    return fd < 0 ? gn_file_error() : gn_file_lift(fd);
+}
+
+int gn_file_lift(int fd)
+{
+    if (fd < 0 || fd > STDERR_FILENO)
         return fd;
 
     int lifted = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
@@ -55,6 +61,13 @@ int gn_file_read(const char *path, char *text, size_t size)
     text[length < 0 ? 0 : length] = '\0';
     close(fd);
     return result;
+}
+
+bool gn_file_on_tmpfs(int fd)
+{
+    struct statfs filesystem;
+
+    return fstatfs(fd, &filesystem) == 0 && filesystem.f_type == TMPFS_MAGIC;
 }
 
 int gn_file_commit(int fd, uint64_t offset, uint64_t length)

@@ -3,6 +3,7 @@
 #define GETNAME_FILE_H
 
 #include <fcntl.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -13,10 +14,13 @@ int gn_file_error(void);
  * program that has closed those cannot write into the file.
  */
 int gn_file_open(int dir_fd, const char *path, int flags);
+/* Moves a descriptor above 2, for the same reason. Passes an error through. */
+int gn_file_lift(int fd);
 /* Closes *fd, if open, and sets it to -1. */
 void gn_file_close(int *fd);
 /* Reads as much of a small file as fits into a string. Returns the length, or an error. */
 int gn_file_read(const char *path, char *text, size_t size);
+bool gn_file_on_tmpfs(int fd);
 /* Allocates memory for a range of the file, so that touching it cannot raise SIGBUS. */
 int gn_file_commit(int fd, uint64_t offset, uint64_t length);
 /* Makes a shared mapping that mlockall(MCL_FUTURE) does not lock. NULL on failure. */

@@ -2,10 +2,11 @@
 #ifndef GETNAME_OS_STOPPED_H
 #define GETNAME_OS_STOPPED_H
 
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
+
+#include "os/thread.h"
 
 /* False also where /proc does not tell, as for a process of another PID namespace. */
 bool gn_process_stopped(int32_t pid, uint64_t pid_ns);
@@ -16,10 +17,9 @@ bool gn_process_stopped(int32_t pid, uint64_t pid_ns);
  * thread. So the detector is a thread that wakes often, and sees whether it has woken late.
  */
 struct stop_detector {
-    pthread_t thread;
+    struct thread thread;
     int32_t watched; /* the thread that has begun the detector */
     uint64_t pid_ns;
-    bool running;
     bool noticed;
     _Atomic uint32_t begun, ended; /* futexes */
 };

@@ -8,6 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "os/file.h"
+#include "pool/directory.h"
+
 bool gn_address_word_valid(const char *word)
 {
     size_t length =
@@ -52,11 +55,12 @@ int gn_address_make(struct address *address, const struct scope *scope, const ch
 
 ino_t gn_address_inode(const struct address *address)
 {
-    char path[sizeof(SHM_DIRECTORY "/") + sizeof(address->file)];
+    int dir_fd = gn_directory_open();
     struct stat status;
+    bool found = dir_fd >= 0 && fstatat(dir_fd, address->file, &status, AT_SYMLINK_NOFOLLOW) == 0;
 
-    stpcpy(stpcpy(path, SHM_DIRECTORY "/"), address->file);
-    return lstat(path, &status) == 0 ? status.st_ino : 0;
+    gn_file_close(&dir_fd);
+    return found ? status.st_ino : 0;
 }
 
 bool gn_address_in_system(const struct address *address, struct address *system)
@@ -95,8 +99,11 @@ bool gn_address_parse(struct address *address, const struct scope *scope, const 
 
 int gn_address_list(const struct scope *scope, struct address **addresses)
 {
+    if (gn_directory_fault() != NULL)
+        return -ENOTDIR;
+
     struct dirent **entries;
-    int files = scandir(SHM_DIRECTORY, &entries, NULL, alphasort);
+    int files = scandir(gn_directory_path(), &entries, NULL, alphasort);
     int pools = 0;
 
     if (files < 0)

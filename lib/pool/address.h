@@ -9,7 +9,6 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-#define SHM_DIRECTORY "/dev/shm"
 #define DEFAULT_POOL "default"
 #define PORT_POOL "tcp" /* see getname_choose_port_pool() */
 #define WORD_RULE "1 to 64 of A-Z a-z 0-9 _ -"
@@ -25,7 +24,7 @@ struct scope {
 struct address {
     struct scope scope;
     char pool[WORD_MAX + 1];
-    char file[sizeof("getname..") + WORD_MAX + WORD_MAX]; /* in SHM_DIRECTORY */
+    char file[sizeof("getname..") + WORD_MAX + WORD_MAX]; /* see directory.h */
 };
 
 /* Whether this is a valid name for a scope or a pool. */
@@ -49,9 +48,9 @@ bool gn_address_in_system(const struct address *address, struct address *system)
  * the caller, since a pool of its own would give out what others hold.
  */
 void gn_address_prefer_system(struct address *address);
-/* Whether a file in SHM_DIRECTORY is named as `pool` in the personal scope of any user. */
+/* Whether a file is named as `pool` in the personal scope of any user. */
 bool gn_address_is_personal_file(const char *file, const char *pool);
-/* Whether a file in SHM_DIRECTORY is named as a pool of this scope, and if so which. */
+/* Whether a file is named as a pool of this scope, and if so which. */
 bool gn_address_parse(struct address *address, const struct scope *scope, const char *file);
 /* Lists the scope's pools by name. Returns their number, and an array to free(). */
 int gn_address_list(const struct scope *scope, struct address **addresses);

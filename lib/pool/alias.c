@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "pool/directory.h"
 #include "pool/guard.h"
 
 struct alias {
@@ -25,7 +26,7 @@ static bool ours(int dir_fd, const char *file, struct stat *status)
 
 static DIR *open_aliases(const struct address *address)
 {
-    return address->scope.personal ? opendir(SHM_DIRECTORY) : NULL;
+    return address->scope.personal ? gn_directory_list() : NULL;
 }
 
 /* Finds the next alias. When there are no more, closes the directory and returns false. */

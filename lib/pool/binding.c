@@ -1,6 +1,9 @@
 #include "pool/binding.h"
 
 #include "os/file.h"
+#include "os/self.h"
+#include "pool/lock.h"
+#include "shm/flags.h"
 
 void gn_binding_set(const struct view *view, const struct record_ref *me,
                     const struct process *process, enum binding binding)
@@ -38,6 +41,16 @@ enum binding gn_binding_get(const struct view *view, uint32_t index, struct proc
                                                                    : BINDING_OTHER;
 }
 
+static bool job_lock_is_gone(const struct segment *segment, uint32_t index)
+{
+    const struct record *record = gn_view_record(&segment->view, index);
+    uint64_t state = shared_load(&record->state);
+
+    /* The flag first: it is set only once the lock has been taken. */
+    return (gn_flags_read(record, state) & FLAG_JOB_LOCK) != 0 &&
+           !gn_job_lock_held(segment->fd, index, state_generation(state));
+}
+
 enum process_verdict gn_binding_judge(const struct segment *segment, uint32_t index,
                                       struct sighting *sighting)
 {
@@ -52,10 +65,25 @@ enum process_verdict gn_binding_judge(const struct segment *segment, uint32_t in
         verdict = gn_process_find(&process, &seen);
         if (verdict == PROCESS_ALIVE && seen.pid != process.pid && segment->writable)
             shared_poke(host_pid, seen.pid);
+        if (verdict == PROCESS_UNKNOWN && seen.pid == 0 && job_lock_is_gone(segment, index))
+            verdict = PROCESS_DEAD;
     }
     if (sighting != NULL)
         *sighting = seen;
     else
         gn_file_close(&seen.pidfd);
     return verdict;
+}
+
+int gn_binding_open_process(const struct segment *segment, uint32_t index)
+{
+    const struct record *record = gn_view_record(&segment->view, index);
+    struct sighting bound;
+    struct self self;
+
+    if (gn_binding_judge(segment, index, &bound) != PROCESS_DEAD)
+        return bound.pidfd;
+    if (gn_self(&self) < 0 || self.pid_ns == 0 || shared_load(&record->pid_ns) != self.pid_ns)
+        return -1;
+    return gn_process_open(shared_load(&record->pid));
 }

@@ -12,9 +12,14 @@ void gn_binding_set(const struct view *view, const struct record_ref *me,
 enum binding gn_binding_get(const struct view *view, uint32_t index, struct process *process);
 /*
  * Tells whether the bound process is alive; PROCESS_DEAD if the record has no binding.
- * `sighting` may be NULL.
+ * `sighting` may be NULL. A process that is out of sight has died if its job lock (lock.h) is gone.
  */
 enum process_verdict gn_binding_judge(const struct segment *segment, uint32_t index,
                                       struct sighting *sighting);
+/*
+ * Returns a pidfd for the process whose exit may free a record, or a negative number. That is the
+ * bound process while it lives, and otherwise the process that has the record lock.
+ */
+int gn_binding_open_process(const struct segment *segment, uint32_t index);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * Guards: locks on /dev/shm itself, which outlast the removal of a segment.
+ * Guards: locks on the directory of the pools, which outlast the removal of a segment.
  *
  * rm, and systemd's RemoveIPC= and DynamicUser=, can unlink a segment that is in use. A
  * new segment of the same file name would then give out name 0 a second time. We call the

@@ -3,6 +3,8 @@ lib_libinternal_la_SOURCES += \
 	lib/pool/alias.c lib/pool/alias.h \
 	lib/pool/binding.c lib/pool/binding.h \
 	lib/pool/create.c lib/pool/create.h \
+	lib/pool/deaths.c lib/pool/deaths.h \
+	lib/pool/directory.c lib/pool/directory.h \
 	lib/pool/format.c lib/pool/format.h \
 	lib/pool/guard.c lib/pool/guard.h \
 	lib/pool/info.c lib/pool/info.h \

@@ -2,14 +2,11 @@
 
 #include <errno.h>
 #include <sys/mman.h>
-#include <sys/vfs.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "os/file.h"
 #include "shm/layout.h"
-
-#define TMPFS_MAGIC 0x01021994 /* libc does not export it */
 
 int gn_lock_take(int fd, uint32_t index)
 {
@@ -39,11 +36,20 @@ int gn_lock_exclude(int fd)
     return error == -EAGAIN ? -EBUSY : error;
 }
 
-bool gn_lock_needs_trial(int fd)
+/* Programs of different releases must agree on these offsets, as on the segment's layout. */
+static int64_t job_byte(uint32_t index, uint32_t generation)
 {
-    struct statfs filesystem;
+    return (INT64_C(1) << 62) + (int64_t)generation * CAPACITY_MAX + index;
+}
 
-    return fstatfs(fd, &filesystem) < 0 || filesystem.f_type != TMPFS_MAGIC;
+int gn_job_lock_take(int fd, uint32_t index, uint32_t generation)
+{
+    return gn_file_lock(fd, F_RDLCK, job_byte(index, generation), 1);
+}
+
+bool gn_job_lock_held(int fd, uint32_t index, uint32_t generation)
+{
+    return gn_file_locked(fd, job_byte(index, generation), 1) != 0;
 }
 
 /* A byte to lock that is far beyond the records, and most likely not in another process's trial. */

@@ -21,15 +21,19 @@ bool gn_lock_held(int fd, uint32_t index);
 int gn_lock_exclude(int fd);
 
 /*
+ * A job lock stands for the process that a name is bound to, where that process cannot be seen. It
+ * is a read lock on a byte far beyond the record locks. Each generation of a record has a byte of
+ * its own, so a process that still has the descriptor of an earlier job keeps no later job's name.
+ */
+int gn_job_lock_take(int fd, uint32_t index, uint32_t generation);
+/* True if the test fails. */
+bool gn_job_lock_held(int fd, uint32_t index, uint32_t generation);
+
+/*
  * A handle closes the descriptor of its record lock, and keeps the lock alive through a
  * mapping alone. That works on tmpfs. An overlay file system maps the underlying file
- * instead, so there the lock ends with the descriptor. Returns whether the file is on
- * anything but tmpfs, so that gn_lock_trial() must find out.
- */
-bool gn_lock_needs_trial(int fd);
-/*
- * Tests whether a mapping keeps a lock alive; -ENOLCK if not. `spare_fd` is a second open
- * file description of the file, and is closed.
+ * instead, so there the lock ends with the descriptor. This tests whether a mapping keeps a lock
+ * alive; -ENOLCK if not. `spare_fd` is a second open file description of the file, and is closed.
  */
 int gn_lock_trial(int fd, int spare_fd);
 

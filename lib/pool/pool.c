@@ -5,14 +5,10 @@
 
 #include "os/file.h"
 #include "pool/alias.h"
+#include "pool/directory.h"
 #include "pool/guard.h"
 #include "pool/lock.h"
 #include "pool/trust.h"
-
-static int open_directory(void)
-{
-    return gn_file_open(AT_FDCWD, SHM_DIRECTORY, O_RDONLY | O_DIRECTORY);
-}
 
 static int open_trusted(struct pool *pool, int access)
 {
@@ -36,9 +32,9 @@ int gn_pool_open(struct pool *pool, const struct address *address, int access,
                  const struct pool_settings *settings)
 {
     *pool = (struct pool){.address = *address, .fd = -1};
-    pool->dir_fd = open_directory();
+    pool->dir_fd = gn_directory_open();
     if (pool->dir_fd < 0)
-        return pool->dir_fd == -ENOENT ? -ENODEV : pool->dir_fd;
+        return pool->dir_fd;
 
     int result = open_trusted(pool, access);
 
@@ -60,9 +56,9 @@ int gn_pool_open(struct pool *pool, const struct address *address, int access,
     return 0;
 }
 
-int gn_pool_reopen(const struct pool *pool)
+int gn_pool_reopen(const struct pool *pool, int access)
 {
-    int fd = gn_file_open(pool->dir_fd, pool->address.file, O_RDWR | O_NOFOLLOW | O_NONBLOCK);
+    int fd = gn_file_open(pool->dir_fd, pool->address.file, access | O_NOFOLLOW | O_NONBLOCK);
     struct stat status;
 
     if (fd < 0)
@@ -88,7 +84,7 @@ int gn_pool_visit(struct pool *pool, struct segment *segment, const struct addre
 
 void gn_pool_adopt(const struct address *address)
 {
-    int dir_fd = open_directory();
+    int dir_fd = gn_directory_open();
 
     if (dir_fd >= 0 && faccessat(dir_fd, address->file, F_OK, 0) < 0)
         gn_alias_adopt(dir_fd, address);
@@ -105,10 +101,10 @@ bool gn_pool_linked(const struct pool *pool)
 
 static int check_record_locks(const struct pool *pool)
 {
-    if (!gn_lock_needs_trial(pool->fd))
+    if (gn_file_on_tmpfs(pool->fd))
         return 0;
 
-    int spare_fd = gn_pool_reopen(pool);
+    int spare_fd = gn_pool_reopen(pool, O_RDWR);
 
     return spare_fd < 0 ? spare_fd : gn_lock_trial(pool->fd, spare_fd);
 }
@@ -160,7 +156,7 @@ static bool has_directory(const struct pool *pool)
     struct stat directory;
 
     /* The first test is quicker, and works in any mount namespace, but not after an unlink. */
-    return gn_pool_linked(pool) || (stat(SHM_DIRECTORY, &directory) == 0 &&
+    return gn_pool_linked(pool) || (stat(gn_directory_path(), &directory) == 0 &&
                                     is_file(pool->dir_fd, directory.st_dev, directory.st_ino));
 }
 

@@ -1,4 +1,4 @@
-/* Finding a pool's segment in /dev/shm, and making sure that no other segment serves that pool. */
+/* Finding a pool's segment, and making sure that no other segment serves that pool. */
 #ifndef GETNAME_POOL_H
 #define GETNAME_POOL_H
 
@@ -16,7 +16,7 @@ struct pool {
 int gn_pool_open(struct pool *pool, const struct address *address, int access,
                  const struct pool_settings *settings);
 /* Opens the same segment as another open file description; -ESTALE if it has been replaced. */
-int gn_pool_reopen(const struct pool *pool);
+int gn_pool_reopen(const struct pool *pool, int access);
 /* Opens an existing pool and maps it, for a caller that takes no record. */
 int gn_pool_visit(struct pool *pool, struct segment *segment, const struct address *address,
                   int access);

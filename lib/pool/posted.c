@@ -1,13 +1,13 @@
 #include "pool/posted.h"
 
 #include <errno.h>
-#include <glob.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "network/wiring.h"
 #include "os/file.h"
+#include "pool/directory.h"
 #include "pool/guard.h"
 #include "pool/trust.h"
 
@@ -90,13 +90,15 @@ int gn_posted_read(int dir_fd, const struct address *pool, struct pool_settings 
 
 void gn_posted_erase_all(const struct scope *scope)
 {
-    char pattern[sizeof(SHM_DIRECTORY "/" POSTED_FILE) + WORD_MAX];
-    glob_t found;
+    DIR *directory = gn_directory_list();
+    char prefix[sizeof(POSTED_FILE) + WORD_MAX];
 
-    snprintf(pattern, sizeof(pattern), SHM_DIRECTORY "/" POSTED_FILE, scope->name, "*");
-    if (glob(pattern, GLOB_NOSORT, NULL, &found) != 0)
+    if (directory == NULL)
         return;
-    for (size_t i = 0; i < found.gl_pathc; i++)
-        unlink(found.gl_pathv[i]);
-    globfree(&found);
+    snprintf(prefix, sizeof(prefix), POSTED_FILE, scope->name, "");
+    for (const struct dirent *entry; (entry = readdir(directory)) != NULL;) {
+        if (strncmp(entry->d_name, prefix, strlen(prefix)) == 0)
+            unlinkat(dirfd(directory), entry->d_name, 0);
+    }
+    closedir(directory);
 }

@@ -88,6 +88,20 @@ static bool wake_first_sleeper(struct segment *segment)
     return false;
 }
 
+void gn_queue_sweep_front(struct segment *segment, uint32_t own)
+{
+    struct iterator iterator;
+    struct waiter waiter;
+    bool swept = false;
+
+    gn_iterator_begin(&iterator, &segment->view, TURN_LAST);
+    while (gn_iterator_next(&iterator, &waiter) && waiter.turn.record != own &&
+           gn_sweep_record(segment, waiter.turn.record) > 0)
+        swept = true;
+    if (swept)
+        wake_first_sleeper(segment);
+}
+
 uint32_t gn_queue_highest_max(const struct view *view)
 {
     uint32_t window = gn_view_window(view);

@@ -142,6 +142,7 @@ static int periodic_sweep(struct handle *h)
         shared_poke(&view->header->periodic_sweep_at, 0);
     /* Older releases do not update the cached list of the first waiters (iterator.h). */
     gn_iterator_discard_front(view);
+    gn_queue_sweep_front(&h->segment, h->me.index);
     gn_queue_advance_from(&h->segment, h->me.index);
     if (swept > 0)
         return 0;
@@ -179,7 +180,7 @@ static bool recheck_is_due(const struct wait *wait)
 }
 
 /* Returns WAIT_SCAN_AGAIN, WAIT_TIME_UP or an error. */
-static int sleep_in_queue(struct handle *h, const struct wait *wait, const struct want *want,
+static int sleep_in_queue(struct handle *h, struct wait *wait, const struct want *want,
                           const struct scan_result *scan, int64_t deadline)
 {
     const struct view *view = &h->segment.view;
@@ -187,11 +188,20 @@ static int sleep_in_queue(struct handle *h, const struct wait *wait, const struc
     /* No wake-up says that an earlier waiter is skipped, or that we may move ahead or check. */
     bool scan_at_timeout = scan->behind_late_waiter || want->enclosing_count != 0 || overdue;
     int64_t end = wait->recheck_at != 0 && !overdue ? least(wait->recheck_at, deadline) : deadline;
-    int64_t period = 0;
+    int64_t period = scan->behind_late_waiter ? SLEEP_MS : gn_wait_period(view, wait);
+    bool first = period == SLEEP_MS && !scan->behind_late_waiter;
 
-    for (int64_t left; (left = end - gn_clock_ms()) > 0;) {
-        if (period == 0)
-            period = scan->behind_late_waiter ? SLEEP_MS : gn_wait_period(view, wait);
+    if (!first)
+        gn_deaths_ignore(&wait->deaths);
+    for (;;) {
+        /* Even with no time left: the watch goes on between the calls of a caller that polls. */
+        if (first && gn_deaths_watch(&wait->deaths, &h->segment, &h->me))
+            return WAIT_SCAN_AGAIN;
+
+        int64_t left = end - gn_clock_ms();
+
+        if (left <= 0)
+            return end < deadline ? WAIT_SCAN_AGAIN : WAIT_TIME_UP;
 
         int woken = gn_futex_wait(&h->me.record->woken_at, least(period, left));
         int error = gn_segment_check(&h->segment);
@@ -204,7 +214,6 @@ static int sleep_in_queue(struct handle *h, const struct wait *wait, const struc
             check_pool(view, want) < 0)
             return WAIT_SCAN_AGAIN;
     }
-    return end < deadline ? WAIT_SCAN_AGAIN : WAIT_TIME_UP;
 }
 
 /* The timer stays due for as long as the waiter has refusals and may check none of them. */
@@ -310,7 +319,9 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
         if (result == TAKE_TOO_FEW && wait->member.summary.error < 0)
             return wait->member.summary.error;
         /* If the sweep frees what we wait for, it wakes us like any other waiter. */
-        result = periodic_sweep_due(&h->segment.view) ? periodic_sweep(h) : 0;
+        bool sweeps = gn_deaths_noticed(&wait->deaths) || periodic_sweep_due(&h->segment.view);
+
+        result = sweeps ? periodic_sweep(h) : 0;
         if (result == 0)
             result = sleep_in_queue(h, wait, want, &scan, deadline);
         if (result != WAIT_SCAN_AGAIN)
@@ -399,6 +410,7 @@ int gn_wait_leave(struct handle *h, struct wait *wait, int result)
             result = -ECANCELED;
         gn_queue_leave(&h->segment, &h->me, &wait->member);
     }
+    gn_deaths_ignore(&wait->deaths);
     wait->kept_ticket = result == -EINTR && queued ? wait->member.ticket : 0;
     if (result == -EINTR)
         wait->interrupted_at = gn_clock_ms();

@@ -15,7 +15,8 @@
  * whichever waiter is awake then makes it for all: it frees the names of dead holders, and wakes
  * the waiters that can be served. That also makes up for a wake-up whose sender died. In a busy
  * queue some waiter is always awake. In a quiet queue the first waiter's sleep times out ten
- * times a second, and the sleep of the others less often, in case the first has died.
+ * times a second, and the sleep of the others less often, in case the first has died. The first
+ * waiter also sweeps as soon as it learns that a holder has exited (pool/deaths.h).
  *
  * A waiter whose check has refused values first tries all the other values. When none is
  * left, it starts a timer. When the timer ends, it checks the refused values again (recheck.h).
@@ -23,6 +24,7 @@
 #ifndef GETNAME_PROTOCOL_WAIT_H
 #define GETNAME_PROTOCOL_WAIT_H
 
+#include "pool/deaths.h"
 #include "protocol/take.h"
 
 /* The state of a handle's waiting. All zeroes is a handle that has never waited. */
@@ -36,6 +38,7 @@ struct wait {
     int64_t recheck_at;     /* from when refusals may expire, or 0 */
     int64_t search_at;      /* the deadline for finding the enclosing holders; 0 once found */
     atomic_bool cancelled;
+    struct death_watch deaths;
 };
 
 /* A deadline is a time of gn_clock_ms(), or this, for a caller that only tries. */

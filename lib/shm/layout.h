@@ -229,6 +229,9 @@ enum { SLOT_SCALE_SHIFT = 16 };
  */
 enum { FLAG_PART = FLAG_LIST | FLAG_SEEKING };
 
+/* A bound holder has a job lock (pool/lock.h). In old releases only a waiter has this bit. */
+enum { FLAG_JOB_LOCK = FLAG_DECLINED };
+
 /* The handle was stopped during a check, and has lost the name. Too large for the enum. */
 #define FLAG_REVOKED (UINT32_C(1) << 31)
 

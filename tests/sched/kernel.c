@@ -10,6 +10,7 @@
 #include "os/user.h"
 #include "os/wait.h"
 #include "pool/binding.h"
+#include "pool/deaths.h"
 #include "pool/info.h"
 #include "pool/lock.h"
 #include "pool/notify.h"
@@ -279,6 +280,21 @@ enum process_verdict gn_binding_judge(const struct segment *segment, uint32_t in
     (void)index;
     (void)sighting;
     return PROCESS_DEAD;
+}
+
+/* A watch only ends a sleep and sweeps early, and here any timer may fire at any time. */
+bool gn_deaths_watch(struct death_watch *watch, const struct segment *segment,
+                     const struct record_ref *me)
+{
+    (void)watch;
+    (void)segment;
+    (void)me;
+    return false;
+}
+
+void gn_deaths_ignore(struct death_watch *watch)
+{
+    (void)watch;
 }
 
 bool gn_process_exists(int32_t pid)

@@ -322,7 +322,9 @@ void script_reset(const struct scenario *new_scenario)
 
 void script_track(void)
 {
-    machine_track(waits, (size_t)scenario->threads * sizeof(*waits));
+    /* The watch on deaths is large, and stays all zeroes here (kernel.c). */
+    for (int i = 0; i < scenario->threads; i++)
+        machine_track(&waits[i], offsetof(struct wait, deaths));
     machine_track(&first_is_cancelled, sizeof(first_is_cancelled));
 }
 

@@ -14,6 +14,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "pool/directory.h"
+
 static struct scope scope;
 
 void sandbox_abort(const char *file, int line, const char *condition)
@@ -46,7 +48,7 @@ const char *sandbox_path(const char *pool)
     static char path[PATH_MAX];
     struct address address = sandbox_address(pool);
 
-    snprintf(path, sizeof(path), SHM_DIRECTORY "/%s", address.file);
+    snprintf(path, sizeof(path), "%s/%s", gn_directory_path(), address.file);
     return path;
 }
 
@@ -55,7 +57,7 @@ void sandbox_clear(void)
     char pattern[PATH_MAX];
     glob_t found;
 
-    snprintf(pattern, sizeof(pattern), SHM_DIRECTORY "/getname.%s[.@-]*", scope.name);
+    snprintf(pattern, sizeof(pattern), "%s/getname.%s[.@-]*", gn_directory_path(), scope.name);
     if (glob(pattern, 0, NULL, &found) != 0)
         return;
     for (size_t i = 0; i < found.gl_pathc; i++)

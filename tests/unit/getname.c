@@ -141,6 +141,27 @@ START_TEST(a_bound_name_lasts_as_long_as_the_handle)
 }
 END_TEST
 
+START_TEST(a_job_lock_is_asked_for_at_each_binding)
+{
+    struct getname *g = unit_open(0);
+    const int role = GETNAME_AS_JOB | GETNAME_WITH_JOB_LOCK;
+
+    ck_assert_int_eq(getname_open_job_lock(g), -ENOENT);
+    ck_assert_int_eq(getname_acquire(g), 0);
+    ck_assert_int_eq(getname_bind_as(g, getpid(), role), -EINVAL);
+
+    int lock = getname_open_job_lock(g);
+
+    ck_assert_int_eq(fcntl(lock, F_GETFD), FD_CLOEXEC);
+    ck_assert_int_eq(getname_bind_as(g, getpid(), role), 0);
+    ck_assert_uint_ne(g->core.me.record->flags & FLAG_JOB_LOCK, 0);
+    ck_assert_int_eq(getname_release(g), 0);
+    ck_assert_int_eq(getname_acquire(g), 0);
+    ck_assert_int_eq(getname_bind_as(g, getpid(), GETNAME_AS_JOB), 0);
+    ck_assert_uint_eq(g->core.me.record->flags & FLAG_JOB_LOCK, 0);
+}
+END_TEST
+
 START_TEST(release_ends_a_binding)
 {
     struct getname *g = unit_hold(0);
@@ -177,6 +198,7 @@ void add_getname_tests(TCase *tests)
     tcase_add_test(tests, a_child_can_only_close_an_inherited_handle);
     tcase_add_test(tests, a_bound_name_lasts_as_long_as_the_process);
     tcase_add_test(tests, a_bound_name_lasts_as_long_as_the_handle);
+    tcase_add_test(tests, a_job_lock_is_asked_for_at_each_binding);
     tcase_add_test(tests, release_ends_a_binding);
     tcase_add_test(tests, unbind_takes_only_the_named_process_s_name);
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "pool/directory.h"
 #include "unit.h"
 
 enum { HANG_SECONDS = 300 };
@@ -13,6 +14,7 @@ static const struct {
     void (*add_tests)(TCase *tests);
 } suites[] = {
     {"config", add_config_tests},
+    {"deaths", add_deaths_tests},
     {"escape", add_escape_tests},
     {"getname", add_getname_tests},
     {"handle", add_handle_tests},
@@ -76,7 +78,7 @@ static bool report(int number, const char *name, TestResult *result)
 
 int main(void)
 {
-    if (access(SHM_DIRECTORY, W_OK) < 0 || access("/proc/self", F_OK) < 0) {
+    if (access(gn_directory_path(), W_OK) < 0 || access("/proc/self", F_OK) < 0) {
         puts("1..0 # SKIP skipped: the tests need /proc and a writable /dev/shm");
         return getenv("GETNAME_TEST_STRICT") != NULL;
     }

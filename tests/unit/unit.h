@@ -27,6 +27,7 @@ int unit_reap(pid_t pid);
 long long unit_pool_memory(void);
 
 void add_config_tests(TCase *tests);
+void add_deaths_tests(TCase *tests);
 void add_escape_tests(TCase *tests);
 void add_getname_tests(TCase *tests);
 void add_handle_tests(TCase *tests);

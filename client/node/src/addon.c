@@ -406,9 +406,11 @@ static napi_value call_strerror(const struct call *call)
     return string(call->env, getname_strerror((int)to_integer(call->env, call->arguments[0])));
 }
 
-static napi_value call_scope(const struct call *call)
+static napi_value call_getenv(const struct call *call)
 {
-    return string(call->env, getenv("GETNAME_SCOPE"));
+    const char *name = to_text(call->env, call->arguments[0]);
+
+    return string(call->env, name != NULL ? getenv(name) : NULL);
 }
 
 /* Thread-local, because a test runner may load the addon again, with new exports. */
@@ -450,7 +452,7 @@ static const struct function {
     {"choosePortPool", call_choose_port_pool, .needs_handle = false},
     {"explainValues", call_explain_values, .needs_handle = false},
     {"strerror", call_strerror, .needs_handle = false},
-    {"scope", call_scope, .needs_handle = false},
+    {"getenv", call_getenv, .needs_handle = false},
     {"keepForThread", call_keep_for_thread, .needs_handle = false},
 };
 

@@ -60,7 +60,7 @@ const path = require("node:path");
  *   1 for the system's pool of ports, 0 for the caller's, and -1 to stay with `pool`.
  * @property {(list: Buffer) => { result: number, message: string }} explainValues
  * @property {(error: number) => string} strerror
- * @property {() => string | undefined} scope GETNAME_SCOPE in the process's real environment.
+ * @property {(name: Buffer) => string | undefined} getenv From the process's real environment.
  * @property {<T extends object>(candidate: T) => T} keepForThread
  *   Returns the candidate of this thread's first call.
  * @property {Record<string, number>} errno The error numbers that Node has no name for.

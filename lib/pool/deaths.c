@@ -1,0 +1,95 @@
+#include "pool/deaths.h"
+
+#include "os/wait.h"
+#include "pool/binding.h"
+#include "pool/notify.h"
+
+/* A little less than the first waiter's sleep, so that it always finds an update due. */
+enum { UPDATE_MS = 80 };
+
+/* The process that keeps a record's name, as a PID and a part of its namespace. 0 if no name. */
+static uint64_t holder_of(const struct record *record)
+{
+    /* Relaxed: a wrong answer only leaves a death to the periodic sweep. */
+    int32_t bound = shared_peek(&record->bound);
+
+    if (state_phase(shared_peek(&record->state)) != PHASE_HOLDING)
+        return 0;
+    return shared_peek(&record->pid_ns) << 32 |
+           (uint32_t)(bound != 0 ? bound : shared_peek(&record->pid));
+}
+
+/* Changes whenever the holders do, and is never 0. */
+static uint64_t digest_holders(const struct view *view)
+{
+    uint32_t window = gn_view_window(view);
+    uint64_t digest = 0;
+
+    for (uint32_t i = 0; i < window; i++) {
+        const struct record *record = gn_view_record(view, i);
+        uint64_t holder = holder_of(record);
+
+        if (holder != 0)
+            digest = (digest + holder + state_generation(shared_peek(&record->state))) * 1000003;
+    }
+    return digest << 1 | 1;
+}
+
+static void add_holders(struct exits *exits, const struct segment *segment)
+{
+    uint32_t window = gn_view_window(&segment->view);
+    /* Also those that cannot be watched, or thousands of them would each be tried. */
+    uint64_t tried[EXITS_MAX];
+    uint32_t count = 0;
+
+    for (uint32_t i = 0; i < window && count < EXITS_MAX; i++) {
+        uint64_t holder = holder_of(gn_view_record(&segment->view, i));
+        bool skip = holder == 0;
+
+        for (uint32_t earlier = 0; earlier < count && !skip; earlier++)
+            skip = tried[earlier] == holder;
+        if (skip)
+            continue;
+        tried[count++] = holder;
+
+        int pidfd = gn_binding_open_process(segment, i);
+
+        if (pidfd >= 0 && !gn_exits_add(exits, pidfd))
+            return;
+    }
+}
+
+static void update(struct death_watch *watch, const struct segment *segment,
+                   const struct record_ref *me)
+{
+    uint64_t digest = gn_notify_answered(segment) ? 0 : digest_holders(&segment->view);
+
+    if (digest == watch->digest)
+        return;
+    watch->digest = digest;
+    gn_exits_stop(&watch->exits);
+    if (digest != 0) {
+        add_holders(&watch->exits, segment);
+        gn_exits_start(&watch->exits, &me->record->woken_at);
+    }
+}
+
+bool gn_deaths_watch(struct death_watch *watch, const struct segment *segment,
+                     const struct record_ref *me)
+{
+    int64_t now = gn_clock_ms();
+
+    if (now >= watch->update_at) {
+        if (watch->update_at != 0)
+            update(watch, segment, me);
+        watch->update_at = now + UPDATE_MS;
+    }
+    return atomic_load(&watch->exits.noticed);
+}
+
+void gn_deaths_ignore(struct death_watch *watch)
+{
+    gn_exits_stop(&watch->exits);
+    watch->update_at = 0;
+    watch->digest = 0;
+}

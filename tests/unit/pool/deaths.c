@@ -1,0 +1,290 @@
+/* The first waiter's watch on the holders. How soon it acts is for `make bench` to say. */
+#include <dirent.h>
+#include <signal.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "os/pidfd.h"
+#include "os/procfs.h"
+#include "os/wait.h"
+#include "pool/notify.h"
+#include "unit.h"
+
+static bool no_threads;
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names. */
+bool __real_gn_thread_start(struct thread *thread, void (*run)(void *context), void *context);
+
+bool __wrap_gn_thread_start(struct thread *thread, void (*run)(void *context), void *context)
+{
+    return !no_threads && __real_gn_thread_start(thread, run, context);
+}
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+
+static int threads(void)
+{
+    struct procfs_stat stat;
+
+    ck_assert_int_eq(gn_procfs_stat(getpid(), &stat), 0);
+    return stat.threads;
+}
+
+static int descriptors(void)
+{
+    DIR *directory = opendir("/proc/self/fd");
+    int count = 0;
+
+    ck_assert_ptr_nonnull(directory);
+    while (readdir(directory) != NULL)
+        count++;
+    closedir(directory);
+    return count;
+}
+
+static struct getname_request *below(int max)
+{
+    static struct getname_request *request;
+
+    if (request == NULL)
+        ck_assert_int_eq(getname_request_new(&request), 0);
+    ck_assert_int_eq(getname_request_set_max(request, max), 0);
+    return request;
+}
+
+/* Waits in short calls, as Python and Node do, until the watch is up to date. */
+static void wait_for_update(struct getname *g, int max)
+{
+    int pidfd = gn_pidfd_open(getpid());
+
+    if (pidfd < 0)
+        skip("there are no pidfds here");
+    close(pidfd);
+    ck_assert_int_eq(getname_wait(g, below(max), 0), -EINPROGRESS);
+
+    int64_t due = g->wait.deaths.update_at;
+
+    while (g->wait.deaths.update_at == due)
+        ck_assert_int_eq(getname_wait(g, below(max), 10), -EINPROGRESS);
+}
+
+static struct getname *watching(int max)
+{
+    struct getname *g = unit_open(0);
+
+    wait_for_update(g, max);
+    return g;
+}
+
+/* Kills the holder, and returns the name that `g` then gets without any periodic sweep. */
+static int inherit_from(pid_t holder, struct getname *g, int max)
+{
+    int result;
+
+    kill(holder, SIGKILL);
+    do {
+        g->core.segment.view.header->periodic_sweep_at = gn_moment() + 700;
+        result = getname_wait(g, below(max), 10);
+    } while (result == -EINPROGRESS);
+    ck_assert_int_eq(result, 1);
+    return getname_name(g, 0);
+}
+
+START_TEST(a_death_needs_no_periodic_sweep)
+{
+    unit_holder(0);
+
+    pid_t holder = unit_holder(1);
+
+    ck_assert_int_eq(inherit_from(holder, watching(2), 2), 1);
+}
+END_TEST
+
+START_TEST(nor_does_that_of_a_bound_process)
+{
+    pid_t sleeper = unit_sleeper();
+    struct getname *binder = unit_hold(0);
+
+    ck_assert_int_eq(getname_bind_as(binder, sleeper, GETNAME_AS_COMMAND), 0);
+    ck_assert_int_eq(inherit_from(sleeper, watching(1), 1), 0);
+}
+END_TEST
+
+START_TEST(the_watch_follows_a_change_of_holders_and_outlasts_other_deaths)
+{
+    pid_t sleeper = unit_sleeper();
+    struct getname *binder = unit_hold(0);
+    pid_t other = unit_holder(1);
+    struct getname *g = watching(1);
+
+    ck_assert_int_eq(getname_bind(binder, sleeper), 0);
+    getname_close(binder);
+    wait_for_update(g, 1);
+    sandbox_kill(other);
+    while (!g->wait.deaths.exits.noticed)
+        gn_sleep_ms(1);
+    ck_assert_int_eq(getname_wait(g, below(1), 0), -EINPROGRESS);
+    ck_assert_int_eq(inherit_from(sleeper, g, 1), 0);
+}
+END_TEST
+
+START_TEST(an_exit_ends_the_sleep)
+{
+    pid_t sleeper = unit_sleeper();
+    _Atomic uint32_t word = 0;
+    struct exits exits = {0};
+    pid_t parent = getpid();
+
+    if (!gn_exits_add(&exits, gn_pidfd_open(sleeper)))
+        skip("there are no pidfds here");
+    gn_exits_start(&exits, &word);
+    if (sandbox_fork() == 0) {
+        struct procfs_stat stat = {0};
+
+        /* Asleep for long enough that it is the futex, and not a lock of the runtime. */
+        for (int asleep = 0; asleep < 20; asleep = stat.state == 'S' ? asleep + 1 : 0) {
+            gn_sleep_ms(1);
+            gn_procfs_stat(parent, &stat);
+        }
+        kill(sleeper, SIGKILL);
+        _exit(0);
+    }
+    ck_assert_int_eq(gn_futex_wait(&word, 1000000), 0);
+    ck_assert(exits.noticed);
+    gn_exits_stop(&exits);
+}
+END_TEST
+
+START_TEST(dead_waiters_do_not_keep_the_next_from_watching)
+{
+    pid_t holder = unit_holder(0);
+    struct getname *g = unit_open(0);
+    pid_t waiters[2];
+
+    for (uint32_t i = 0; i < 2; i++) {
+        if ((waiters[i] = sandbox_fork()) == 0)
+            _exit(getname_acquire_below(unit_open(0), 1, -1));
+        while (gn_queue_position(&g->core.segment.view, TURN_LAST) == i)
+            gn_sleep_ms(1);
+    }
+    ck_assert_int_eq(getname_wait(g, below(1), 200), -EINPROGRESS);
+    ck_assert(!g->wait.deaths.exits.thread.running);
+    sandbox_kill(waiters[0]);
+    sandbox_kill(waiters[1]);
+    wait_for_update(g, 1);
+    wait_for_update(g, 1);
+    ck_assert_int_eq(inherit_from(holder, g, 1), 0);
+}
+END_TEST
+
+START_TEST(a_pool_with_a_daemon_is_not_watched)
+{
+    struct getname *daemon = unit_open(0);
+
+    unit_holder(0);
+    ck_assert_int_eq(gn_notify_listen(&daemon->core.segment), 0);
+
+    struct getname *g = unit_open(0);
+
+    gn_notify_answer(&daemon->core.segment);
+    wait_for_update(g, 1);
+    ck_assert(!g->wait.deaths.exits.thread.running);
+}
+END_TEST
+
+enum { SERVED, TIMED_OUT, CANCELLED, RELEASED, CLOSED, DAMAGED, ENDINGS };
+
+START_TEST(the_thread_and_its_descriptors_end_with_the_wait)
+{
+    pid_t holder = unit_holder(0);
+    int before = descriptors();
+
+    /* A sanitizer may start a thread of its own with the first. */
+    getname_close(watching(1));
+
+    int usual = threads();
+    struct getname *g = watching(1);
+
+    ck_assert_int_eq(threads(), usual + 1);
+    if (_i == SERVED)
+        inherit_from(holder, g, 1);
+    if (_i == TIMED_OUT)
+        ck_assert_int_eq(getname_take(g, below(1), 1), -ETIMEDOUT);
+    if (_i == CANCELLED && getname_cancel(g) == 0)
+        ck_assert_int_eq(getname_take(g, below(1), -1), -ECANCELED);
+    if (_i == RELEASED)
+        ck_assert_int_eq(getname_release(g), 0);
+    if (_i == CLOSED)
+        getname_close(g);
+    if (_i == DAMAGED && truncate(sandbox_path(NULL), 0) == 0) {
+        sandbox_kill(holder);
+        while (!g->wait.deaths.exits.noticed)
+            gn_sleep_ms(1);
+        ck_assert_int_eq(getname_take(g, below(1), -1), -EUCLEAN);
+    }
+    ck_assert_int_eq(threads(), usual);
+    ck_assert_int_eq(descriptors(), _i == CLOSED ? before : before + 2);
+}
+END_TEST
+
+START_TEST(the_thread_takes_no_signal)
+{
+    sigset_t only;
+    int taken;
+
+    unit_holder(0);
+    watching(1);
+    sigemptyset(&only);
+    sigaddset(&only, SIGUSR1);
+    pthread_sigmask(SIG_BLOCK, &only, NULL);
+    kill(getpid(), SIGUSR1);
+    ck_assert_int_eq(sigwait(&only, &taken), 0);
+}
+END_TEST
+
+START_TEST(a_forked_child_leaves_the_watch_alone)
+{
+    pid_t holder = unit_holder(0);
+    struct getname *g = watching(1);
+    pid_t child = sandbox_fork();
+
+    if (child == 0) {
+        int result = getname_release(g);
+
+        getname_close(g);
+        _exit(result != -EBADF);
+    }
+    ck_assert_int_eq(unit_reap(child), 0);
+    ck_assert_int_eq(inherit_from(holder, g, 1), 0);
+}
+END_TEST
+
+START_TEST(with_no_thread_or_few_descriptors_the_periodic_sweep_serves)
+{
+    pid_t holder = unit_holder(0);
+    struct getname *g = unit_open(0);
+    int before = descriptors();
+    struct rlimit few = {(rlim_t)before + 2, (rlim_t)before + 2};
+
+    no_threads = _i == 0;
+    ck_assert(no_threads || setrlimit(RLIMIT_NOFILE, &few) == 0);
+    wait_for_update(g, 1);
+    ck_assert_int_eq(descriptors(), before);
+    ck_assert(!g->wait.deaths.exits.thread.running);
+    sandbox_kill(holder);
+    ck_assert_int_eq(getname_take(g, below(1), -1), 1);
+}
+END_TEST
+
+void add_deaths_tests(TCase *tests)
+{
+    tcase_add_test(tests, a_death_needs_no_periodic_sweep);
+    tcase_add_test(tests, nor_does_that_of_a_bound_process);
+    tcase_add_test(tests, the_watch_follows_a_change_of_holders_and_outlasts_other_deaths);
+    tcase_add_test(tests, an_exit_ends_the_sleep);
+    tcase_add_test(tests, dead_waiters_do_not_keep_the_next_from_watching);
+    tcase_add_test(tests, a_pool_with_a_daemon_is_not_watched);
+    tcase_add_loop_test(tests, the_thread_and_its_descriptors_end_with_the_wait, 0, ENDINGS);
+    tcase_add_test(tests, the_thread_takes_no_signal);
+    tcase_add_test(tests, a_forked_child_leaves_the_watch_alone);
+    tcase_add_loop_test(tests, with_no_thread_or_few_descriptors_the_periodic_sweep_serves, 0, 2);
+}
