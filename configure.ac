@@ -25,6 +25,22 @@ AC_ARG_ENABLE([assertions],
   [AS_HELP_STRING([--enable-assertions], [stop at once when an invariant is broken; for tests])])
 AS_IF([test "x$enable_assertions" = xyes], [AC_DEFINE([GETNAME_ASSERTIONS])])
 
+dnl Libtool takes -static to mean only its own libraries, and would link libc dynamically.
+AC_ARG_ENABLE([static-command],
+  [AS_HELP_STRING([--enable-static-command],
+    [link getname statically, which is quickest with CC=musl-gcc; LDFLAGS=-static implies it])],
+  [], [AS_CASE([" $CC $CFLAGS $LDFLAGS "], [*" -static "*], [enable_static_command=yes])])
+AS_IF([test "x$enable_static_command" = xyes], [
+  AC_MSG_CHECKING([whether a program can be linked statically])
+  usual_ldflags=$LDFLAGS
+  LDFLAGS="$LDFLAGS -static -pthread"
+  AC_LINK_IFELSE([AC_LANG_PROGRAM()], [AC_MSG_RESULT([yes])],
+    [AC_MSG_ERROR([--enable-static-command needs a static libc; install one, or use CC=musl-gcc])])
+  LDFLAGS=$usual_ldflags
+  AC_DEFINE([GETNAME_STATIC_COMMAND])
+])
+AM_CONDITIONAL([STATIC_COMMAND], [test "x$enable_static_command" = xyes])
+
 AC_ARG_ENABLE([daemon],
   [AS_HELP_STRING([--disable-daemon], [leave out getnamed; the rest needs libc alone])])
 AC_ARG_WITH([systemd],

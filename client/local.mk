@@ -1,6 +1,9 @@
 bin_PROGRAMS += client/getname
 client_getname_CPPFLAGS = $(AM_CPPFLAGS) -I$(top_srcdir)/client
 client_getname_LDADD = lib/libinternal.la lib/libtext.la
+if STATIC_COMMAND
+client_getname_LDFLAGS = -all-static
+endif
 client_getname_SOURCES = client/main.c
 include client/commands/local.mk
 include client/keep/local.mk

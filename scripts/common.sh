@@ -22,7 +22,7 @@ lint_packages='check libhiredis-dev clang-format clang-tidy shellcheck flake8 my
 long_packages='mypy pipx python3-wheel-whl'
 other_build_packages='clang libclang-rt-dev abigail-tools musl-tools gcc-aarch64-linux-gnu
     libc6-dev-arm64-cross'
-bench_packages='libhiredis-dev redis-tools parallel gnuplot-nox python3-filelock'
+bench_packages='libhiredis-dev redis-tools parallel gnuplot-nox python3-filelock musl-tools'
 
 # Every build uses the same copy of each old release; see tests/support/build-release.sh.
 export GETNAME_TEST_RELEASES="$source/build/releases"
@@ -135,6 +135,11 @@ build() {
 build_tests() {
     configure_build "$@" --enable-assertions
     compile check TESTS=
+}
+
+# Builds build/musl/client/getname, which is static, and stays in build/musl.
+static_build() {
+    build musl --enable-werror --enable-static-command --disable-daemon --disable-static CC=musl-gcc
 }
 
 # Enters build/test. .ci/run builds it once, since its stages use it side by side.

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "common/scope.h"
+#include "output/account.h"
 #include "output/kept.h"
 #include "output/listing.h"
 #include "output/report.h"
@@ -144,7 +145,7 @@ void blockers_report_wait(const struct options *options, struct getname *handle,
 
     if (ahead != 0) {
         snprintf(behind, sizeof(behind), ", behind %d waiter%s of %s", ahead, ahead == 1 ? "" : "s",
-                 show_user(user));
+                 account_name(user));
     }
     report("waiting for %s in pool '%s'; number %d in the queue%s%s",
            describe_wanted(options, handle).text, options->address.pool, getname_position(handle),

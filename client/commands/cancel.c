@@ -1,6 +1,5 @@
 /* getname cancel: ends the waits of a user. */
 #include <errno.h>
-#include <pwd.h>
 #include <stdlib.h>
 #include <sysexits.h>
 #include <unistd.h>
@@ -9,16 +8,17 @@
 #include "common/scope.h"
 #include "options/hint.h"
 #include "os/user.h"
+#include "output/account.h"
 #include "output/report.h"
 #include "output/show.h"
 
 static uid_t parse_user(const char *text)
 {
-    const struct passwd *account = getpwnam(text);
     int64_t number;
+    uid_t uid;
 
-    if (account != NULL)
-        return account->pw_uid;
+    if (account_find(text, &uid))
+        return uid;
     if (!request_parse_number(text, &number) || number < 0 || number >= GETNAME_OWN_USER)
         fail(EX_USAGE, "--user must be the name or the number of a user, not '%s'", text);
     return (uid_t)number;

@@ -11,6 +11,7 @@
 #include "gpu/select.h"
 #include "gpu/smi.h"
 #include "gpu/usage.h"
+#include "output/account.h"
 #include "output/alias.h"
 #include "output/entries.h"
 #include "output/report.h"
@@ -82,7 +83,7 @@ static void print_process_cells(FILE *out, const struct gpu_process *process)
         fprintf(out, "%" PRId32 "\t", process->pid);
     else
         fputs("?\t", out);
-    show_text(out, usage_owner(process, &uid) ? show_user(uid) : "?", TEXT_TERMINAL);
+    show_text(out, usage_owner(process, &uid) ? account_name(uid) : "?", TEXT_TERMINAL);
 }
 
 static void print_name_cell(FILE *out, const char *name)
@@ -207,7 +208,7 @@ static void print_process_object(const struct gpu_holders *machine, const struct
         printf("{\"pid\": %" PRId32, process->pid);
     else
         fputs("{\"pid\": null", stdout);
-    print_text_member("user", usage_owner(process, &uid) ? show_user(uid) : "");
+    print_text_member("user", usage_owner(process, &uid) ? account_name(uid) : "");
     print_text_member("name", process->name);
     print_size_member("memory_used", process->used);
     print_text_member("role", holder != NULL ? "job" : role_of(machine, gpu, process));

@@ -13,6 +13,7 @@
 #include "common/helper.h"
 #include "gpu/usage.h"
 #include "os/process.h"
+#include "output/account.h"
 #include "output/items.h"
 #include "output/report.h"
 #include "output/show.h"
@@ -64,7 +65,7 @@ static void warn_of_other_users_pools(const struct address *address)
         report("warning: user %s has a separate pool '%s', so you may both get the same GPU; to "
                "share one pool, have root add [%s] with mode = 0666 to getnamed.conf and start or "
                "reload the system's getnamed",
-               show_user(status.st_uid), address->pool, address->pool);
+               account_name(status.st_uid), address->pool, address->pool);
         break;
     }
     closedir(directory);
@@ -223,7 +224,7 @@ void gpu_pool_enter(struct options *options, struct items *held)
         if (enclosing.job->uid != geteuid() && !options->inherit) {
             report("warning: the enclosing job is %s's, and each user divides its GPUs separately; "
                    "if other users do so too, give each user its own --values",
-                   show_user(enclosing.job->uid));
+                   account_name(enclosing.job->uid));
         }
         remember_job(enclosing.job);
         gn_items_free(&allowed);

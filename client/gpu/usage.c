@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include "getname.h"
+#include "output/account.h"
 #include "output/show.h"
 
 enum {
@@ -82,7 +83,7 @@ static void print_process(FILE *out, const struct gpu_process *process)
     else
         fputs("a process", out);
     if (usage_owner(process, &uid))
-        fprintf(out, " of %s", show_user(uid));
+        fprintf(out, " of %s", account_name(uid));
     if (process->name[0] != '\0')
         fprintf(out, ", %s", show_brief(process->name).text);
 }

@@ -2,6 +2,7 @@
 // Usage: node bench.js [SECONDS], with getname and get-port on NODE_PATH.
 "use strict";
 
+const { execFileSync } = require("node:child_process");
 const { setTimeout: sleep } = require("node:timers/promises");
 const { pathToFileURL } = require("node:url");
 const { acquire } = require("getname");
@@ -31,6 +32,11 @@ async function measure({ cycle, reset }, pause) {
   return (total / cycles) * 1e6;
 }
 
+/** @param {number[]} samples */
+function median(samples) {
+  return samples.sort((a, b) => a - b)[Math.floor(samples.length / 2)];
+}
+
 /**
  * Prints each contender's median round. They take turns, since the machine's speed drifts.
  * @param {Record<string, Contender>} contenders
@@ -46,15 +52,38 @@ async function report(contenders, when, pause) {
     for (const { subject, means } of results) means.push(await measure(contenders[subject], pause));
   }
   for (const { subject, means } of results) {
-    const median = means.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)];
-    console.log(`node\t${subject}, ${when}\t0\t${median.toFixed(0)}`);
+    console.log(`node\t${subject}, ${when}\t0\t${median(means).toFixed(0)}`);
   }
 }
 
+/**
+ * Times each statement in a new process, as the start of an ES module.
+ * @param {Record<string, string>} contenders
+ */
+function reportStartUp(contenders) {
+  const results = Object.entries(contenders).map(([subject, statement]) => ({
+    subject,
+    script: `const t = process.uptime(); ${statement}; console.log((process.uptime() - t) * 1e9)`,
+    times: /** @type {number[]} */ ([]),
+  }));
+  for (let round = 0; round < SECONDS * 10; round++) {
+    for (const { script, times } of results) {
+      const words = ["--input-type=module", "--eval", script];
+      times.push(Number(execFileSync(process.execPath, words)));
+    }
+  }
+  for (const { subject, times } of results) {
+    console.log(`node-start\t${subject}\t0\t${median(times).toFixed(0)}`);
+  }
+}
+
+/** @param {string} name Of a package. `import` does not look in NODE_PATH. */
+function urlOf(name) {
+  return pathToFileURL(require.resolve(name)).href;
+}
+
 async function main() {
-  const { default: getPort, clearLockedPorts } = await import(
-    pathToFileURL(require.resolve("get-port")).href
-  );
+  const { default: getPort, clearLockedPorts } = await import(urlOf("get-port"));
   /** @type {import("getname").Slot} */
   let slot;
   const take = async () => (slot = await acquire("node", { base: 25000, port: true }));
@@ -68,6 +97,10 @@ async function main() {
 
   await report(contenders, "every 20 ms", 20);
   await report(contenders, "in a loop", 0);
+  reportStartUp({
+    getname: `await (await import("${urlOf("getname")}")).acquire({ port: true })`,
+    "get-port": `await (await import("${urlOf("get-port")}")).default()`,
+  });
 }
 
 main();

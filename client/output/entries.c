@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "output/account.h"
 #include "output/kept.h"
 #include "output/show.h"
 #include "shm/flags.h"
@@ -57,7 +58,7 @@ static void make_room_for(struct layout *layout, const struct getname_list *list
 void entries_print_cells(FILE *out, const struct getname_entry *entry)
 {
     fprintf(out, "%" PRId32 "%s\t", show_pid(entry), pid_mark(entry));
-    show_text(out, show_user(entry->uid), TEXT_TERMINAL);
+    show_text(out, account_name(entry->uid), TEXT_TERMINAL);
     fputc('\t', out);
     show_age(out, entry);
     fputc('\t', out);
@@ -264,7 +265,7 @@ void entries_print_object(const struct getname_list *list, uint32_t index)
     }
     show_text(stdout, entry->value, TEXT_JSON);
     printf("\", \"pid\": %" PRId32 ", \"uid\": %" PRIu32 ", \"user\": \"", entry->pid, entry->uid);
-    show_text(stdout, show_user(entry->uid), TEXT_JSON);
+    show_text(stdout, account_name(entry->uid), TEXT_JSON);
     printf("\", \"age\": %.3f, \"label\": \"", (double)show_age_ms(entry) / 1000);
     show_text(stdout, entry->label, TEXT_JSON);
     printf("\", \"bound\": %s, \"foreign\": %s, \"unverified\": %s}",

@@ -1,4 +1,5 @@
 client_getname_SOURCES += \
+	client/output/account.c client/output/account.h \
 	client/output/alias.c client/output/alias.h \
 	client/output/entries.c client/output/entries.h \
 	client/output/items.c client/output/items.h \

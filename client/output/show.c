@@ -1,17 +1,15 @@
 #include "output/show.h"
 
 #include <inttypes.h>
-#include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "admin/snapshot.h"
 #include "common/helper.h"
 #include "os/wait.h"
+#include "output/account.h"
 #include "output/alias.h"
 #include "output/xalloc.h"
-
-enum { USER_SIZE = 33 };
 
 struct brief show_brief(const char *value)
 {
@@ -43,24 +41,6 @@ void show_text(FILE *out, const char *text, enum text_medium medium)
     free(escaped);
 }
 
-const char *show_user(uint32_t uid)
-{
-    /* Most entries have the same user as the last, and a look-up may go over the network. */
-    static char user[USER_SIZE];
-    static uint32_t last_uid;
-
-    if (user[0] == '\0' || uid != last_uid) {
-        const struct passwd *account = getpwuid(uid);
-
-        last_uid = uid;
-        if (account != NULL)
-            snprintf(user, sizeof(user), "%s", account->pw_name);
-        else
-            snprintf(user, sizeof(user), "%" PRIu32, uid);
-    }
-    return user;
-}
-
 int32_t show_pid(const struct getname_entry *entry)
 {
     return entry->binding != BINDING_NONE && !entry->foreign ? helper_job_pid(entry->pid)
@@ -74,7 +54,7 @@ void show_process(FILE *out, const struct getname_entry *entry, bool with_user)
     else
         fputs("a process", out);
     if (with_user)
-        fprintf(out, " of %s", show_user(entry->uid));
+        fprintf(out, " of %s", account_name(entry->uid));
     if (getname_entry_pid(entry) == 0)
         fputs(" in another namespace", out);
     fprintf(out, " (%s)", show_brief(entry->label).text);

@@ -20,8 +20,6 @@ struct brief show_brief(const char *value);
 char *show_escaped(const char *text, enum text_medium medium);
 void show_text(FILE *out, const char *text, enum text_medium medium);
 
-/* Returns a user's name or else number, not escaped. The text lasts until the next call. */
-const char *show_user(uint32_t uid);
 /* The PID by which a person can end the entry's job. */
 int32_t show_pid(const struct getname_entry *entry);
 /* Writes who an entry is, as in "PID 7 of root (make)", for a message. Escapes nothing. */

@@ -1,5 +1,6 @@
 """Times acquire + release, beside filelock. Prints a row of `make bench` for each: nanoseconds."""
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -33,6 +34,17 @@ def report(contenders: dict[str, Cycle], when: str, seconds: float, pause: float
         print(f"python\t{subject}, {when}\t0\t{statistics.median(means):.0f}", flush=True)
 
 
+def report_start_up(contenders: dict[str, str], rounds: int) -> None:
+    """Times each statement in a new interpreter."""
+    def time_once(statement: str) -> int:
+        script = f"import time; t = time.monotonic_ns(); {statement}; print(time.monotonic_ns() - t)"
+        return int(subprocess.check_output([sys.executable, "-B", "-c", script]))
+
+    times = [[time_once(statement) for statement in contenders.values()] for _ in range(rounds)]
+    for subject, own in zip(contenders, zip(*times)):
+        print(f"python-start\t{subject}\t0\t{statistics.median(own):.0f}", flush=True)
+
+
 def main(seconds: float) -> None:
     with tempfile.TemporaryDirectory(dir="/dev/shm") as directory, \
             getname.Pool("python-loop", max=1) as pool:
@@ -55,6 +67,10 @@ def main(seconds: float) -> None:
         # After a pause, a call finds the processor's caches cold.
         report(contenders, "every 20 ms", seconds, 0.02)
         report(contenders, "in a loop", seconds, 0)
+        report_start_up({
+            "getname": "import getname; getname.acquire('python', max=1)",
+            "filelock": f"import filelock; filelock.FileLock('{directory}/lock').acquire()",
+        }, int(seconds * 10))
 
 
 if __name__ == "__main__":

@@ -35,20 +35,27 @@ void bench_commands(void)
         {setup.getname, "--", "/bin/true"},
         {"/usr/bin/flock", "command.lock", "/bin/true"},
         {"/usr/bin/sem", "--will-cite", "--fg", "--id", "bench", "/bin/true"},
+        {setup.static_getname, "--", "/bin/true"},
     };
     const struct work works[] = {
         {"true", run_command, .handle = commands[0]},
         {"getname", run_command, .handle = commands[1]},
         {"flock", run_command, .handle = commands[2]},
         {"sem", run_command, .handle = commands[3]},
+        {"static", run_command, .handle = commands[4]},
     };
+    const char *locales[] = {"C", "C.UTF-8"};
     pid_t daemon = sandbox_start_daemon(setup.getnamed);
     char *here = getcwd(NULL, 0);
 
     /* sem keeps its semaphores under these. */
     must(setenv("HOME", here, 1) == 0 && setenv("PARALLEL_HOME", here, 1) == 0);
     free(here);
-    race("command", works, 4);
+    /* flock loads the locale, and getname does not. */
+    for (size_t i = 0; i < COUNT(locales); i++) {
+        must(setenv("LC_ALL", locales[i], 1) == 0);
+        race(locales[i], works, setup.static_getname != NULL ? 5 : 4);
+    }
     sandbox_kill(daemon);
 }
 
@@ -118,16 +125,23 @@ void bench_queued_commands(void)
 {
     const char *getname[] = {setup.getname, "-m1", "--", "/bin/true", NULL};
     const char *flock[] = {"/usr/bin/flock", "gate-0", "/bin/true", NULL};
+    const char *static_getname[] = {setup.static_getname, "-m1", "--", "/bin/true", NULL};
 
+    must(setenv("LC_ALL", "C", 1) == 0);
     for (int size = 300; size <= 3000; size *= 10) {
         double ours[ROUNDS];
         double theirs[ROUNDS];
+        double statics[ROUNDS];
 
         for (int round = 0; round < ROUNDS; round++) {
             ours[round] = queue_commands(&gates[GATE_GETNAME], getname, scaled(size));
             theirs[round] = queue_commands(&gates[GATE_FLOCK], flock, scaled(size));
+            if (setup.static_getname != NULL)
+                statics[round] = queue_commands(&gates[GATE_GETNAME], static_getname, scaled(size));
         }
         emit("queued-cpu", "getname", scaled(size), quantile(ours, ROUNDS, 0.5));
         emit("queued-cpu", "flock", scaled(size), quantile(theirs, ROUNDS, 0.5));
+        if (setup.static_getname != NULL)
+            emit("queued-cpu", "static", scaled(size), quantile(statics, ROUNDS, 0.5));
     }
 }

@@ -16,6 +16,7 @@ tests_bench_bench_SOURCES = \
 	tests/bench/flock.c \
 	tests/bench/gate.c tests/bench/gate.h \
 	tests/bench/joining.c \
+	tests/bench/killed.c \
 	tests/bench/main.c \
 	tests/bench/measure.c tests/bench/measure.h \
 	tests/bench/memory.c \
@@ -24,9 +25,10 @@ tests_bench_bench_SOURCES = \
 	tests/bench/redis.c
 EXTRA_DIST += tests/bench/run.sh tests/bench/report.py tests/bench/plots.gnuplot
 
-# run.sh explains PARTS and SHRINK.
+# run.sh explains PARTS, SHRINK and STATIC.
 bench: all tests/bench/bench
-	@$(test_environment) SHRINK='$(SHRINK)' $(top_srcdir)/tests/bench/run.sh $(PARTS)
+	@$(test_environment) SHRINK='$(SHRINK)' STATIC='$(STATIC)' \
+		$(top_srcdir)/tests/bench/run.sh $(PARTS)
 
 # Puts the latest figures of every part into the documentation.
 bench-docs:

@@ -1,4 +1,4 @@
-/* bench PART SHRINK GETNAME GETNAMED: measures one part, in the current directory. */
+/* bench PART SHRINK GETNAME GETNAMED STATIC: measures one part, in the current directory. */
 #include <dlfcn.h>
 #include <error.h>
 #include <stdlib.h>
@@ -20,6 +20,7 @@ static const struct part {
 } parts[] = {
     {"names", bench_names},
     {"uncapped", bench_uncapped},
+    {"paused", bench_paused},
     {"churn", bench_churn},
     {"commands", bench_commands},
     {"kept", bench_kept},
@@ -30,6 +31,7 @@ static const struct part {
     {"idle-waiters", bench_idle_waiters},
     {"joining", bench_joining},
     {"large-share", bench_large_share},
+    {"killed", bench_killed},
     {"dead-holders", bench_dead_holders},
     {"stranded", bench_stranded},
     {"interrupted", bench_interrupted},
@@ -67,8 +69,9 @@ int main(int argc, char **argv)
 {
     Dl_info library;
 
-    must(argc == 5);
-    setup = (struct setup){argv[3], argv[4], (int)strtol(argv[2], NULL, 10)};
+    must(argc == 6);
+    setup = (struct setup){argv[3], argv[4], argv[5][0] != '\0' ? argv[5] : NULL,
+                           (int)strtol(argv[2], NULL, 10)};
     must(setup.shrink >= 1);
     must(dladdr((void *)getname_contender.acquire, &library) != 0 &&
          strstr(library.dli_fname, "libgetname.so") != NULL);

@@ -14,6 +14,8 @@
 #include "sandbox.h"
 #include "shm/layout.h"
 
+enum { PAUSES = 21, PAUSE_US = 200000 };
+
 static const int sizes[] = {0, 10, 32, 100, 1000, 4000, 10000};
 
 static void pairs(const struct work *work, long times)
@@ -165,5 +167,26 @@ void bench_uncapped(void)
             works[i].contender->close(works[i].handle);
         emit("uncapped-calls", "getname", holders, makes_system_calls(holders));
     }
+    crowd_kill(&crowd);
+}
+
+/* Opens that come together share one sweep, so a loop hides what a lone open costs. No daemon. */
+void bench_paused(void)
+{
+    struct work work = {"loop", visits, &getname_contender, NULL, scaled(3500)};
+    struct crowd crowd = {0};
+    double times[PAUSES];
+
+    crowd_grow(&crowd, work.holders, take_name, ONE_BY_ONE);
+    race("paused", &work, 1);
+    for (int i = 0; i < scaled(PAUSES); i++) {
+        usleep(PAUSE_US);
+
+        double start = now_ns();
+
+        visits(&work, 1);
+        times[i] = now_ns() - start;
+    }
+    emit("paused", "alone", work.holders, quantile(times, scaled(PAUSES), 0.5));
     crowd_kill(&crowd);
 }

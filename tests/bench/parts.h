@@ -7,6 +7,7 @@
 extern struct setup {
     const char *getname;
     const char *getnamed;
+    const char *static_getname; /* may be NULL */
     int shrink;
 } setup;
 
@@ -16,6 +17,7 @@ int scaled(int size);
 /* names.c, churn.c, commands.c, compactness.c */
 void bench_names(void);
 void bench_uncapped(void);
+void bench_paused(void);
 void bench_churn(void);
 void bench_commands(void);
 void bench_kept(void);
@@ -35,6 +37,9 @@ void bench_burst(void);
 void bench_dead_waiters(void);
 void bench_full_pool(void);
 void bench_handles(void);
+
+/* killed.c */
+void bench_killed(void);
 
 /* joining.c */
 void bench_joining(void);

@@ -49,6 +49,12 @@ def factor(value):
     return f"{value:.2f}x"
 
 
+def against(measure, subject, other, size=0):
+    """A time, and its ratio to that of another subject."""
+    theirs = results[measure, other, size]
+    return cell(measure, subject, size, lambda ours: f"{duration(ours)} ({factor(ours / theirs)})")
+
+
 def mebibytes(value):
     return f"{figure(value / 2**20)} MiB"
 
@@ -84,9 +90,36 @@ def uncapped():
 
 
 def commands():
-    yield ["`true`", "`getname -- true`", "`flock FILE true`", "`sem --fg true`"]
-    if sizes("command"):
-        yield [cell("command", subject) for subject in ("true", "getname", "flock", "sem")]
+    yield ["", "`true`", "`flock FILE true`", "`getname -- true`", "the same, static",
+           "`sem --fg true`"]
+    for title, measure in (("`LANG=C`", "C"), ("`LANG=C.UTF-8`", "C.UTF-8"),
+                           ("`LANG=C`, in a PID namespace", "sandboxed")):
+        if sizes(measure):
+            yield [title, cell(measure, "true"), cell(measure, "flock"),
+                   against(measure, "getname", "flock"), against(measure, "static", "flock"),
+                   cell(measure, "sem")]
+
+
+def paused():
+    yield ["holders", "in a loop", "after a pause of 200 ms"]
+    yield from by_size("paused", ["loop", "alone"])
+
+
+def start_up():
+    yield ["from", "getname", "the other package"]
+    for language, other in ("Python", "filelock"), ("Node", "get-port"):
+        measure = f"{language.lower()}-start"
+        if sizes(measure):
+            yield [language, against(measure, "getname", other), f"{other}: {cell(measure, other)}"]
+
+
+def killed():
+    yield ["holder and waiter", "getname", "flock"]
+    if sizes("killed"):
+        for title, way in ("C", "c"), ("Python", "python"), ("commands", "command"):
+            yield [title, against("killed", f"{way}-getname", f"{way}-flock"),
+                   cell("killed", f"{way}-flock")]
+        yield ["Node", cell("killed", "node-getname"), ""]
 
 
 def python():
@@ -137,10 +170,10 @@ def waiter_cpu():
 
 
 def queued_commands():
-    yield ["queued", "`getname -m1 -- true`", "`flock FILE true`", "ratio"]
+    yield ["queued", "`flock FILE true`", "`getname -m1 -- true`", "the same, static"]
     for size in sizes("queued-cpu"):
-        ours, theirs = (results["queued-cpu", subject, size] for subject in ("getname", "flock"))
-        yield [whole(size), duration(ours), duration(theirs), factor(ours / theirs)]
+        yield [whole(size), cell("queued-cpu", "flock", size),
+               *(against("queued-cpu", build, "flock", size) for build in ("getname", "static"))]
 
 
 def joining():
@@ -229,8 +262,9 @@ def headline():
 
 
 TABLES = {table.__name__.replace("_", "-"): table for table in (
-    headline, pair, uncapped, churn, visit, commands, kept, python, node, busy, turn, waiter_cpu,
-    queued_commands, idle_waiters, joining, large_share, hard_cases, kill, footprint, compactness)}
+    headline, pair, uncapped, churn, visit, paused, commands, kept, python, node, start_up, busy,
+    turn, waiter_cpu, queued_commands, idle_waiters, joining, large_share, killed, hard_cases, kill,
+    footprint, compactness)}
 
 
 def markdown(name):

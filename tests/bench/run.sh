@@ -1,12 +1,12 @@
 #!/bin/sh
 # run.sh [PART...]: measures those parts, or all, and prints their tables. The latest figures of
 # each part stay in bench/ in the build directory, unless SHRINK is set: SHRINK=20 is a trial,
-# with a twentieth of the crowds and rounds.
+# with a twentieth of the crowds and rounds. STATIC is a static getname to measure as well.
 # shellcheck disable=SC2317 # The functions are called by name.
 set -eu
-queue='busy growth queued-commands idle-waiters dead-holders stranded interrupted burst'
+queue='busy growth queued-commands idle-waiters killed dead-holders stranded interrupted burst'
 queue="$queue dead-waiters full-pool handles joining large-share"
-all="names uncapped churn commands kept python node compactness collisions $queue"
+all="names uncapped paused churn commands sandboxed kept python node compactness collisions $queue"
 getname=${top_builddir:?}/client/getname
 getnamed=$top_builddir/daemon/getnamed
 results=$top_builddir/bench
@@ -23,23 +23,42 @@ needs() {
 measure() {
     case $part in
     names | churn) needs redis-server ;;
-    commands) needs sem ;;
+    commands | sandboxed) needs sem ;;
+    killed) build_python && build_node ;;
     esac
-    (cd "$files" && "$top_builddir/tests/bench/bench" "$part" "${SHRINK:-1}" "$getname" "$getnamed")
+    (cd "$files" && "$@" "$top_builddir/tests/bench/bench" "${same_as:-$part}" "${SHRINK:-1}" \
+        "$getname" "$getnamed" "${STATIC:-}")
+}
+
+# The commands again, in a PID namespace. Where none can be made, there are no figures.
+measure_sandboxed() (
+    same_as=commands
+    set -- unshare --map-current-user --pid --fork --mount-proc
+    "$@" true || exit 0
+    measure "$@" >"$scratch/inside"
+    sed -n 's/^C\t/sandboxed\t/p' "$scratch/inside"
+)
+
+build_python() {
+    "${top_srcdir:?}/client/python/tests/build.sh" >&2
+    export PYTHON="${PYTHON:-/usr/bin/python3}" PYTHONPATH="$top_builddir/client/python/built/site"
+}
+
+build_node() {
+    tools=$top_srcdir/build/tools/node/node_modules
+    "$top_srcdir/client/node/tests/build.sh" >&2
+    export NODE_PATH="$top_builddir/client/node/built/node_modules:$tools"
 }
 
 measure_python() {
-    "${top_srcdir:?}/client/python/tests/build.sh" >&2
-    (cd "$files" && GETNAME_SCOPE=$scope PYTHONPATH=$top_builddir/client/python/built/site \
-        "${PYTHON:-/usr/bin/python3}" -B "$top_srcdir/client/python/bench.py" ${SHRINK:+0.1})
+    build_python
+    (cd "$files" && GETNAME_SCOPE=$scope "$PYTHON" -B "$top_srcdir/client/python/bench.py" ${SHRINK:+0.1})
 }
 
 measure_node() {
-    tools=$top_srcdir/build/tools/node/node_modules
+    build_node
     [ -d "$tools/get-port" ] || die 'node needs get-port, which scripts/bench installs'
-    "$top_srcdir/client/node/tests/build.sh" >&2
-    GETNAME_SCOPE=$scope NODE_PATH=$top_builddir/client/node/built/node_modules:$tools \
-        node "$top_srcdir/client/node/bench.js" ${SHRINK:+0.1}
+    GETNAME_SCOPE=$scope node "$top_srcdir/client/node/bench.js" ${SHRINK:+0.1}
 }
 
 measure_collisions() {
@@ -78,7 +97,7 @@ set --
 for part in $parts; do
     printf '%s Measuring: %s\n' "$(date +%T)" "$part" >&2
     case $part in
-    collisions | python | node) "measure_$part" ;;
+    collisions | sandboxed | python | node) "measure_$part" ;;
     *) measure ;;
     esac >"$scratch/figures"
     mv "$scratch/figures" "$results/$part.tsv"

@@ -29,7 +29,7 @@ quick sound "$@" --within 1300 'vAB,n2:jt||r' '5*vAB,n2:jq||' 'j|F|' 'vB:j||qr'
 quick sound "$@" --max 1 --within 1 'ja||r' '20*jq||' 'j|K|qr'
 
 full mutant 'a periodic sweep follows only an unbroken sleep' protocol/wait.c \
-    's/result = periodic_sweep_due(&h->segment.view) ?/result = slept ?/
+    's/|| periodic_sweep_due(&h->segment.view);/|| slept;/
     s/woken != -ETIMEDOUT)/!(slept = woken == -ETIMEDOUT))/;s/^enum {/static bool slept; &/' \
     'not come back' "$@" --max 4 --within 1000 --rounds 200 '2*jq|k' '8*j|qzr'
 full mutant 'stopped waiters are never skipped' protocol/iterator.c 's/if (woken_at == 0 || /if (true || /' \

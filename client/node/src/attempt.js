@@ -3,13 +3,10 @@
 
 const { constants } = require("node:os");
 const path = require("node:path");
-// From the modules and not the globals, which a test may have replaced with fake timers.
-const { performance } = require("node:perf_hooks");
-const { clearTimeout, setTimeout } = require("node:timers");
-const { setTimeout: sleep } = require("node:timers/promises");
 const { addon, cString, libraryError } = require("./addon.js");
 const { toParts, wrongType } = require("./request.js");
 const { Slot } = require("./slot.js");
+const { clearTimeout, now, setTimeout, sleep } = require("./time.js");
 
 const { EAGAIN, EINPROGRESS, EINTR, EOVERFLOW, ETIMEDOUT } = constants.errno;
 
@@ -33,7 +30,7 @@ class Attempt {
   /** @param {import("./request.js").Request} request */
   constructor(request) {
     this.#request = request;
-    this.#deadline = performance.now() + request.timeout;
+    this.#deadline = now() + request.timeout;
   }
 
   /** @param {unknown} [refusal] */
@@ -73,12 +70,12 @@ class Attempt {
   async wait() {
     const handle = /** @type {import("./addon.js").Handle} */ (this.#handle);
     const pause = addon.pause(handle);
-    if (pause > 0) return sleep(pause, false);
+    if (pause > 0) return sleep(pause).then(() => false);
     const started = await new Promise((resolve) => {
       if (addon.takeInThread(handle, this.#left(), () => resolve(true)) < 0) resolve(false);
     });
     // With no thread to wait in, a handle keeps its place in the queue by looking often.
-    if (!started) return sleep(INSTALMENT_MS, false);
+    if (!started) return sleep(INSTALMENT_MS).then(() => false);
     const abandoned = this.#handle === undefined;
     return !abandoned && this.#settle(handle, addon.join(handle));
   }
@@ -117,7 +114,7 @@ class Attempt {
 
   /** The time left, in whole milliseconds. */
   #left() {
-    const left = Math.ceil(this.#deadline - performance.now());
+    const left = Math.ceil(this.#deadline - now());
     return Math.min(Math.max(left, 0), Number.MAX_SAFE_INTEGER);
   }
 

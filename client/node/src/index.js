@@ -2,8 +2,6 @@
 "use strict";
 
 const { constants } = require("node:os");
-// From the module and not the global, which a test may have replaced with a fake timer.
-const { setImmediate: runEventLoop } = require("node:timers/promises");
 const { addon, cString, libraryError } = require("./addon.js");
 const { applyForAdmission } = require("./admission.js");
 const { Attempt } = require("./attempt.js");
@@ -15,6 +13,7 @@ const {
   SYNC_OPTIONS,
   parse,
 } = require("./request.js");
+const { runEventLoop } = require("./time.js");
 
 /** @typedef {import("./slot.js").Slot} Slot */
 

@@ -2,8 +2,6 @@
 // Whether they go together is for the library to say, since that depends on the pool.
 "use strict";
 
-const { randomUUID } = require("node:crypto");
-const { inspect } = require("node:util");
 const { addon, cString } = require("./addon.js");
 
 const INT_MAX = 2 ** 31 - 1;
@@ -36,19 +34,25 @@ const SYNC_OPTIONS = [
 ];
 const ASYNC_OPTIONS = [...SYNC_OPTIONS, "signal"];
 
+/** @param {unknown} given */
+function describe(given) {
+  // Loaded only now, since it is only for errors.
+  return require("node:util").inspect(given, { depth: 0 });
+}
+
 /**
  * @param {string} option
  * @param {string} wanted
  * @param {unknown} given
  */
 function wrongType(option, wanted, given) {
-  const error = new TypeError(`${option} must be ${wanted}, not ${inspect(given, { depth: 0 })}`);
+  const error = new TypeError(`${option} must be ${wanted}, not ${describe(given)}`);
   return Object.assign(error, { code: "ERR_INVALID_ARG_TYPE" });
 }
 
 /** @type {typeof wrongType} */
 function outOfRange(option, wanted, given) {
-  const error = new RangeError(`${option} must be ${wanted}, not ${inspect(given, { depth: 0 })}`);
+  const error = new RangeError(`${option} must be ${wanted}, not ${describe(given)}`);
   return Object.assign(error, { code: "ERR_OUT_OF_RANGE" });
 }
 
@@ -208,15 +212,16 @@ function choosePool(given, system, { port, base, values }) {
 }
 
 /**
- * In a worker thread, and in jest, process.env is a copy that the library cannot see. A scope that
- * is set there would reach the caller's child processes but not the caller, and the two could then
- * hold the same value.
+ * In a worker thread, and in jest, process.env is a copy that the library cannot see. A scope or a
+ * directory that is set there would reach the caller's child processes but not the caller, and the
+ * two could then hold the same value.
+ * @param {string} variable
  */
-function checkScope() {
-  const scope = process.env.GETNAME_SCOPE;
-  if (scope && scope !== addon.scope()) {
+function checkEnvironment(variable) {
+  const value = process.env[variable];
+  if (value && value !== addon.getenv(cString(variable))) {
     const message =
-      `GETNAME_SCOPE is '${scope}' only in a copy of the environment, such as a worker thread or ` +
+      `${variable} is '${value}' only in a copy of the environment, such as a worker thread or ` +
       "jest has; set it before Node starts";
     throw Object.assign(new Error(message), { code: "ERR_INVALID_STATE" });
   }
@@ -241,7 +246,8 @@ function parse(given, known) {
   }
   const system = boolean("system", options.system) ?? false;
   const inParts = typeof options.share === "string";
-  if (!system) checkScope();
+  if (!system) checkEnvironment("GETNAME_SCOPE");
+  checkEnvironment("GETNAME_DIR");
   return {
     ...choosePool(pool, system, options),
     label: text("label", options.label),
@@ -276,7 +282,11 @@ const identities = new WeakMap();
  * @param {object} check
  */
 function identity(check) {
-  if (!identities.has(check)) identities.set(check, cString(`node ${randomUUID()}`));
+  if (!identities.has(check)) {
+    // Loaded only now, since it is large and few programs have a check.
+    const { randomUUID } = require("node:crypto");
+    identities.set(check, cString(`node ${randomUUID()}`));
+  }
   return identities.get(check);
 }
 

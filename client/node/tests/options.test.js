@@ -91,9 +91,28 @@ test("a pool that cannot be used gives a code", async () => {
   assert.throws(() => holders("p"), { code: "EUCLEAN", message: /damaged/ });
 });
 
-test("a scope that only a thread's copy of the environment has is refused", async () => {
-  const env = { ...process.env, GETNAME_SCOPE: "another" };
-  const worker = new Worker('require("getname").acquireSync("p")', { eval: true, env });
-  const [error] = await once(worker, "error");
-  assert.match(error.message, /GETNAME_SCOPE.*before Node starts/);
+test("a scope or directory that only a thread's copy of the environment has is refused", async () => {
+  for (const variable of ["GETNAME_SCOPE", "GETNAME_DIR"]) {
+    const env = { ...process.env, [variable]: "another" };
+    const worker = new Worker('require("getname").acquireSync("p")', { eval: true, env });
+    const [error] = await once(worker, "error");
+    assert.match(error.message, new RegExp(`${variable}.*before Node starts`));
+  }
+});
+
+test("GETNAME_DIR is where the pools are, or else an error", () => {
+  const mine = acquireSync("p");
+  const directory = (process.env.GETNAME_DIR = fs.mkdtempSync("/dev/shm/node-"));
+  try {
+    const other = acquireSync("p");
+    assert.deepEqual([mine.name, other.name, fs.readdirSync(directory).length], [0, 0, 1]);
+    other.release();
+    fs.rmSync(directory, { recursive: true });
+    assert.throws(() => acquireSync("p"), { code: "ENOTDIR", message: /GETNAME_DIR.*not exist/ });
+    assert.throws(() => holders("p"), { code: "ENOTDIR" });
+  } finally {
+    delete process.env.GETNAME_DIR;
+    fs.rmSync(directory, { recursive: true, force: true });
+    mine.release();
+  }
 });
