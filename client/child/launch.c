@@ -5,18 +5,17 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdbool.h>
-#include <stdlib.h>
 #include <sys/wait.h>
 #include <sysexits.h>
 #include <unistd.h>
 
 #include "os/self.h"
 
-enum { STACK_ALIGNMENT = 64 };
+/* Static, since only the pages that are touched cost anything. */
+static _Alignas(64) char child_stack[256 * 1024];
 
 struct child {
     const struct launch *launch;
-    char *stack;
     pid_t pid;    /* written by the kernel into the parent's memory, in the parent's numbering */
     bool sharing; /* the child has read its own PID there, so it shares memory and numbering */
 };
@@ -64,19 +63,13 @@ static pid_t start_sharing(struct child *child)
      * that process, so after a failed attempt there could be no second.
      */
     if (gn_self(&self) < 0 || self.pid_ns == 0 ||
-        gn_self_namespace("pid_for_children") != self.pid_ns)
+        gn_self_namespace("pid_for_children") != self.pid_ns ||
+        child->launch->stack_size > sizeof(child_stack))
         return 0;
 
-    size_t size = (child->launch->stack_size / STACK_ALIGNMENT + 1) * STACK_ALIGNMENT;
-
-    child->stack = aligned_alloc(STACK_ALIGNMENT, size);
-    if (child->stack == NULL)
-        return 0;
-
-    pid_t pid = clone(be_sharing_child, child->stack + size,
+    pid_t pid = clone(be_sharing_child, child_stack + sizeof(child_stack),
                       CLONE_VM | CLONE_VFORK | CLONE_PARENT_SETTID | SIGCHLD, child, &child->pid);
 
-    free(child->stack);
     if (pid > 0 && !child->sharing)
         waitpid(pid, NULL, 0);
     return child->sharing ? pid : 0;
@@ -111,11 +104,7 @@ pid_t launch_forked(const struct launch *launch)
 
 pid_t launch_child(const struct launch *launch)
 {
-    static struct child child; /* static, so that valgrind sees no leak of `stack` in the child */
-
-    child = (struct child){.launch = launch};
-
-    pid_t pid = start_sharing(&child);
+    pid_t pid = start_sharing(&(struct child){.launch = launch});
 
     return pid != 0 ? pid : launch_forked(launch);
 }

@@ -4,8 +4,9 @@
  *
  * The fast way is that of posix_spawn(): the child shares our memory, and we sleep until it
  * calls exec, so the child can note its own PID. That needs a child that really shares our
- * memory, which valgrind and qemu do not provide, and that is in our PID namespace. Otherwise
- * we fork, note the PID ourselves, and tell the child through a pipe when it may go on.
+ * memory, which valgrind and qemu do not provide, that is in our PID namespace, and that needs
+ * little stack. Otherwise we fork, note the PID ourselves, and tell the child through a pipe when
+ * it may go on.
  */
 #ifndef GETNAME_CLIENT_CHILD_LAUNCH_H
 #define GETNAME_CLIENT_CHILD_LAUNCH_H

@@ -54,23 +54,21 @@ static char *find_directory(void)
 {
     const char *state = absolute_variable("XDG_STATE_HOME");
     const char *home = absolute_variable("HOME");
-    struct strbuf directory;
 
     if (state == NULL && home == NULL)
         fail(EX_CANTCREAT, "--keep-for has no place for its file, since HOME is not set" REMEDY);
-    fprintf(strbuf_begin(&directory), state != NULL ? "%s/getname" : "%s/.local/state/getname",
-            state != NULL ? state : home);
-    strbuf_end(&directory);
 
+    char *directory = state != NULL ? must_format("%s/getname", state)
+                                    : must_format("%s/.local/state/getname", home);
     size_t given = state != NULL ? strlen(state) - 1 : 0;
 
     /* Outside the home directory, only $XDG_STATE_HOME itself may be missing. */
-    while (given > 0 && directory.text[given - 1] != '/')
+    while (given > 0 && directory[given - 1] != '/')
         given--;
-    if (home != NULL && starts_with(directory.text, home) && directory.text[strlen(home)] == '/')
+    if (home != NULL && starts_with(directory, home) && directory[strlen(home)] == '/')
         given = strlen(home);
-    make_directory(directory.text, given);
-    return directory.text;
+    make_directory(directory, given);
+    return directory;
 }
 
 /* The path of the pool's state file on the host that `host` identifies, to free(). */
@@ -138,17 +136,14 @@ struct keep_files files_open(const struct address *address)
 {
     char *directory = find_directory();
     char *state = find_state(directory, address);
-    struct strbuf locks;
-
-    fprintf(strbuf_begin(&locks), "%s.lock", state);
-
-    int fd = gn_file_open(AT_FDCWD, strbuf_end(&locks), O_RDWR | O_CREAT);
+    char *locks = must_format("%s.lock", state);
+    int fd = gn_file_open(AT_FDCWD, locks, O_RDWR | O_CREAT);
 
     /* Unlike `fd`, errno tells a used-up quota from a full disk. */
     if (fd < 0)
         fail(EX_CANTCREAT, "cannot write to %s for --keep-for: %s" REMEDY, directory,
              strerror(errno));
-    free(locks.text);
+    free(locks);
     free(directory);
     return (struct keep_files){state, fd};
 }

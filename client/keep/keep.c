@@ -219,7 +219,7 @@ static void while_waiting(void *call)
 static struct taken take_missing(struct call *call, const struct plan *plan)
 {
     struct options options = *call->options;
-    struct strbuf label;
+    char *label = must_format("new values for %s", call->path);
 
     call->pool_inode = 0;
     options.while_waiting = (struct periodic_call){while_waiting, call};
@@ -231,11 +231,10 @@ static struct taken take_missing(struct call *call, const struct plan *plan)
         options.timeout_ms -= gn_clock_ms() - call->start;
         options.timeout_ms = options.timeout_ms > 0 ? options.timeout_ms : 1;
     }
-    fprintf(strbuf_begin(&label), "new values for %s", call->path);
 
-    struct taken taken = take_name(&options, strbuf_end(&label), (struct owner){0});
+    struct taken taken = take_name(&options, label, (struct owner){0});
 
-    free(label.text);
+    free(label);
     return taken;
 }
 

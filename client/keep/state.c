@@ -152,25 +152,23 @@ int state_write(const struct state *state, const char *file)
 {
     char *text = spell(state);
     char end[END_SIZE];
-    struct strbuf draft;
+    char *draft = must_format("%s.new", file);
 
     make_end(end, text);
-    fprintf(strbuf_begin(&draft), "%s.new", file);
 
-    FILE *out = fopen(strbuf_end(&draft), "we");
+    FILE *out = fopen(draft, "we");
     int error = out == NULL || fprintf(out, "%s%s", text, end) < 0 || fflush(out) != 0 ||
                         fsync(fileno(out)) < 0
                     ? errno
                     : 0;
 
-    if ((out != NULL && fclose(out) != 0 && error == 0) ||
-        (error == 0 && rename(draft.text, file) < 0))
+    if ((out != NULL && fclose(out) != 0 && error == 0) || (error == 0 && rename(draft, file) < 0))
         error = errno;
     if (error != 0)
-        unlink(draft.text);
+        unlink(draft);
     else
-        flush_directory_of(draft.text);
-    free(draft.text);
+        flush_directory_of(draft);
+    free(draft);
     free(text);
     return error;
 }

@@ -63,7 +63,12 @@ async function report(contenders, when, pause) {
 function reportStartUp(contenders) {
   const results = Object.entries(contenders).map(([subject, statement]) => ({
     subject,
-    script: `const t = process.uptime(); ${statement}; console.log((process.uptime() - t) * 1e9)`,
+    script: `import { createRequire } from "node:module";
+      const require = createRequire(import.meta.url);
+      const start = process.uptime();
+      ${statement};
+      const time = process.uptime() - start;
+      console.log(time * 1e9);`,
     times: /** @type {number[]} */ ([]),
   }));
   for (let round = 0; round < SECONDS * 10; round++) {
@@ -98,7 +103,8 @@ async function main() {
   await report(contenders, "every 20 ms", 20);
   await report(contenders, "in a loop", 0);
   reportStartUp({
-    getname: `await (await import("${urlOf("getname")}")).acquire({ port: true })`,
+    import: `await (await import("${urlOf("getname")}")).acquire({ port: true })`,
+    require: 'await require("getname").acquire({ port: true })',
     "get-port": `await (await import("${urlOf("get-port")}")).default()`,
   });
 }

@@ -28,9 +28,8 @@ void items_add_once(struct items *items, const char *value)
 
 void items_add_assignment(struct items *items, const char *name, const char *value)
 {
-    struct strbuf text;
+    char *text = must_format("%s=%s", name, value);
 
-    fprintf(strbuf_begin(&text), "%s=%s", name, value);
-    items_add(items, strbuf_end(&text));
-    free(text.text);
+    items_add(items, text);
+    free(text);
 }

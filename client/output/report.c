@@ -24,8 +24,11 @@ __attribute__((format(printf, 1, 0))) static void report_list(const char *format
 
     /* Messages quote arguments, which may hold anything. */
     char *escaped = show_escaped(message.text, TEXT_TERMINAL);
+    /* In one write, which musl's fprintf() does not make, since many jobs may share the stream. */
+    char *line = must_format("getname: %s\n", escaped);
 
-    fprintf(stderr, "getname: %s\n", escaped);
+    fputs(line, stderr);
+    free(line);
     free(escaped);
     free(message.text);
 }

@@ -1,5 +1,6 @@
 #include "output/xalloc.h"
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <sysexits.h>
@@ -11,6 +12,19 @@ void *must_have(void *memory)
         exit(EX_OSERR);
     }
     return memory;
+}
+
+char *must_format(const char *format, ...)
+{
+    va_list arguments;
+    char *text;
+
+    va_start(arguments, format);
+
+    int length = vasprintf(&text, format, arguments);
+
+    va_end(arguments);
+    return must_have(length >= 0 ? text : NULL);
 }
 
 FILE *strbuf_begin(struct strbuf *strbuf)

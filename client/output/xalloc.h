@@ -6,6 +6,8 @@
 
 /* Returns the result of an allocation, or exits if it is NULL. */
 void *must_have(void *memory);
+/* Returns the text as a string to free(). */
+__attribute__((format(printf, 1, 2))) char *must_format(const char *format, ...);
 
 /* A string that is put together by printing to `out`. */
 struct strbuf {

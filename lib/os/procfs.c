@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdio.h>
+#include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -78,6 +79,8 @@ static int read_pids(const char *path, int32_t pids[PID_LEVELS_MAX])
     else if (pids[count - 1] <= 0)
         count = -ESRCH;
     free(line);
+    /* Or musl would seek back to the next line, for which the kernel writes the text again. */
+    __fpurge(status);
     fclose(status);
     return count;
 }

@@ -1,4 +1,5 @@
 /* Whole commands, from spawn to exit. */
+#include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -34,15 +35,14 @@ void bench_commands(void)
         {"/bin/true"},
         {setup.getname, "--", "/bin/true"},
         {"/usr/bin/flock", "command.lock", "/bin/true"},
-        {"/usr/bin/sem", "--will-cite", "--fg", "--id", "bench", "/bin/true"},
         {setup.static_getname, "--", "/bin/true"},
+        {"/usr/bin/sem", "--will-cite", "--fg", "--id", "bench", "/bin/true"},
     };
     const struct work works[] = {
         {"true", run_command, .handle = commands[0]},
         {"getname", run_command, .handle = commands[1]},
         {"flock", run_command, .handle = commands[2]},
-        {"sem", run_command, .handle = commands[3]},
-        {"static", run_command, .handle = commands[4]},
+        {"static", run_command, .handle = commands[3]},
     };
     const char *locales[] = {"C", "C.UTF-8"};
     pid_t daemon = sandbox_start_daemon(setup.getnamed);
@@ -54,7 +54,9 @@ void bench_commands(void)
     /* flock loads the locale, and getname does not. */
     for (size_t i = 0; i < COUNT(locales); i++) {
         must(setenv("LC_ALL", locales[i], 1) == 0);
-        race(locales[i], works, setup.static_getname != NULL ? 5 : 4);
+        race(locales[i], works, setup.static_getname != NULL ? 4 : 3);
+        /* By itself, since whatever ran after it would find the caches cold. */
+        race(locales[i], &(struct work){"sem", run_command, .handle = commands[4]}, 1);
     }
     sandbox_kill(daemon);
 }
@@ -62,7 +64,7 @@ void bench_commands(void)
 /* A repeated call for one of many paths that each keep a port, with no daemon. */
 void bench_kept(void)
 {
-    char path[sizeof("tree-2147483647")];
+    char path[sizeof("tree--2147483648")];
     const char *plain[] = {setup.getname, "--", "/bin/true", NULL};
     const char *kept[] = {setup.getname, "--port", "--keep-for", path, "--", "/bin/true", NULL};
     char *here = getcwd(NULL, 0);
@@ -94,6 +96,25 @@ static double children_cpu_ns(void)
            (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e3;
 }
 
+/*
+ * Holds the slot until it gets SIGCONT. A process of its own, since a command that waits for its
+ * ancestor does more: it works out whether it may move ahead, and warns.
+ */
+static pid_t start_holder(const struct gate *gate)
+{
+    pid_t pid = sandbox_fork();
+
+    if (pid == 0) {
+        gate->join(0);
+        gate->enter();
+        raise(SIGSTOP);
+        gate->leave();
+        _exit(0);
+    }
+    must(waitpid(pid, NULL, WUNTRACED) == pid);
+    return pid;
+}
+
 /* Returns the CPU time of one command. */
 static double queue_commands(const struct gate *gate, const char **argv, int size)
 {
@@ -101,21 +122,20 @@ static double queue_commands(const struct gate *gate, const char **argv, int siz
     int status;
 
     gate->reset(1);
-    gate->join(0);
-    gate->enter();
+
+    pid_t holder = start_holder(gate);
+
     for (int i = 0; i < size; i++) {
         pid_t pid = sandbox_fork();
 
         if (pid == 0) {
-            /* Each would warn that its ancestor has the name. */
-            must(freopen("/dev/null", "w", stderr) != NULL);
             execv(argv[0], (char **)argv);
             _exit(127);
         }
         await_sleep(pid);
     }
-    gate->leave();
-    for (int i = 0; i < size; i++)
+    must(kill(holder, SIGCONT) == 0);
+    for (int i = 0; i <= size; i++)
         must(wait(&status) > 0 && status == 0);
     return (children_cpu_ns() - cpu) / size;
 }

@@ -107,10 +107,11 @@ def paused():
 
 def start_up():
     yield ["from", "getname", "the other package"]
-    for language, other in ("Python", "filelock"), ("Node", "get-port"):
-        measure = f"{language.lower()}-start"
+    for title, measure, way, other in (("Python", "python-start", "getname", "filelock"),
+                                       ("Node, by `import`", "node-start", "import", "get-port"),
+                                       ("Node, by `require`", "node-start", "require", "get-port")):
         if sizes(measure):
-            yield [language, against(measure, "getname", other), f"{other}: {cell(measure, other)}"]
+            yield [title, against(measure, way, other), f"{other}: {cell(measure, other)}"]
 
 
 def killed():

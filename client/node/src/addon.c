@@ -475,16 +475,22 @@ static napi_value dispatch(napi_env env, napi_callback_info info)
     return function->run(&call);
 }
 
-/* The library's errors for which os.constants.errno has no name. */
-static napi_value unusual_errors(napi_env env)
+/* Those that the package acts on, which spares it loading node:os, and those that node:os lacks. */
+static napi_value error_numbers(napi_env env)
 {
+    static const struct {
+        const char *name;
+        int number;
+    } known[] = {
+        {"EAGAIN", EAGAIN},       {"EINPROGRESS", EINPROGRESS}, {"EINTR", EINTR},
+        {"ENOENT", ENOENT},       {"EOVERFLOW", EOVERFLOW},     {"ETIMEDOUT", ETIMEDOUT},
+        {"ENOMEDIUM", ENOMEDIUM}, {"ENOTUNIQ", ENOTUNIQ},       {"EREMCHG", EREMCHG},
+        {"EUCLEAN", EUCLEAN},     {"EUSERS", EUSERS},
+    };
     napi_value errors = new_object(env);
 
-    napi_set_named_property(env, errors, "ENOMEDIUM", number(env, ENOMEDIUM));
-    napi_set_named_property(env, errors, "ENOTUNIQ", number(env, ENOTUNIQ));
-    napi_set_named_property(env, errors, "EREMCHG", number(env, EREMCHG));
-    napi_set_named_property(env, errors, "EUCLEAN", number(env, EUCLEAN));
-    napi_set_named_property(env, errors, "EUSERS", number(env, EUSERS));
+    for (size_t i = 0; i < sizeof(known) / sizeof(known[0]); i++)
+        napi_set_named_property(env, errors, known[i].name, number(env, known[i].number));
     return errors;
 }
 
@@ -497,7 +503,7 @@ NAPI_MODULE_INIT()
                              (void *)&functions[i], &function);
         napi_set_named_property(env, exports, functions[i].name, function);
     }
-    napi_set_named_property(env, exports, "errno", unusual_errors(env));
+    napi_set_named_property(env, exports, "errno", error_numbers(env));
     napi_set_named_property(env, exports, "ALL", number(env, GETNAME_ALL));
     return exports;
 }

@@ -2,7 +2,6 @@
 "use strict";
 
 const { Buffer } = require("node:buffer");
-const { constants } = require("node:os");
 const path = require("node:path");
 
 /**
@@ -63,7 +62,8 @@ const path = require("node:path");
  * @property {(name: Buffer) => string | undefined} getenv From the process's real environment.
  * @property {<T extends object>(candidate: T) => T} keepForThread
  *   Returns the candidate of this thread's first call.
- * @property {Record<string, number>} errno The error numbers that Node has no name for.
+ * @property {Record<string, number>} errno The errors that the package acts on, and those that
+ *   Node has no name for.
  * @property {number} ALL
  */
 
@@ -82,7 +82,6 @@ function load() {
 }
 
 const addon = load();
-const ERROR_NUMBERS = Object.entries({ ...constants.errno, ...addon.errno });
 const BAD_REQUEST = ["EINVAL", "ERANGE", "ENXIO", "EOVERFLOW"];
 
 /** @param {string} text */
@@ -96,7 +95,8 @@ function cString(text) {
  * @param {number} result
  */
 function libraryError(pool, result, explanation = addon.strerror(result)) {
-  const code = ERROR_NUMBERS.find(([, number]) => number === -result)?.[0] ?? "UNKNOWN";
+  const numbers = Object.entries({ ...require("node:os").constants.errno, ...addon.errno });
+  const code = numbers.find(([, number]) => number === -result)?.[0] ?? "UNKNOWN";
   const Class = BAD_REQUEST.includes(code) ? RangeError : Error;
   return Object.assign(new Class(`pool '${pool}': ${explanation}`), { code, errno: result });
 }

@@ -1,18 +1,31 @@
 // One request on its way to being a slot.
 "use strict";
 
-const { constants } = require("node:os");
 const path = require("node:path");
+// From the module and not the globals, which a test may have replaced with fake timers.
+const { clearTimeout, setTimeout } = require("node:timers");
 const { addon, cString, libraryError } = require("./addon.js");
 const { toParts, wrongType } = require("./request.js");
 const { Slot } = require("./slot.js");
-const { clearTimeout, now, setTimeout, sleep } = require("./time.js");
 
-const { EAGAIN, EINPROGRESS, EINTR, EOVERFLOW, ETIMEDOUT } = constants.errno;
+const { EAGAIN, EINPROGRESS, EINTR, EOVERFLOW, ETIMEDOUT } = addon.errno;
 
 // A blocking wait returns to JavaScript this often, because only there can terminate() stop it.
 const INSTALMENT_MS = 100;
 const TIMER_MAX_MS = 2 ** 31 - 1;
+
+/** In milliseconds. Fake timers leave this clock alone, and node:perf_hooks is slow to load. */
+function now() {
+  return process.uptime() * 1000;
+}
+
+/**
+ * @param {number} milliseconds
+ * @returns {Promise<boolean>} False, since no names have been taken.
+ */
+function sleep(milliseconds) {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds, false));
+}
 
 /** An attempt ends with either `keep` or `abandon`. */
 class Attempt {
@@ -70,12 +83,12 @@ class Attempt {
   async wait() {
     const handle = /** @type {import("./addon.js").Handle} */ (this.#handle);
     const pause = addon.pause(handle);
-    if (pause > 0) return sleep(pause).then(() => false);
+    if (pause > 0) return sleep(pause);
     const started = await new Promise((resolve) => {
       if (addon.takeInThread(handle, this.#left(), () => resolve(true)) < 0) resolve(false);
     });
     // With no thread to wait in, a handle keeps its place in the queue by looking often.
-    if (!started) return sleep(INSTALMENT_MS).then(() => false);
+    if (!started) return sleep(INSTALMENT_MS);
     const abandoned = this.#handle === undefined;
     return !abandoned && this.#settle(handle, addon.join(handle));
   }

@@ -90,14 +90,18 @@ testWithTools("jest: a database for each worker, through module resets", async (
     `
     const slot = require("getname").forWorker("workers");
     jest.resetModules();
+    // Before the package is loaded, so that it can have kept no real timer from earlier.
+    jest.useFakeTimers();
     const { acquire, acquireSync, forWorker, holders } = require("getname");
     expect(forWorker("workers")).toBe(slot);
     expect(process.env.DATABASE).toBe("worker_" + slot.name);
     expect(holders("workers").filter(({ pid }) => pid === process.pid)).toHaveLength(1);
     expect(() => acquireSync({ max: 0 })).toThrow(RangeError);
-    jest.useFakeTimers();
     const waiting = acquire("db", { values: ["test_a"], timeout: 20 });
     await expect(waiting).rejects.toMatchObject({ code: "ETIMEDOUT" });
+    const checked = await acquire("checks", { max: 9, check: (name) => name === 8 });
+    expect(checked.name).toBe(8);
+    checked.release();
     jest.useRealTimers();`,
   );
   for (const database of used) assert.match(database, /^worker_\d+$/);

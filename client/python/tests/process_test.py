@@ -6,6 +6,29 @@ from common import Case, held, queued
 from harness import HANG, state, until
 
 
+class StartUp(Case):
+    def test_the_listing_calls_are_loaded_at_their_first_use(self):
+        self.assertEqual(self.succeeds(self.python("""
+            getname.acquire()
+            print("dataclasses" in sys.modules, "holders" in dir(getname), hasattr(getname, "none"))
+            from getname import *
+            print(isinstance(holders()[0], Holder))
+        """)), "False True False\nTrue")
+
+    def test_getname_dir_is_where_the_pools_are_or_else_an_error(self):
+        self.take()
+        self.assertRegex(self.succeeds(self.python("""
+            import tempfile
+            with tempfile.TemporaryDirectory(dir="/dev/shm") as os.environ["GETNAME_DIR"]:
+                print(getname.acquire().name, len(os.listdir(os.environ["GETNAME_DIR"])))
+            for call in getname.acquire, getname.holders:
+                try:
+                    call()
+                except NotADirectoryError as error:
+                    print(error)
+        """)), r"\A0 1(\n.*GETNAME_DIR does not exist){2}\Z")
+
+
 class Signals(Case):
     def test_ctrl_c_ends_a_wait_and_leaves_the_queue(self):
         self.take(max=1)
