@@ -9,7 +9,7 @@ build_packages='gcc libc6-dev make autoconf automake libtool pkg-config libuv1-d
 # Release 1.0, which the tests build, needs inih.
 test_packages='check g++ spin graphviz strace valgrind qemu-user git libinih-dev
     zsh busybox ksh93u+m mksh yash perl nodejs direnv xvfb xauth x11-utils iproute2 psmisc
-    procps util-linux bubblewrap openssl ca-certificates
+    procps util-linux bubblewrap libnss-extrausers openssl ca-certificates
     python3 python3-dev python3-venv python3-pip python3-setuptools python3-wheel python3-build
     python3-pytest python3-pytest-xdist python3-gevent python3-eventlet uwsgi-core
     uwsgi-plugin-python3 gunicorn etcd-client postgresql-client libxml2'

@@ -146,6 +146,13 @@ check-without-crowds:
 	$(MAKE) check TESTS="$$(printf '%s\n' $(TESTS) | \
 		grep -vxF "$$(printf '%s\n' $(crowd_tests))" | xargs)"
 
+# The tests of the command, for another build of it in $GETNAME_TEST_STATIC. They print their results
+# and write no logs, so they can run beside `make check`.
+check-command:
+	@printf '%s\n' $(e2e_tests) | grep -Ev '/(releases|compatibility|names|daemon|recipes)_test' | \
+		$(test_environment) xargs -I {} -P 3 sh -c \
+		'said=$$($(PY_LOG_COMPILER) $(top_srcdir)/{} 2>&1); status=$$?; echo "$$said"; exit $$status'
+
 searches = check-model-full check-model-long check-sched-full check-sched-long
 $(searches):
 	@set -- $$(echo $@ | tr - ' '); $(test_environment) $(top_srcdir)/tests/$$2/run.sh $$3
@@ -178,5 +185,5 @@ update-abi: check-abi
 
 CLEANFILES += tests/current.abi
 
-.PHONY: stage check-programs check-crowds check-without-crowds $(searches) check-storm-long \
+.PHONY: stage check-programs check-command check-crowds check-without-crowds $(searches) check-storm-long \
 	check-fuzz check-systemd check-packages check-abi update-abi

@@ -9,15 +9,24 @@
 #include <sysexits.h>
 #include <unistd.h>
 
+#include "os/file.h"
 #include "os/self.h"
+
+#ifndef CLONE_PIDFD
+#define CLONE_PIDFD 0x1000 /* Linux before 5.2 ignores it, and then we fork */
+#endif
 
 /* Static, since only the pages that are touched cost anything. */
 static _Alignas(64) char child_stack[256 * 1024];
 
 struct child {
     const struct launch *launch;
-    pid_t pid;    /* written by the kernel into the parent's memory, in the parent's numbering */
-    bool sharing; /* the child has read its own PID there, so it shares memory and numbering */
+    /*
+     * The kernel writes this into the parent's memory alone, so only a child that shares the memory
+     * can see it. CLONE_PARENT_SETTID would not do, since qemu writes that in both processes.
+     */
+    int pidfd;
+    bool sharing; /* the child has seen it */
 };
 
 static struct sigaction inherited_sigchld;
@@ -44,11 +53,11 @@ static int be_sharing_child(void *context)
 {
     struct child *child = context;
 
-    if (child->pid != getpid())
+    if (child->pidfd < 0)
         return 0;
     child->sharing = true;
 
-    int status = child->launch->prepare(child->pid, child->launch->context);
+    int status = child->launch->prepare(getpid(), child->launch->context);
 
     return status != 0 ? status : child->launch->become(child->launch->context);
 }
@@ -68,8 +77,9 @@ static pid_t start_sharing(struct child *child)
         return 0;
 
     pid_t pid = clone(be_sharing_child, child_stack + sizeof(child_stack),
-                      CLONE_VM | CLONE_VFORK | CLONE_PARENT_SETTID | SIGCHLD, child, &child->pid);
+                      CLONE_VM | CLONE_VFORK | CLONE_PIDFD | SIGCHLD, child, &child->pidfd);
 
+    gn_file_close(&child->pidfd);
     if (pid > 0 && !child->sharing)
         waitpid(pid, NULL, 0);
     return child->sharing ? pid : 0;
@@ -104,7 +114,7 @@ pid_t launch_forked(const struct launch *launch)
 
 pid_t launch_child(const struct launch *launch)
 {
-    pid_t pid = start_sharing(&(struct child){.launch = launch});
+    pid_t pid = start_sharing(&(struct child){.launch = launch, .pidfd = -1});
 
     return pid != 0 ? pid : launch_forked(launch);
 }

@@ -231,7 +231,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	holds the name until they are gone. See *ORPHANS*.
 
 *-F*, *--no-fork*
-	Execute the command in place. It inherits one descriptor, of _/dev/shm_,
+	Execute the command in place. It inherits one descriptor, of the pools' directory,
 	which guards against the pool's removal.
 
 *--label* _text_
@@ -610,6 +610,20 @@ takes its place; where it cannot, as PID 1 or with children from before it start
 it says so and exits with 71. SIGKILL for both frees the name at once. So *kill*
 spares the keeper of a nested job, which exits when that job's processes are gone.
 
+# SANDBOXES
+
+Processes share a pool only if they share its directory; see *GETNAME_DIR*.
+
+A sandbox with its own PID namespace cannot see the processes of others. So in such a namespace, a
+command's name also rests on a lock, which anybody can test, and the name of a killed sandbox comes
+back in every other. *getname*, the command and one helper have the lock. The helper is the keeper, or
+without one a child of *getname* called *job-locker*. The command inherits the lock as a descriptor
+from 10 up. If it closes that, and both *getname* and the helper are killed, other sandboxes take it
+for dead.
+
+A printed name, a name of *--no-fork*, and a command outside any sandbox have no such lock. They are
+freed only from their own PID namespace or from the host, or by *release --force*.
+
 # SIGNALS
 
 For signals and job control, *getname --* _command_ behaves as the command alone does.
@@ -723,6 +737,11 @@ These forms do not change, except that later releases may add JSON fields.
 *GETNAME_SCOPE*
 	A set of pools apart from the user's usual one, as for a test or a CI job.
 
+*GETNAME_DIR*
+	The directory of the pools, in place of _/dev/shm_, as for a sandbox that has the host's
+	mounted elsewhere. It must be the absolute path of a directory on a tmpfs, or *getname* exits
+	with 64. Setuid programs ignore it, and so do releases before 1.3.
+
 *GETNAME_DEBUG*
 	If it is 1, *getname* explains its decisions on standard error: which file is
 	the pool, who is to hold a printed name and why, what can be inherited, and the
@@ -744,7 +763,7 @@ executed, and 127 if it was not found. See *SIGNALS* for when *getname* dies of 
 command's signal instead, which a shell reports as the same status. Otherwise:
 
 [[ 64
-:< a mistake on the command line or in a check, a request that the pool can never meet, no process to hold a printed name, or an enclosing GPU job that has ended
+:< a mistake on the command line, in a variable or in a check, a request that the pool can never meet, no process to hold a printed name, or an enclosing GPU job that has ended
 |  65
 :  the segment or the file of *--keep-for* is damaged, foreign, or of a newer format
 |  66
@@ -765,7 +784,7 @@ command's signal instead, which a shell reports as the same status. Otherwise:
 # FILES
 
 _/dev/shm/getname.SCOPE.POOL_
-	A pool. The scope is *u* and the user's ID, or *system*, or *GETNAME_SCOPE*.
+	A pool, unless *GETNAME_DIR* is set. The scope is *u* and the user's ID, or *system*, or *GETNAME_SCOPE*.
 	A user who has another ID in a user namespace finds the same pool under both.
 	_/dev/shm_ must keep locks as tmpfs does; an overlay is refused. Delete a
 	pool with *getname remove*, never with *rm*(1). *systemd-logind*(8) deletes a user's pools

@@ -2,8 +2,8 @@ getname_bind(3)
 
 # NAME
 
-getname_bind, getname_bind_as, getname_keep_guard, getname_unbind - leave names
-to a process
+getname_bind, getname_bind_as, getname_open_job_lock, getname_keep_guard,
+getname_unbind - leave names to a process
 
 # SYNOPSIS
 
@@ -12,6 +12,7 @@ to a process
 
 int getname_bind(struct getname *g, pid_t pid);
 int getname_bind_as(struct getname *g, pid_t pid, int role);
+int getname_open_job_lock(struct getname *g);
 int getname_keep_guard(struct getname *g);
 int getname_unbind(const char *pool, unsigned flags, int name, pid_t pid);
 ```
@@ -40,7 +41,7 @@ release*, short of *--force*:
 *GETNAME_AS_OTHER*
 	Those, and any process of the same user.
 
-*getname_keep_guard*() leaves one descriptor, of _/dev/shm_, open across exec.
+*getname_keep_guard*() leaves one descriptor, of the pools' directory, open across exec.
 While it is open, deleting the pool's segment cannot lead to a second pool that
 gives out the same names.
 
@@ -48,17 +49,30 @@ gives out the same names.
 is gone. _flags_ is 0, *GETNAME_SYSTEM* or *GETNAME_PERSONAL*.
 
 A bound process can be judged from its own PID namespace and from the initial
-one. From any other it counts as alive.
+one. From any other it counts as alive, unless it has a job lock.
+
+*getname_open_job_lock*() returns a close-on-exec descriptor that has a lock for the
+names that _g_ holds. Then add *GETNAME_WITH_JOB_LOCK* to the role in
+*getname_bind_as*(). Whoever cannot see the bound process takes it for dead once
+every copy of the descriptor is closed, or one is unlocked with *F_OFD_SETLK*. So
+keep it open for as long as that process lives, and in more than one process, since
+any may be killed. *getname*(1) does this for a command in a PID namespace.
 
 # RETURN VALUE
 
-0, or an error.
+0, or from *getname_open_job_lock*() a descriptor; or an error.
 
 *-ESRCH*
 	There is no such process, or the name is bound to another.
 
 *-ENOENT*
 	The name is not held.
+
+*-EINVAL*
+	The role has *GETNAME_WITH_JOB_LOCK*, but there is no such lock.
+
+*-EIDRM*
+	The pool's file has been deleted, so no lock can be taken on it.
 
 *-EALREADY*
 	The names are bound already.

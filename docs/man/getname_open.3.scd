@@ -18,7 +18,8 @@ int getname_remove(const char *pool, unsigned flags);
 # DESCRIPTION
 
 *getname_open*() joins _pool_, or the pool *default* if that is NULL. The scope
-is *GETNAME_SCOPE*, or else the effective user's own. A missing pool is created
+is *GETNAME_SCOPE*, or else the effective user's own. The pool's file is in *GETNAME_DIR*, or
+else in _/dev/shm_. A setuid program ignores both variables. A missing pool is created
 with mode 0600, unless *getnamed*(8) serves the scope and has settings for that
 pool: then it gets the configured mode, group and other settings. _flags_ is 0, or any of:
 

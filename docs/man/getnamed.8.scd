@@ -115,9 +115,15 @@ logout. For work that outlasts a login, use system pools, or
 as by owner: when a unit whose *Group=* is a pool's group stops, the pool is
 deleted. Give such a unit the group with *SupplementaryGroups=*.
 
+# ENVIRONMENT
+
+*GETNAME_SCOPE* and *GETNAME_DIR* mean what they do for *getname*(1). A daemon serves one
+directory. The system's unit may write only below _/dev/shm_, so add any other to its
+*ReadWritePaths=*.
+
 # EXIT STATUS
 
-0 after a clean stop, 64 for a mistake on the command line, 69 if the scope has
+0 after a clean stop, 64 for a mistake on the command line or in a variable, 69 if the scope has
 a daemon already, 71 for a system error, and 78 for a bad configuration.
 
 With *--reload*: 69 if the daemon cannot be signalled or does not answer, 73 if

@@ -43,8 +43,16 @@ needs libc alone. It never prints, exits, forks or handles signals.
 Calls on different handles or lists may overlap freely. Calls on the same one
 must not, so threads open a handle each; only *getname_cancel*(3) may come at any
 time. Threads may share a request that nobody is changing. A handle may pass between threads, and
-its name outlives the thread that took it. The library runs a thread of its own only
-while the caller checks values; see *getname_take*(3).
+its name outlives the thread that took it.
+
+The library runs a thread of its own while the caller checks values; see *getname_take*(3). It runs
+another for a handle that has been first in a queue for about 100 ms, if no daemon serves the pool.
+That thread watches up to 64 holders, so that a death ends the wait at once. It needs a close-on-exec
+descriptor for each and one more, which the program must leave open; it takes none from the upper half
+of RLIMIT_NOFILE. It runs on between calls of *getname_wait*(), and has ended when the wait has. If it
+cannot be started, the wait finds a dead holder within about 100 ms.
+
+These threads block all signals. A forked child has neither.
 
 # FORK AND EXEC
 
@@ -63,11 +71,15 @@ Errors are negative errno values. Beside those on each function's page:
 *-EINVAL*
 	A bad argument, pool name or *GETNAME_SCOPE*.
 
+*-ENOTDIR*
+	*GETNAME_DIR* is not the absolute path of a directory on a tmpfs. *getname_strerror*(3) says
+	what is wrong with it.
+
 *-EBADF*
 	The handle was inherited through fork.
 
 *-ENOSPC*, *-EFBIG*
-	The pool must grow, and _/dev/shm_ is full, or a quota or RLIMIT_FSIZE is in the way.
+	The pool must grow, and its directory is full, or a quota or RLIMIT_FSIZE is in the way.
 
 *-EUCLEAN*
 	The segment is damaged. If it is truncated under an open handle, acquire

@@ -7,7 +7,7 @@ import signal
 import time
 
 from gpus import LONG_STOP, PAUSE, CheckCase
-from harness import HANG, HOLD, await_exit, line, only_child, until
+from harness import HANG, HOLD, STATIC, await_exit, line, only_child, until
 
 # Fails while there is a file busy-VALUE, and logs each value that it sees.
 CHECK = ("--check", 'echo "$GETNAME" >>checked; test ! -e "busy-$GETNAME"')
@@ -83,7 +83,7 @@ class Checks(CheckCase):
         self.needs_to_run("strace", "-o", os.devnull, "true")
         self.needs_plain_build("a traced process cannot be checked for leaks")
         # strace holds getname up as it forks for the second check.
-        delay = f"inject=clone:delay_enter={int(LONG_STOP * 1e6)}:when=2"
+        delay = f"inject={'fork' if STATIC else 'clone'}:delay_enter={int(LONG_STOP * 1e6)}:when=2"
         request = ("getname", "--values", "a,b", "--count", 2, "-n", *CHECK, *SAY)
         self.assertEqual(self.output("strace", "-o", os.devnull, "-e", delay, *request), "a,b")
         self.assertEqual(self.words("checked"), ["a", "b", "a", "b"])

@@ -20,6 +20,10 @@ HOLDER = os.environ["top_builddir"] + "/tests/support/holder"
 SHM = pathlib.Path("/dev/shm")
 HANG = 120  # seconds; only a hang takes so long
 HOLD = ["sh", "-c", "echo $GETNAME; read _; exit 0"]  # says its name, and lasts until its input ends
+IN_INITIAL_NAMESPACE = os.readlink("/proc/self/ns/pid") == "pid:[4026531836]"
+# Lists its descriptors, without the job lock that a command has in a container.
+DESCRIPTORS = ["ls", "/proc/self/fd", *([] if IN_INITIAL_NAMESPACE else ["--ignore=10"])]
+STATIC = os.environ.get("GETNAME_TEST_STATIC")  # a directory with a static getname to test instead
 LONG = "GETNAME_TEST_LONG" in os.environ  # under scripts/test-long, which runs one file at a time
 CROWD = 1000 if LONG else 40
 CLONE_NEWNS, CLONE_NEWNET = 0x20000, 0x40000000
@@ -69,7 +73,14 @@ def state(pid):
 
 
 def only_child(pid):
-    return int(pathlib.Path(f"/proc/{pid}/task/{pid}/children").read_text())
+    """Leaves out the helper that getname starts beside its command in a container."""
+    def children():
+        pids = pathlib.Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        return [child for child in pids
+                if pathlib.Path(f"/proc/{child}/comm").read_text() != "job-locker\n"]
+    until(lambda: len(children()) <= 1)  # That helper has yet to change its name.
+    (child,) = children()
+    return int(child)
 
 
 def stop(pid):
@@ -117,6 +128,8 @@ class Case(unittest.TestCase):
         self.env.update(GETNAME_SCOPE=self.scope, XDG_CONFIG_HOME=str(self.dir), LC_ALL="C",
                         XDG_STATE_HOME=str(self.dir / "state"))
         self.env["PATH"] = STAGE + os.environ["bindir"] + ":" + os.environ["PATH"]
+        if STATIC:
+            self.env["PATH"] = STATIC + ":" + self.env["PATH"]
 
     def delete_pools(self):
         for segment in SHM.glob(f"getname.{self.scope}*"):
@@ -155,6 +168,8 @@ class Case(unittest.TestCase):
         """All that the test starts from now on sees a kernel with these traits; see kernel.c."""
         self.needs("cc")
         self.needs_plain_build("no other library can be loaded first")
+        if STATIC:
+            self.skipTest("a static program loads no library")
         shim = pathlib.Path(built.name, "kernel.so")
         if not shim.exists():
             subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", shim,

@@ -2,11 +2,10 @@
 import os
 import subprocess
 
-from harness import HOLD, HOLDER, SHM, Case, await_exit, only_child, until
+from harness import HOLD, HOLDER, IN_INITIAL_NAMESPACE, SHM, Case, await_exit, only_child, until
 
 GROUP, ALICE, BOB, STRANGER, SERVICE = range(61000, 61005)
 CONTAINER = ["unshare", "--pid", "--fork", "--mount-proc", "--kill-child"]
-IN_INITIAL_NAMESPACE = os.readlink("/proc/self/ns/pid") == "pid:[4026531836]"
 
 
 class Users(Case):

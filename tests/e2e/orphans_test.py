@@ -6,7 +6,7 @@ import signal
 import sys
 import time
 
-from harness import HANG, HOLD, Case, await_exit, state, stop, until
+from harness import DESCRIPTORS, HANG, HOLD, Case, await_exit, state, stop, until
 
 # A worker prints its PID, names each signal that it gets, and exits when its input ends.
 WORKER = """
@@ -242,7 +242,7 @@ class Orphans(Case):
             signal.signal(signal.SIGCHLD, signal.SIG_IGN)
             signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])
 
-        for command in (["grep", "^Sig[BI]", "/proc/self/status"], ["ls", "/proc/self/fd"]):
+        for command in (["grep", "^Sig[BI]", "/proc/self/status"], DESCRIPTORS):
             self.assertEqual(
                 self.output("getname", "--orphans=wait", "--", *command, preexec_fn=ignore),
                 self.output(*command, preexec_fn=ignore))

@@ -238,7 +238,7 @@ class Print(Case):
         self.needs_to_run("strace", "-o", os.devnull, "true")
         self.needs_plain_build("a traced program cannot look for leaks")
         # The process is stopped just after its write.
-        printer = self.start("strace", "-o", os.devnull, "-e", "inject=write:signal=STOP:when=1",
+        printer = self.start("strace", "-o", os.devnull, "-e", "inject=write,writev:signal=STOP:when=1",
                              "-P", self.dir / "out", "sh", "-c", f"exec getname -c2 --pid {os.getpid()} >out")
         until(lambda: (self.dir / "out").exists() and (self.dir / "out").read_text() == "0,1\n")
         self.output("getname", "release", "0,1")

@@ -7,7 +7,7 @@ import signal
 import sys
 import termios
 
-from harness import HANG, HOLD, Case, await_exit, readable, state, stop, until
+from harness import DESCRIPTORS, HANG, HOLD, Case, await_exit, readable, state, stop, until
 
 # Names each signal that it gets, and takes SIGUSR2 as the order to exit.
 WITNESS = [sys.executable, "-c", """
@@ -64,7 +64,7 @@ class Run(Case):
             signal.signal(signal.SIGCHLD, signal.SIG_IGN)
             signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])
 
-        for command in (["grep", "^Sig[BI]", "/proc/self/status"], ["ls", "/proc/self/fd"]):
+        for command in (["grep", "^Sig[BI]", "/proc/self/status"], DESCRIPTORS):
             self.assertEqual(self.output("getname", "--", *command, preexec_fn=ignore),
                              self.output(*command, preexec_fn=ignore))
 
@@ -132,6 +132,7 @@ class Run(Case):
             with self.subTest(tool[0]):
                 self.needs_to_run(*tool, shutil.which("true"))
                 self.assertEqual(self.call(*tool, program, "--", "no-such-command").returncode, 127)
+                self.assertEqual(self.call(*tool, program, "--", "echo", "once").stdout, "once\n")
                 wrapper = self.expect(0, self.start(*tool, program, "--", *HOLD))
                 command = self.listing()["holders"][0]["pid"]
                 wrapper.kill()

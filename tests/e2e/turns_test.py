@@ -1,4 +1,5 @@
 """A queue that several users share: turns, cancelling, and checks that take time."""
+import os
 import signal
 
 from gpus import GpuCase, gpu
@@ -68,6 +69,19 @@ class Users(Case):
         self.assertEqual(self.cancel(0, "--user", BOB), 1)
         self.assertEqual([waiter.wait(HANG) for waiter in (*alice[:2], bob)], [75] * 3)
         self.served_in_order(alice[2])
+
+    def test_a_user_whom_only_nss_knows_has_a_name(self):
+        if not os.path.isdir("/var/lib/extrausers"):
+            self.lacks("libnss-extrausers is not installed")
+        (self.dir / "nsswitch.conf").write_text("passwd: files extrausers\n")
+        (self.dir / "passwd").write_text(f"from-nss:x:{ALICE}:{ALICE}::/:/bin/false\n")
+        self.output("mount", "--bind", "nsswitch.conf", "/etc/nsswitch.conf")
+        self.output("mount", "--bind", self.dir, "/var/lib/extrausers")
+        waiters = self.waits(ALICE), self.waits(BOB)
+        self.assertEqual([waiter["user"] for waiter in self.listing()["waiters"]],
+                         ["from-nss", str(BOB)])
+        self.assertEqual(self.cancel(0, "--user", "from-nss"), 1)
+        self.assertEqual(waiters[0].wait(HANG), 75)
 
     def test_the_root_of_a_sandbox_is_the_user_who_started_it(self):
         self.needs_sandbox()
