@@ -37,7 +37,7 @@ def report(contenders: dict[str, Cycle], when: str, seconds: float, pause: float
 def report_start_up(contenders: dict[str, str], rounds: int) -> None:
     """Times each statement in a new interpreter."""
     def time_once(statement: str) -> int:
-        script = f"import time; t = time.monotonic_ns(); {statement}; print(time.monotonic_ns() - t)"
+        script = f"from time import monotonic_ns as now; t = now(); {statement}; print(now() - t)"
         return int(subprocess.check_output([sys.executable, "-B", "-c", script]))
 
     times = [[time_once(statement) for statement in contenders.values()] for _ in range(rounds)]

@@ -3,18 +3,17 @@
 #include "os/wait.h"
 #include "pool/binding.h"
 #include "pool/notify.h"
+#include "util/hash.h"
 
 /* A little less than the first waiter's sleep, so that it always finds an update due. */
 enum { UPDATE_MS = 80 };
 
-/* The process that keeps a record's name, as a PID and a part of its namespace. 0 if no name. */
-static uint64_t holder_of(const struct record *record)
+/* The process that keeps a record, as a PID and a part of its namespace. */
+static uint64_t process_of(const struct record *record)
 {
-    /* Relaxed: a wrong answer only leaves a death to the periodic sweep. */
+    /* Relaxed, here and below: a wrong answer only leaves a death to the periodic sweep. */
     int32_t bound = shared_peek(&record->bound);
 
-    if (state_phase(shared_peek(&record->state)) != PHASE_HOLDING)
-        return 0;
     return shared_peek(&record->pid_ns) << 32 |
            (uint32_t)(bound != 0 ? bound : shared_peek(&record->pid));
 }
@@ -27,24 +26,26 @@ static uint64_t digest_holders(const struct view *view)
 
     for (uint32_t i = 0; i < window; i++) {
         const struct record *record = gn_view_record(view, i);
-        uint64_t holder = holder_of(record);
+        uint64_t state = shared_peek(&record->state);
 
-        if (holder != 0)
-            digest = (digest + holder + state_generation(shared_peek(&record->state))) * 1000003;
+        if (state_phase(state) == PHASE_HOLDING)
+            digest = gn_hash_mix(gn_hash_mix(digest, state), process_of(record));
     }
-    return digest << 1 | 1;
+    return digest | 1;
 }
 
-static void add_holders(struct exits *exits, const struct segment *segment)
+static void add_holders(struct exits *exits, const struct segment *segment,
+                        const struct record_ref *me)
 {
     uint32_t window = gn_view_window(&segment->view);
-    /* Also those that cannot be watched, or thousands of them would each be tried. */
-    uint64_t tried[EXITS_MAX];
-    uint32_t count = 0;
+    /* Those that cannot be watched count too, or thousands of them would each be tried. */
+    uint64_t tried[1 + EXITS_MAX] = {process_of(me->record)};
+    uint32_t count = 1;
 
-    for (uint32_t i = 0; i < window && count < EXITS_MAX; i++) {
-        uint64_t holder = holder_of(gn_view_record(&segment->view, i));
-        bool skip = holder == 0;
+    for (uint32_t i = 0; i < window && count <= EXITS_MAX; i++) {
+        const struct record *record = gn_view_record(&segment->view, i);
+        uint64_t holder = process_of(record);
+        bool skip = state_phase(shared_peek(&record->state)) != PHASE_HOLDING;
 
         for (uint32_t earlier = 0; earlier < count && !skip; earlier++)
             skip = tried[earlier] == holder;
@@ -69,7 +70,7 @@ static void update(struct death_watch *watch, const struct segment *segment,
     watch->digest = digest;
     gn_exits_stop(&watch->exits);
     if (digest != 0) {
-        add_holders(&watch->exits, segment);
+        add_holders(&watch->exits, segment, me);
         gn_exits_start(&watch->exits, &me->record->woken_at);
     }
 }

@@ -14,6 +14,7 @@
 
 #include "shm/share.h"
 #include "shm/standing.h"
+#include "util/hash.h"
 #include "util/items.h"
 
 /* Set in every value key that is not a number. */
@@ -236,12 +237,6 @@ static inline uint64_t gn_key_of_next_slot(uint64_t key)
 {
     key = (key + 1) * UINT64_C(0x9e3779b97f4a7c15);
     return (key ^ key >> 29) | KEY_NOT_A_NUMBER;
-}
-
-/* Adds a word to a hash. */
-static inline uint64_t gn_hash_mix(uint64_t hash, uint64_t word)
-{
-    return (hash ^ hash >> 32 ^ word) * UINT64_C(0x9e3779b97f4a7c15) + 1;
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* Hashing a string. */
+/* Hashing strings and words. */
 #ifndef GETNAME_UTIL_HASH_H
 #define GETNAME_UTIL_HASH_H
 
@@ -12,6 +12,12 @@ static inline uint64_t gn_hash_fnv1a(const char *text)
     for (; *text != '\0'; text++)
         hash = (hash ^ (unsigned char)*text) * UINT64_C(1099511628211);
     return hash;
+}
+
+/* Adds a word to a hash. */
+static inline uint64_t gn_hash_mix(uint64_t hash, uint64_t word)
+{
+    return (hash ^ hash >> 32 ^ word) * UINT64_C(0x9e3779b97f4a7c15) + 1;
 }
 
 #endif

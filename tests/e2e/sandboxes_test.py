@@ -191,10 +191,12 @@ class Directory(Case):
         self.hold(0, env=self.usual)
         holder = self.hold(0)
         self.lease(1, "default").finish()
-        self.assertEqual(self.output("sh", "-c", "id=$(getname); getname release $id; echo $id"), "1")
+        script = "id=$(getname); getname release $id && echo $id"
+        self.assertEqual(self.output("sh", "-c", script), "1")
         self.assertEqual(self.listing()["holders"][0]["label"], " ".join(HOLD))
         self.assertEqual(self.status()["held"], 1)
-        self.assertIn(str(self.pools), self.call("env", "GETNAME_DEBUG=1", "getname", "list").stderr)
+        explained = self.call("env", "GETNAME_DEBUG=1", "getname", "list").stderr
+        self.assertIn(str(self.pools), explained)
         self.refused(75, "in use", "getname", "remove")
         holder.finish()
         self.output("getname", "remove")

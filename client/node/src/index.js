@@ -1,4 +1,4 @@
-// To find the named exports, Node reads this file anew at each `import`. So keep it short and plain.
+// To find the named exports, Node parses this file at each `import`. So keep it short and plain.
 "use strict";
 
 const { acquire, acquireSync, cancel, forWorker, holders, waiters } = require("./calls.js");

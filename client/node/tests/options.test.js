@@ -91,7 +91,7 @@ test("a pool that cannot be used gives a code", async () => {
   assert.throws(() => holders("p"), { code: "EUCLEAN", message: /damaged/ });
 });
 
-test("a scope or directory that only a thread's copy of the environment has is refused", async () => {
+test("a variable that only a thread's copy of the environment has is refused", async () => {
   for (const variable of ["GETNAME_SCOPE", "GETNAME_DIR"]) {
     const env = { ...process.env, [variable]: "another" };
     const worker = new Worker('require("getname").acquireSync("p")', { eval: true, env });
