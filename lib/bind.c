@@ -62,7 +62,8 @@ int getname_bind_as(struct getname *g, pid_t pid, int role)
         error = gn_api_holding(g);
     if (error < 0)
         return error;
-    if (g->bound)
+    /* The record lock keeps the names of a job, so no sweeper acts on half a new binding. */
+    if (g->bound && (g->bound != GETNAME_AS_JOB || role != GETNAME_AS_COMMAND))
         return -EALREADY;
     /* The owner may have exited at the end of the wait, and its PID may have been reused. */
     if (pid == g->owner.pid && gn_process_has_exited(&g->owner))

@@ -313,7 +313,10 @@ int getname_bind(struct getname *g, pid_t pid);
 #define GETNAME_AS_OTHER 3   /* any other process; any process of the same user may */
 #define GETNAME_AS_JOB 4     /* nobody may; the name lasts while either the process or `g` does */
 
-/* getname_bind() with a role. getname_bind() itself uses GETNAME_AS_CALLER. */
+/*
+ * getname_bind() with a role. getname_bind() itself uses GETNAME_AS_CALLER. Names are bound only
+ * once, except that those of a job may pass to a command.
+ */
 int getname_bind_as(struct getname *g, pid_t pid, int role);
 
 /*

@@ -314,7 +314,7 @@ static int start(struct supervisor *supervisor)
     return supervisor->reaper->command < 0 ? supervisor->reaper->command : 0;
 }
 
-int supervise(const struct supervision *supervision, int *die_of)
+int supervise(const struct supervision *supervision, struct aftermath *aftermath)
 {
     struct reaper unshared = {.orphans = ORPHANS_LEAVE};
     struct supervisor supervisor = {
@@ -329,6 +329,8 @@ int supervise(const struct supervision *supervision, int *die_of)
     /* The keeper exits, and is reaped, when it is asked for the last time. */
     if (supervisor.keeper.pid > 0)
         update(&supervisor);
+    if (supervisor.error == -ECHILD && supervisor.reaper->phase == JOB_RUNNING)
+        aftermath->abandoned = supervisor.reaper->command;
     if (supervisor.error != 0)
         return supervisor.error;
 
@@ -338,6 +340,6 @@ int supervise(const struct supervision *supervision, int *die_of)
     if (signal_number == 0)
         return WEXITSTATUS(status);
     if (should_die_of(&supervisor, signal_number))
-        *die_of = signal_number;
+        aftermath->die_of = signal_number;
     return STATUS_SIGNALLED + signal_number;
 }

@@ -24,15 +24,21 @@ struct supervision {
     void (*announce)(const struct descendants *orphans, const void *context);
 };
 
+/* What the caller of supervise() has left to do. */
+struct aftermath {
+    /*
+     * A signal to die of instead of exiting, or 0. A shell abandons a loop only if its child really
+     * died of SIGINT, and an interactive shell names the signal that ended a job.
+     */
+    int die_of;
+    pid_t abandoned; /* after -ECHILD, the command if it still runs, or else 0 */
+};
+
 /*
  * Runs the job to its end, and returns the command's status as a shell gives it. Returns -errno if
  * the command cannot be started, or an error of keeper.h. All signals are blocked afterwards.
- *
- * If the caller should die of the command's signal instead of exiting, *die_of is set to it. A
- * shell abandons a loop only if its child really died of SIGINT, and an interactive shell names
- * the signal that ended a job.
  */
-int supervise(const struct supervision *supervision, int *die_of);
+int supervise(const struct supervision *supervision, struct aftermath *aftermath);
 /* Dies of the signal, without a core dump. Returns only in PID 1, which ignores the signal. */
 void supervise_die(int signal_number);
 

@@ -17,7 +17,6 @@
 #include "commands/commands.h"
 #include "gpu/gpu.h"
 #include "keep/keep.h"
-#include "os/file.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "owner/ancestor.h"
@@ -79,6 +78,14 @@ static void expand_command(struct job *job)
     }
 }
 
+static int bind_names(const struct job *job, pid_t pid, int role)
+{
+    locker_follow(&job->locker, pid);
+    if (job->lock >= 0)
+        role |= GETNAME_WITH_JOB_LOCK;
+    return job->taken.handle != NULL ? getname_bind_as(job->taken.handle, pid, role) : 0;
+}
+
 /*
  * Makes the names last as long as `pid`, which is the command or the keeper. Nothing runs in
  * that process before this has succeeded.
@@ -89,13 +96,9 @@ static void expand_command(struct job *job)
 static int bind_job(pid_t pid, const void *context)
 {
     const struct job *job = context;
-    struct getname *handle = job->taken.handle;
     int role = job->options->orphans == ORPHANS_LEAVE ? GETNAME_AS_COMMAND : GETNAME_AS_JOB;
-    int error = 0;
+    int error = bind_names(job, pid, role);
 
-    locker_follow(&job->locker, pid);
-    if (handle != NULL)
-        error = getname_bind_as(handle, pid, job->lock >= 0 ? role | GETNAME_WITH_JOB_LOCK : role);
     return error < 0 ? report_pool_error(&job->options->address, error) : EX_OK;
 }
 
@@ -118,7 +121,10 @@ static int run_in_place(const struct job *job)
 
     /* Exec drops the record lock. The command must inherit the pool's guard, as we are gone. */
     getname_keep_guard(job->taken.handle);
-    return status != EX_OK ? status : become_command(job);
+    if (status == EX_OK)
+        status = become_command(job);
+    getname_release(job->taken.handle);
+    return status;
 }
 
 static int become_child(const void *context)
@@ -157,7 +163,23 @@ static void announce_orphans(const struct descendants *orphans, const void *cont
     free(list.text);
 }
 
-static int supervise_job(struct job *job, int *die_of)
+/* The keeper was killed, and we cannot take its place. The command keeps the names without us. */
+static void abandon_job(struct job *job, pid_t command)
+{
+    if (command != 0 && job->lock >= 0)
+        locker_start(&job->locker, job->lock);
+
+    bool kept = command != 0 && bind_names(job, command, GETNAME_AS_COMMAND) == 0;
+
+    report("the process that kept track of '%s' was killed; %s no longer holds '%s'",
+           job->command[0],
+           kept ? "once the command has ended, what it leaves running"
+                : "the job may still be running, but",
+           job->taken.value);
+}
+
+/* Releases the names when the job has ended. */
+static int run_as_child(struct job *job, struct aftermath *aftermath)
 {
     /* To run a script, execvp() copies the arguments' pointers onto the stack. */
     size_t stack_size = CHILD_STACK + job->words * sizeof(*job->command);
@@ -166,33 +188,32 @@ static int supervise_job(struct job *job, int *die_of)
         .orphans = job->options->orphans,
         .announce = announce_orphans,
     };
-    bool needs_locker = job->lock >= 0 && job->options->orphans == ORPHANS_LEAVE;
-    int status = needs_locker ? locker_start(&job->locker, job->lock) : 0;
 
-    if (status == 0)
-        status = supervise(&supervision, die_of);
-    if (status == -ENOMEDIUM) {
-        report("--orphans needs a /proc of the command's PID namespace to find its processes; "
-               "mount one, or use --orphans leave");
-    } else if (status == -ECHILD) {
-        report("the process that kept track of '%s' was killed; the job may still be running, but "
-               "no longer holds '%s'",
-               job->command[0], job->taken.value);
-    } else if (status < 0) {
-        report("cannot start a process for '%s': %s", job->command[0], strerror(-status));
-    }
-    return status < 0 ? EX_OSERR : status;
-}
-
-static int run_as_child(struct job *job, int *die_of)
-{
     if (job->taken.handle != NULL && locker_is_needed()) {
         job->lock = getname_open_job_lock(job->taken.handle);
         /* Nobody new can open a pool whose file has been deleted, so nobody would test the lock. */
         if (job->lock < 0 && job->lock != -EIDRM)
             return report_pool_error(&job->options->address, job->lock);
     }
-    return supervise_job(job, die_of);
+
+    bool needs_locker = job->lock >= 0 && job->options->orphans == ORPHANS_LEAVE;
+    int status = needs_locker ? locker_start(&job->locker, job->lock) : 0;
+
+    if (status == 0)
+        status = supervise(&supervision, aftermath);
+    if (status == -ECHILD) {
+        abandon_job(job, aftermath->abandoned);
+        return EX_OSERR;
+    }
+    getname_release(job->taken.handle);
+    locker_stop(&job->locker);
+    if (status == -ENOMEDIUM) {
+        report("--orphans needs a /proc of the command's PID namespace to find its processes; "
+               "mount one, or use --orphans leave");
+    } else if (status < 0) {
+        report("cannot start a process for '%s': %s", job->command[0], strerror(-status));
+    }
+    return status < 0 ? EX_OSERR : status;
 }
 
 int action_run(const struct options *options)
@@ -200,7 +221,7 @@ int action_run(const struct options *options)
     struct job job = {.options = options, .lock = -1};
     char label[LABEL_SIZE + 1];
     int status = EX_OSERR;
-    int die_of = 0;
+    struct aftermath aftermath = {0};
 
     make_label(label, options->command);
     if (options->keep_for != NULL) {
@@ -215,15 +236,12 @@ int action_run(const struct options *options)
     else if (options->no_fork)
         status = run_in_place(&job);
     else
-        status = run_as_child(&job, &die_of);
-    getname_release(job.taken.handle);
-    locker_stop(&job.locker);
-    gn_file_close(&job.lock);
+        status = run_as_child(&job, &aftermath);
     taken_close(&job.taken);
     for (size_t i = 0; i < job.words; i++)
         free(job.command[i]);
     free(job.command);
-    if (die_of != 0)
-        supervise_die(die_of);
+    if (aftermath.die_of != 0)
+        supervise_die(aftermath.die_of);
     return status;
 }

@@ -58,6 +58,8 @@ void show_process(FILE *out, const struct getname_entry *entry, bool with_user)
     if (getname_entry_pid(entry) == 0)
         fputs(" in another namespace", out);
     fprintf(out, " (%s)", show_brief(entry->label).text);
+    if (entry->unverified)
+        fputs(" that may have ended ('list' says how to free it)", out);
 }
 
 const char *show_priority(int priority)

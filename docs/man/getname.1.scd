@@ -607,7 +607,8 @@ that has ended an orphan's. JSON has the keeper's, and signals for that PID are 
 whole process group frees nothing early, and *kill* still ends the orphans. If only
 *getname* is killed, the command runs on. If only the keeper is killed, *getname*
 takes its place; where it cannot, as PID 1 or with children from before it started,
-it says so and exits with 71. SIGKILL for both frees the name at once. So *kill*
+it leaves the name to the command alone, says so, and exits with 71. SIGKILL for both frees the name
+at once, except as under *SANDBOXES*. So *kill*
 spares the keeper of a nested job, which exits when that job's processes are gone.
 
 # SANDBOXES

@@ -32,7 +32,8 @@ release*, short of *--force*:
 	supervisor that is stopped does not keep them.
 
 *GETNAME_AS_JOB*
-	Nobody. The names last for as long as either the handle or the process does.
+	Nobody. The names last for as long as either the handle or the process does. The
+	handle may later bind them to another process, with *GETNAME_AS_COMMAND*.
 
 *GETNAME_AS_CALLER*
 	The process and its descendants, or one who names it with *--pid*. This is

@@ -8,6 +8,7 @@
 #include "os/self.h"
 #include "pool/binding.h"
 #include "pool/info.h"
+#include "pool/lock.h"
 #include "pool/text.h"
 #include "protocol/unique.h"
 #include "request/describe.h"
@@ -113,6 +114,8 @@ enum process_verdict gn_entry_read_process(const struct entry_reader *reader,
     entry->binding = gn_binding_get(&segment->view, entry->index, &process);
     entry->bound_pid = sighting.pid;
     entry->foreign = verdict != PROCESS_ALIVE && shared_load(&record->pid_ns) != reader->pid_ns;
+    entry->unverified = verdict == PROCESS_UNKNOWN && (entry->flags & FLAG_JOB_LOCK) == 0 &&
+                        !gn_lock_held(segment->fd, entry->index);
     if (verdict == PROCESS_ALIVE)
         entry->pid = sighting.pid;
     else

@@ -48,9 +48,7 @@ struct getname_entry {
     int32_t bound_pid; /* the bound process in the caller's namespace; 0 if out of sight */
     int32_t pid;       /* the PID to show: the bound process, or else the handle's */
     bool foreign;      /* `pid` is a PID of another namespace */
-
-    /* In a snapshot: the name is kept only because its process cannot be judged from here. */
-    bool unverified;
+    bool unverified;   /* the name is kept only because its process cannot be judged from here */
 };
 
 /* What every entry of one pool is read with. */

@@ -5,7 +5,6 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "pool/lock.h"
 #include "pool/notify.h"
 #include "pool/pool.h"
 #include "protocol/sweep.h"
@@ -19,12 +18,8 @@ static bool alive(const struct entry_reader *reader, struct getname_entry *entry
     const struct segment *segment = reader->segment;
     uint64_t state = shared_load(&gn_view_record(&segment->view, entry->index)->state);
     bool locked = gn_sweep_locked(segment, entry->index, state);
-    enum process_verdict verdict = gn_entry_read_process(reader, entry);
 
-    entry->unverified = !locked && verdict == PROCESS_UNKNOWN &&
-                        (entry->flags & FLAG_JOB_LOCK) == 0 &&
-                        !gn_lock_held(segment->fd, entry->index);
-    return locked || verdict != PROCESS_DEAD;
+    return gn_entry_read_process(reader, entry) != PROCESS_DEAD || locked;
 }
 
 /* Returns 1 if the record belongs in the list, 0 if not, or an error. */

@@ -221,6 +221,9 @@ class Orphans(Case):
         self.assertIn("no longer holds '0'", job.logged("was killed"))
         self.assertEqual((job.wait(HANG), alive(int((self.dir / "stranger").read_text()))),
                          (71, True))
+        self.assertEqual(self.listing()["holders"][0]["pid"], job.command)
+        self.end_command(job)
+        self.assertEqual(self.next_name(), 0)
 
     def test_a_stopped_getname_does_not_keep_the_name_of_a_job_that_has_ended(self):
         job = self.job("wait")

@@ -104,6 +104,17 @@ class Deaths(Case):
                     until(self.is_free)
                     self.destroy(job)
 
+    def test_so_it_does_a_keeper_whose_place_getname_cannot_take(self):
+        with_a_child = ["sh", "-c", 'sleep 999 & exec "$@"', "sh"]
+        job = self.start(*BUBBLEWRAP, *AND_STAY, *with_a_child, "getname", "--orphans", "wait",
+                         "--", *CLOSER)
+        inside = descendants(self.expect(0, job).pid)
+        kill(inside["orphan-keeper"])
+        await_exit(inside["getname"])
+        self.assertFalse(self.is_free())
+        job.stdin.close()
+        until(self.is_free)
+
     def test_any_other_command_outlives_both(self):
         for orphans in ORPHANS:
             with self.subTest(orphans):
@@ -154,7 +165,7 @@ class Deaths(Case):
         for how in ["getname", "-F", "--", *HOLD], ["sh", "-c", "getname --pid $$; read _"]:
             with self.subTest(how[0]):
                 self.destroy(self.expect(0, self.start(*BUBBLEWRAP, *how)))
-                self.assertFalse(self.is_free())
+                self.assertRegex(self.ask("getname -n -m1 -- true 2>&1"), "full.*may have ended")
                 self.assertEqual(self.ask("getname release --force 0; echo $?"), "0")
 
     def test_old_releases_and_the_job_lock_leave_each_other_alone(self):
