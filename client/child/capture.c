@@ -16,6 +16,7 @@
 
 #include "child/descendants.h"
 #include "child/exit_status.h"
+#include "child/launch.h"
 #include "common/helper.h"
 #include "os/wait.h"
 
@@ -45,7 +46,7 @@ static _Noreturn void become_program(const struct capture_program *program, int 
         putenv(program->environment.text[i]);
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
-    execvp(program->argv[0], (char *const *)program->argv);
+    launch_exec((char *const *)program->argv);
 
     int error = errno;
 
@@ -189,7 +190,7 @@ static _Noreturn void become_monitor(const struct capture_program *program, pid_
     int64_t start = gn_clock_ms();
     sigset_t all;
 
-    sigfillset(&all);
+    launch_fill_signals(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
     helper_begin("check-monitor");
     /* Out of the job's process group, the monitor survives a SIGKILL for that whole group. */

@@ -131,7 +131,7 @@ static int become_keeper(const void *context)
 
     close(keeping->sockets[0]);
     helper_begin(KEEPER_TITLE);
-    sigfillset(&all);
+    launch_fill_signals(&all);
 
     int signals = signalfd(-1, &all, SFD_CLOEXEC | SFD_NONBLOCK);
     pid_t pid = -ENOMEDIUM;

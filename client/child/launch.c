@@ -5,6 +5,7 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdbool.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <sysexits.h>
 #include <unistd.h>
@@ -32,12 +33,17 @@ struct child {
 static struct sigaction inherited_sigchld;
 static sigset_t inherited_mask;
 
+void launch_fill_signals(sigset_t *set)
+{
+    memset(set, 0xff, sizeof(*set));
+}
+
 void launch_block_signals(void)
 {
     struct sigaction standard = {.sa_handler = SIG_DFL};
     sigset_t all;
 
-    sigfillset(&all);
+    launch_fill_signals(&all);
     sigprocmask(SIG_SETMASK, &all, &inherited_mask);
     /* While SIGCHLD is ignored, the kernel throws the child's status away. */
     sigaction(SIGCHLD, &standard, &inherited_sigchld);
@@ -117,4 +123,25 @@ pid_t launch_child(const struct launch *launch)
     pid_t pid = start_sharing(&(struct child){.launch = launch, .pidfd = -1});
 
     return pid != 0 ? pid : launch_forked(launch);
+}
+
+void launch_exec(char *const *argv)
+{
+    size_t count = 0;
+
+    execvp(argv[0], argv);
+    if (errno != ENOEXEC)
+        return;
+    while (argv[count] != NULL)
+        count++;
+
+    /* The shell searches the PATH again. On the stack, since we may share the parent's heap. */
+    const char *words[3 + count + 1];
+
+    words[0] = "sh";
+    words[1] = "-c";
+    words[2] = "exec \"$0\" \"$@\"";
+    memcpy(words + 3, argv, (count + 1) * sizeof(*argv));
+    execv("/bin/sh", (char *const *)words);
+    errno = ENOEXEC;
 }

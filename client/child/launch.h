@@ -11,6 +11,7 @@
 #ifndef GETNAME_CLIENT_CHILD_LAUNCH_H
 #define GETNAME_CLIENT_CHILD_LAUNCH_H
 
+#include <signal.h>
 #include <sys/types.h>
 
 struct launch {
@@ -25,6 +26,8 @@ struct launch {
     size_t stack_size; /* the bytes of stack that the two functions need */
 };
 
+/* sigfillset(), but with signal 34, which musl keeps for itself and glibc calls SIGRTMIN. */
+void launch_fill_signals(sigset_t *set);
 /* Blocks all signals, and makes sure that children can be waited for. Call it before a launch. */
 void launch_block_signals(void);
 /* Undoes launch_block_signals(). A child calls it just before exec. */
@@ -34,5 +37,8 @@ void launch_restore_signals(void);
 pid_t launch_child(const struct launch *launch);
 /* Likewise, but always forks. So prepare() runs in the parent, and become() need not call exec. */
 pid_t launch_forked(const struct launch *launch);
+
+/* execvp(), which gives a script with no #! line to /bin/sh, as musl's does not. */
+void launch_exec(char *const *argv);
 
 #endif

@@ -8,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "child/launch.h"
 #include "common/helper.h"
 #include "os/file.h"
 #include "os/process.h"
@@ -60,7 +61,7 @@ int locker_start(struct locker *locker, int lock)
 
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, sockets) < 0)
         return -errno;
-    sigfillset(&all);
+    launch_fill_signals(&all);
     sigprocmask(SIG_SETMASK, &all, &previous);
 
     pid_t pid = fork();

@@ -253,7 +253,7 @@ static bool await_signal(const struct supervisor *supervisor, siginfo_t *info)
 
     struct timespec timeout = {timeout_ms / 1000, timeout_ms % 1000 * 1000000L};
 
-    sigfillset(&all);
+    launch_fill_signals(&all);
     return sigtimedwait(&all, info, timeout_ms >= 0 ? &timeout : NULL) > 0;
 }
 

@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "child/launch.h"
 #include "common/helper.h"
 #include "os/file.h"
 #include "os/procfs.h"
@@ -54,7 +55,7 @@ static _Noreturn void run_relay(const struct terminal *terminal, pid_t getname, 
     siginfo_t info;
     sigset_t all;
 
-    sigfillset(&all);
+    launch_fill_signals(&all);
     helper_begin("terminal-relay");
     while (getppid() == getname) {
         if (sigwaitinfo(&all, &info) < 0)

@@ -107,7 +107,7 @@ static int become_command(const void *context)
 {
     const struct job *job = context;
 
-    execvp(job->command[0], job->command);
+    launch_exec(job->command);
 
     int error = errno;
 
@@ -181,7 +181,7 @@ static void abandon_job(struct job *job, pid_t command)
 /* Releases the names when the job has ended. */
 static int run_as_child(struct job *job, struct aftermath *aftermath)
 {
-    /* To run a script, execvp() copies the arguments' pointers onto the stack. */
+    /* To run a script, launch_exec() copies the arguments' pointers onto the stack. */
     size_t stack_size = CHILD_STACK + job->words * sizeof(*job->command);
     struct supervision supervision = {
         .launch = {bind_job, become_child, job, stack_size},

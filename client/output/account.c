@@ -1,9 +1,11 @@
 #include "output/account.h"
 
+#include <ctype.h>
 #include <fcntl.h>
 #include <pwd.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -12,19 +14,30 @@ enum { NAME_SIZE = 33, REMEMBERED = 64 };
 
 #ifdef GETNAME_STATIC_COMMAND
 
-/* Reads lines in the format of /etc/passwd, and closes the file. `name` may be NULL. */
+/*
+ * Reads lines in the format of /etc/passwd, and closes the file. `name` may be NULL. Only the name
+ * and the ID are filled in. glibc's fgetpwent() cannot read a pipe.
+ */
 static const struct passwd *search(FILE *file, const char *name, uid_t uid)
 {
-    const struct passwd *entry;
+    static struct passwd entry;
+    static char *line;
+    static size_t size;
+    bool found = false;
 
     if (file == NULL)
         return NULL;
-    do
-        entry = fgetpwent(file);
-    while (entry != NULL &&
-           (name != NULL ? strcmp(entry->pw_name, name) != 0 : entry->pw_uid != uid));
+    while (!found && getline(&line, &size, file) > 0) {
+        char *rest = line;
+
+        entry.pw_name = strsep(&rest, ":");
+        if (strsep(&rest, ":") == NULL || rest == NULL || !isdigit((unsigned char)*rest))
+            continue;
+        entry.pw_uid = (uid_t)strtoul(rest, NULL, 10);
+        found = name != NULL ? strcmp(entry.pw_name, name) == 0 : entry.pw_uid == uid;
+    }
     fclose(file);
-    return entry;
+    return found ? &entry : NULL;
 }
 
 static const struct passwd *ask_getent(const char *key, const char *name, uid_t uid)

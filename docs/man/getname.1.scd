@@ -326,7 +326,7 @@ jobs are not counted. A steady supply of waiters keeps those of a lower priority
 Each waiter reserves the free values that
 it could use, and later callers take only what is left. So a large request can keep
 idle items from small ones; the message about a wait or a timeout then names it.
-A waiter that is stopped is passed over after a second, and keeps its place. A caller
+A waiter that is stopped is passed over a second after its turn has come, and keeps its place. A caller
 with no *--max*, ceiling, list, *--count*, *--port* or *--check* never waits: it takes a
 name that no waiter has reserved. But any caller waits for room if the pool is at its
 capacity, which counts holders and waiters together. Those callers are served in no order.

@@ -47,12 +47,13 @@ its name outlives the thread that took it.
 
 The library runs a thread of its own while the caller checks values; see *getname_take*(3). It runs
 another for a handle that has been first in a queue for about 100 ms, if no daemon serves the pool.
-That thread watches up to 64 holders, so that a death ends the wait at once. It needs a close-on-exec
+That thread watches up to 64 of the holders' processes, so that a death ends the wait at once. It needs a close-on-exec
 descriptor for each and one more, which the program must leave open; it takes none from the upper half
 of RLIMIT_NOFILE. It runs on between calls of *getname_wait*(), and has ended when the wait has. If it
 cannot be started, the wait finds a dead holder within about 100 ms.
 
-These threads block all signals. A forked child has neither.
+These threads block all signals. A forked child has neither thread, but keeps those descriptors until it
+calls exec. They hold nothing.
 
 # FORK AND EXEC
 

@@ -13,8 +13,10 @@ bool gn_exits_add(struct exits *exits, int pidfd)
     struct rlimit limit;
 
     pidfd = gn_file_lift(pidfd);
+    if (pidfd < 0)
+        return true;
     /* The kernel gives the lowest free descriptor, so a high number means that few are left. */
-    if (pidfd < 0 || getrlimit(RLIMIT_NOFILE, &limit) < 0 || (rlim_t)pidfd >= limit.rlim_cur / 2) {
+    if (getrlimit(RLIMIT_NOFILE, &limit) < 0 || (rlim_t)pidfd >= limit.rlim_cur / 2) {
         gn_file_close(&pidfd);
         return false;
     }

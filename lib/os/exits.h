@@ -25,8 +25,8 @@ struct exits {
 };
 
 /*
- * Takes over a pidfd, before gn_exits_start(). Returns false if no more should be added: there are
- * EXITS_MAX, or the program has less than half of its descriptors left.
+ * Takes over a pidfd, before gn_exits_start(), and ignores an error in its place. Returns false if
+ * no more should be added: there are EXITS_MAX, or half of the program's descriptors are in use.
  */
 bool gn_exits_add(struct exits *exits, int pidfd);
 /* If no thread can be started, nothing is noticed. */

@@ -75,15 +75,21 @@ enum process_verdict gn_binding_judge(const struct segment *segment, uint32_t in
     return verdict;
 }
 
-int gn_binding_open_process(const struct segment *segment, uint32_t index)
+int gn_binding_open_owner(const struct segment *segment, uint32_t index)
 {
     const struct record *record = gn_view_record(&segment->view, index);
-    struct sighting bound;
     struct self self;
 
-    if (gn_binding_judge(segment, index, &bound) != PROCESS_DEAD)
-        return bound.pidfd;
     if (gn_self(&self) < 0 || self.pid_ns == 0 || shared_load(&record->pid_ns) != self.pid_ns)
         return -1;
     return gn_process_open(shared_load(&record->pid));
+}
+
+int gn_binding_open_process(const struct segment *segment, uint32_t index)
+{
+    struct sighting bound;
+
+    if (gn_binding_judge(segment, index, &bound) != PROCESS_DEAD)
+        return bound.pidfd;
+    return gn_binding_open_owner(segment, index);
 }

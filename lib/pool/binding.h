@@ -16,10 +16,9 @@ enum binding gn_binding_get(const struct view *view, uint32_t index, struct proc
  */
 enum process_verdict gn_binding_judge(const struct segment *segment, uint32_t index,
                                       struct sighting *sighting);
-/*
- * Returns a pidfd for the process whose exit may free a record, or a negative number. That is the
- * bound process while it lives, and otherwise the process that has the record lock.
- */
+/* A pidfd for the process that has the record lock, or a negative number. */
+int gn_binding_open_owner(const struct segment *segment, uint32_t index);
+/* The same for the bound process while that lives, and otherwise for the owner. */
 int gn_binding_open_process(const struct segment *segment, uint32_t index);
 
 #endif

@@ -3,6 +3,7 @@
 #include "os/wait.h"
 #include "pool/binding.h"
 #include "pool/notify.h"
+#include "shm/flags.h"
 #include "util/hash.h"
 
 /* A little less than the first waiter's sleep, so that it always finds an update due. */
@@ -34,6 +35,18 @@ static uint64_t digest_holders(const struct view *view)
     return digest | 1;
 }
 
+/* Returns false if no more can be added. */
+static bool add_holder(struct exits *exits, const struct segment *segment, uint32_t index)
+{
+    const struct record *record = gn_view_record(&segment->view, index);
+    uint32_t flags = gn_flags_read(record, shared_peek(&record->state));
+    /* Then the name lasts until both the bound process and the owner have gone, in any order. */
+    bool both = shared_peek(&record->bound) != 0 && (flags & FLAG_HANDED) == 0;
+
+    return gn_exits_add(exits, gn_binding_open_process(segment, index)) &&
+           (!both || gn_exits_add(exits, gn_binding_open_owner(segment, index)));
+}
+
 static void add_holders(struct exits *exits, const struct segment *segment,
                         const struct record_ref *me)
 {
@@ -52,10 +65,7 @@ static void add_holders(struct exits *exits, const struct segment *segment,
         if (skip)
             continue;
         tried[count++] = holder;
-
-        int pidfd = gn_binding_open_process(segment, i);
-
-        if (pidfd >= 0 && !gn_exits_add(exits, pidfd))
+        if (!add_holder(exits, segment, i))
             return;
     }
 }

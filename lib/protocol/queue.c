@@ -317,7 +317,7 @@ uint32_t gn_queue_count_before(const struct view *view, struct turn turn, uint32
 
     gn_iterator_begin(&iterator, view, turn);
     while (count < enough && gn_iterator_next(&iterator, &waiter))
-        count++;
+        count += (waiter.flags & FLAG_CHECKING) == 0;
     return count;
 }
 

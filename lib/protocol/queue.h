@@ -103,7 +103,10 @@ static inline struct turn gn_queue_turn(const struct record_ref *me, uint64_t ti
 
 /* How many waiters come before a turn. It reads every record. */
 uint32_t gn_queue_position(const struct view *view, struct turn turn);
-/* The same, counting only up to a small number. It reads only the front of a long queue. */
+/*
+ * The same, up to a small number, so that it reads only the front of a long queue. It leaves out
+ * the waiters that are in a check, and so cannot sweep.
+ */
 uint32_t gn_queue_count_before(const struct view *view, struct turn turn, uint32_t enough);
 /* The highest max of any waiter; UINT32_MAX if any has a want summary, and 0 if nobody waits. */
 uint32_t gn_queue_highest_max(const struct view *view);

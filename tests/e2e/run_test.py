@@ -102,6 +102,19 @@ class Run(Case):
         wrapper.send_signal(signal.SIGUSR2)
         self.assertEqual(wrapper.line(), "done")
 
+    def test_so_does_the_first_real_time_signal_which_musl_keeps_for_itself(self):
+        for orphans in "leave", "wait":
+            wrapper = self.hold(0, "--orphans", orphans)
+            wrapper.send_signal(34)
+            self.assertEqual((wrapper.wait(HANG), self.held()), (128 + 34, []))
+
+    def test_a_script_with_no_interpreter_line_runs_in_sh(self):
+        (self.dir / "plain-job").write_text('echo "$GETNAME $# $1"\n')
+        (self.dir / "plain-job").chmod(0o755)
+        self.env["PATH"] += f":{self.dir}"
+        for words in ["--", "./plain-job"], ["-F", "--", "plain-job"]:
+            self.assertEqual(self.output("getname", *words, "a  b", ""), "0 2 a  b")
+
     def test_a_command_that_is_stopped_alone_can_be_continued_alone(self):
         wrapper = self.hold(0)
         command = self.listing()["holders"][0]["pid"]

@@ -109,6 +109,47 @@ START_TEST(nor_does_that_of_a_bound_process)
 }
 END_TEST
 
+START_TEST(a_name_that_two_processes_keep_is_free_at_the_later_death)
+{
+    pid_t sleeper = unit_sleeper();
+    _Atomic bool *bound = sandbox_share(sizeof(*bound));
+    pid_t binder = sandbox_fork();
+
+    if (binder == 0) {
+        *bound = getname_bind_as(unit_hold(0), sleeper, GETNAME_AS_JOB) == 0;
+        pause();
+    }
+    while (!*bound)
+        gn_sleep_ms(1);
+
+    struct getname *g = watching(1);
+
+    ck_assert_uint_eq(g->wait.deaths.exits.count, 2);
+    sandbox_kill(_i == 0 ? sleeper : binder);
+    ck_assert_int_eq(getname_wait(g, below(1), 10), -EINPROGRESS);
+    ck_assert_int_eq(inherit_from(_i == 0 ? binder : sleeper, g, 1), 0);
+}
+END_TEST
+
+START_TEST(a_waiter_that_is_in_a_check_leaves_the_watch_to_the_next)
+{
+    pid_t holder = unit_holder(0);
+    struct getname_request *checked;
+
+    ck_assert_int_eq(getname_request_new(&checked), 0);
+    ck_assert_int_eq(getname_request_set_check(checked, "slow"), 0);
+    ck_assert_int_eq(getname_take(unit_open(0), checked, -1), 1);
+
+    struct getname *g = unit_open(0);
+
+    ck_assert_int_eq(getname_wait(g, below(1), 0), -EINPROGRESS);
+    ck_assert_int_eq(getname_position(g), 2);
+    ck_assert_int_ne(g->wait.deaths.update_at, 0);
+    wait_for_update(g, 1);
+    ck_assert_int_eq(inherit_from(holder, g, 1), 0);
+}
+END_TEST
+
 START_TEST(the_watch_follows_a_change_of_holders_and_outlasts_other_deaths)
 {
     pid_t sleeper = unit_sleeper();
@@ -134,7 +175,8 @@ START_TEST(an_exit_ends_the_sleep)
     struct exits exits = {0};
     pid_t parent = getpid();
 
-    if (!gn_exits_add(&exits, gn_pidfd_open(sleeper)))
+    ck_assert(gn_exits_add(&exits, gn_pidfd_open(sleeper)));
+    if (exits.count == 0)
         skip("there are no pidfds here");
     gn_exits_start(&exits, &word);
     if (sandbox_fork() == 0) {
@@ -279,6 +321,8 @@ void add_deaths_tests(TCase *tests)
 {
     tcase_add_test(tests, a_death_needs_no_periodic_sweep);
     tcase_add_test(tests, nor_does_that_of_a_bound_process);
+    tcase_add_loop_test(tests, a_name_that_two_processes_keep_is_free_at_the_later_death, 0, 2);
+    tcase_add_test(tests, a_waiter_that_is_in_a_check_leaves_the_watch_to_the_next);
     tcase_add_test(tests, the_watch_follows_a_change_of_holders_and_outlasts_other_deaths);
     tcase_add_test(tests, an_exit_ends_the_sleep);
     tcase_add_test(tests, dead_waiters_do_not_keep_the_next_from_watching);
