@@ -167,13 +167,25 @@ static bool runs_one_command(const struct ancestor *fork, const struct ancestor 
     return is_shell(script, fork->program) && !is_subshell(fork, script, nested, in_doubt);
 }
 
+/* mksh gives the pipe to its own input while it forks a stage, so read that once it sleeps. */
+static bool read_script(struct ancestor *script, const struct ancestor *fork)
+{
+    bool found = ancestor_read(script, fork->stat.parent);
+
+    if (!found || !is_shell(script, "mksh") || fork->input == 0 || fork->input != script->input)
+        return found;
+    for (int attempt = 1; ancestor_awaited(script->pid) < 0 && attempt < ATTEMPTS; attempt++)
+        gn_sleep_ms(1);
+    return ancestor_read(script, fork->stat.parent);
+}
+
 int32_t subshell_or_script(int32_t pid, bool nested, bool *in_doubt)
 {
     struct ancestor fork;
     struct ancestor script;
 
     if (!ancestor_read(&fork, pid) || (fork.shell && !fork.stat.forked) ||
-        !ancestor_read(&script, fork.stat.parent) || script.stat.session != fork.stat.session ||
+        !read_script(&script, &fork) || script.stat.session != fork.stat.session ||
         !runs_one_command(&fork, &script, nested, in_doubt))
         return pid;
 

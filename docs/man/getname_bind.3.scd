@@ -2,8 +2,7 @@ getname_bind(3)
 
 # NAME
 
-getname_bind, getname_bind_as, getname_open_job_lock, getname_keep_guard,
-getname_unbind - leave names to a process
+getname_bind, getname_bind_as, getname_open_job_lock, getname_keep_guard, getname_unbind - leave names to a process
 
 # SYNOPSIS
 

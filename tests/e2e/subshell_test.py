@@ -1,5 +1,6 @@
 """Who holds a printed name when a fork of the shell reads it."""
 import os
+import os
 import signal
 
 from harness import Case, await_exit, line
@@ -104,6 +105,15 @@ class Subshell(Case):
         (self.dir / "helper").write_text("getname; :")
         self.check([f"id=$(getname -p other)\n{body}" for body in AFTER_ASSIGNMENT], case,
                    SHELLS[:3])
+
+    def test_so_it_does_if_it_is_slow_to_go_on_after_each_fork(self):
+        self.needs_to_run("strace", "-o", os.devnull, "true")
+        slowly = ["strace", "-D", "-o", os.devnull, "-e", "inject=clone:delay_exit=40000"]
+
+        def case(script):
+            self.assertEqual((script.line(), self.holders()), ("done", [script.pid]))
+
+        self.check(COMMANDS[4:6], case, [[*slowly, *shell] for shell in SHELLS])
 
     def hide_a_call(self):
         code = 'echo "$(getname)" | cat >cfg'

@@ -21,17 +21,9 @@ bool __wrap_gn_thread_start(struct thread *thread, void (*run)(void *context), v
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
-static int threads(void)
+static int count_files(const char *path)
 {
-    struct procfs_stat stat;
-
-    ck_assert_int_eq(gn_procfs_stat(getpid(), &stat), 0);
-    return stat.threads;
-}
-
-static int descriptors(void)
-{
-    DIR *directory = opendir("/proc/self/fd");
+    DIR *directory = opendir(path);
     int count = 0;
 
     ck_assert_ptr_nonnull(directory);
@@ -39,6 +31,16 @@ static int descriptors(void)
         count++;
     closedir(directory);
     return count;
+}
+
+static int threads(void)
+{
+    return count_files("/proc/self/task");
+}
+
+static int descriptors(void)
+{
+    return count_files("/proc/self/fd");
 }
 
 static struct getname_request *below(int max)
@@ -139,6 +141,7 @@ START_TEST(a_waiter_that_is_in_a_check_leaves_the_watch_to_the_next)
     ck_assert_int_eq(getname_request_new(&checked), 0);
     ck_assert_int_eq(getname_request_set_check(checked, "slow"), 0);
     ck_assert_int_eq(getname_take(unit_open(0), checked, -1), 1);
+    getname_request_free(checked);
 
     struct getname *g = unit_open(0);
 
