@@ -1,6 +1,5 @@
 """Who holds a printed name when a fork of the shell reads it."""
 import os
-import os
 import signal
 
 from harness import Case, await_exit, line
