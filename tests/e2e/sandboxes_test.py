@@ -29,8 +29,9 @@ def descendants(pid):
     """By name. Of several processes with one name, it gives the deepest."""
     found = {}
     for child in pathlib.Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
-        found[pathlib.Path(f"/proc/{child}/comm").read_text().strip()] = int(child)
-        found.update(descendants(child))
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):  # it has just been reaped
+            found[pathlib.Path(f"/proc/{child}/comm").read_text().strip()] = int(child)
+            found.update(descendants(child))
     return found
 
 
