@@ -4,5 +4,5 @@
 [ -d /proc/self ] || skip_all "/proc is not mounted"
 check source=tests/tap.sh
 . "${top_srcdir:?}/tests/tap.sh"
-check 'storm:' tests/storm "${1:-2000}" daemon/getnamed
+check 'storm:' tests/storm "${1:-${GETNAME_TEST_KILLS:-2000}}" daemon/getnamed
 finish
