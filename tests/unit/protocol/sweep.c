@@ -1,5 +1,6 @@
 /* A dead holder's name comes back, with no daemon, wherever it died. */
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/ptrace.h>
 #include <sys/wait.h>
@@ -46,6 +47,8 @@ static _Noreturn void take_and_release(void)
 
 START_TEST(a_holder_is_killed_at_every_instruction)
 {
+    /* Under a sanitizer most instructions are its own, and the time grows with their square. */
+    int stride = getenv("GETNAME_TEST_LIGHT") != NULL ? 7 : 1;
     int steps = 0;
 
     /* A full block comes first, so that the victim sets a hint too. */
@@ -54,7 +57,7 @@ START_TEST(a_holder_is_killed_at_every_instruction)
 
     struct getname *watcher = unit_open(0);
 
-    for (bool killed = true; killed; steps++) {
+    for (bool killed = true; killed; steps += stride) {
         watcher->core.segment.view.header->hints[0] = 0;
 
         pid_t pid = sandbox_fork();
