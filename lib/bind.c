@@ -37,7 +37,7 @@ static void bind_record(const struct view *view, const struct record_ref *ref,
 {
     uint32_t flags = gn_flags_read(ref->record, shared_peek(&ref->record->state));
 
-    /* Before the binding, which could not be judged without it if this process were killed now. */
+    /* The flag first: if we were killed in between, no sandbox could free a name that lacks it. */
     flags = job_lock ? flags | FLAG_JOB_LOCK : flags & ~(uint32_t)FLAG_JOB_LOCK;
     gn_flags_write(ref, flags);
     gn_binding_set(view, ref, process,
@@ -101,7 +101,7 @@ int getname_open_job_lock(struct getname *g)
     if (error < 0)
         return error;
 
-    /* Read-only, since the job's programs have no business with the pool. */
+    /* Read-only, so that the job's programs cannot damage the pool by a stray write. */
     int fd = gn_pool_reopen(&g->pool, O_RDONLY);
 
     if (fd < 0)

@@ -38,7 +38,7 @@ pid_t launch_child(const struct launch *launch);
 /* Likewise, but always forks. So prepare() runs in the parent, and become() need not call exec. */
 pid_t launch_forked(const struct launch *launch);
 
-/* execvp(), which gives a script with no #! line to /bin/sh, as musl's does not. */
+/* execvp(), but a script with no #! line runs in /bin/sh even with musl. */
 void launch_exec(char *const *argv);
 
 #endif

@@ -16,14 +16,17 @@
 
 enum { POLL_MS = 100 }; /* how often to look at the command, if there is no pidfd */
 
-bool locker_is_needed(void)
+bool job_lock_is_needed(void)
 {
     struct self self;
 
     if (gn_self(&self) < 0 || self.pid_ns == 0 || self.pid_ns == INITIAL_PID_NS)
         return false;
 
-    /* After `unshare --pid` without --fork, our first child is PID 1, and must be the command. */
+    /*
+     * After `unshare --pid` without --fork, our first child is PID 1, and must be the command.
+     * Without /proc both calls give 0, and the job gets its lock.
+     */
     return gn_self_namespace("pid_for_children") == gn_self_namespace("pid");
 }
 

@@ -28,7 +28,7 @@ struct locker {
  * Whether a job needs the lock. In the initial PID namespace it does without, since the lock costs
  * a process, and every other process there can see the job.
  */
-bool locker_is_needed(void);
+bool job_lock_is_needed(void);
 /* `lock` is the job lock's descriptor. Returns 0 or -errno. */
 int locker_start(struct locker *locker, int lock);
 /* Tells the locker, if there is one, which process is the command. */

@@ -189,7 +189,7 @@ static int run_as_child(struct job *job, struct aftermath *aftermath)
         .announce = announce_orphans,
     };
 
-    if (job->taken.handle != NULL && locker_is_needed()) {
+    if (job->taken.handle != NULL && job_lock_is_needed()) {
         job->lock = getname_open_job_lock(job->taken.handle);
         /* Nobody new can open a pool whose file has been deleted, so nobody would test the lock. */
         if (job->lock < 0 && job->lock != -EIDRM)

@@ -7,13 +7,11 @@
 
 #include "commands/commands.h"
 #include "options/hint.h"
-#include "os/file.h"
 #include "output/overview.h"
 #include "output/report.h"
 #include "output/show.h"
 #include "output/survey.h"
 #include "output/table.h"
-#include "pool/directory.h"
 #include "pool/guard.h"
 #include "util/items.h"
 
@@ -281,15 +279,6 @@ static void print_prometheus(const struct status *status)
     }
 }
 
-static bool daemon_runs(const struct scope *scope)
-{
-    int dir_fd = gn_directory_open();
-    bool runs = gn_guard_scope_taken(dir_fd, scope);
-
-    gn_file_close(&dir_fd);
-    return runs;
-}
-
 int action_status(const struct options *options)
 {
     if (options->gpu.given)
@@ -303,7 +292,7 @@ int action_status(const struct options *options)
     const struct scope *scope = &options->address.scope;
     struct survey survey = survey_take(scope, options->pool_given ? options->address.pool : NULL);
     struct row *rows = must_have(calloc((size_t)(survey.end - survey.pools) + 1, sizeof(*rows)));
-    struct status status = {scope->name, daemon_runs(scope), rows, rows};
+    struct status status = {scope->name, gn_guard_daemon_runs(scope), rows, rows};
     enum view_style style =
         options->output == OUTPUT_TEXT ? table_choose_style(options->verbose) : VIEW_SCRIPT;
 

@@ -167,8 +167,11 @@ static bool runs_one_command(const struct ancestor *fork, const struct ancestor 
     return is_shell(script, fork->program) && !is_subshell(fork, script, nested, in_doubt);
 }
 
-/* mksh gives the pipe to its own input while it forks a stage, so read that once it sleeps. */
-static bool read_script(struct ancestor *script, const struct ancestor *fork)
+/*
+ * Reads the fork's parent. While mksh forks a stage of a pipeline, the pipe is mksh's own standard
+ * input too, and the fork would look like no stage. So this waits until such a parent sleeps.
+ */
+static bool read_parent_of_fork(struct ancestor *script, const struct ancestor *fork)
 {
     bool found = ancestor_read(script, fork->stat.parent);
 
@@ -185,7 +188,7 @@ int32_t subshell_or_script(int32_t pid, bool nested, bool *in_doubt)
     struct ancestor script;
 
     if (!ancestor_read(&fork, pid) || (fork.shell && !fork.stat.forked) ||
-        !read_script(&script, &fork) || script.stat.session != fork.stat.session ||
+        !read_parent_of_fork(&script, &fork) || script.stat.session != fork.stat.session ||
         !runs_one_command(&fork, &script, nested, in_doubt))
         return pid;
 

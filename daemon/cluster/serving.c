@@ -134,15 +134,6 @@ int serving_clear(const struct address *address)
     return found == FOUND_LOCAL ? refuse_local(address) : EX_OK;
 }
 
-static bool daemon_runs(const struct scope *scope)
-{
-    int dir_fd = gn_directory_open();
-    bool runs = dir_fd >= 0 && gn_guard_scope_taken(dir_fd, scope);
-
-    gn_file_close(&dir_fd);
-    return runs;
-}
-
 int serving_open(const struct address *address, const struct claim *claim)
 {
     int lock = lock_out_daemon();
@@ -158,7 +149,7 @@ int serving_open(const struct address *address, const struct claim *claim)
 
     gn_file_close(&lock);
     while ((found = inspect(address, claim, LOOK_ONLY)) != FOUND_SERVED &&
-           (runs = daemon_runs(&address->scope)) && gn_clock_ms() < until_ms)
+           (runs = gn_guard_daemon_runs(&address->scope)) && gn_clock_ms() < until_ms)
         gn_sleep_ms(POLL_MS);
     if (found == FOUND_SERVED)
         return EX_OK;

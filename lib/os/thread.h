@@ -17,8 +17,7 @@ struct thread {
 
 /* Starts a thread with all signals blocked, so that it takes none meant for the program. */
 bool gn_thread_start(struct thread *thread, void (*run)(void *context), void *context);
-/* Waits until the kernel no longer counts the thread, so that unshare(2) and setns(2) work again.
- */
+/* Returns once the kernel has removed the thread, so that unshare(2) and setns(2) work again. */
 void gn_thread_join(struct thread *thread);
 
 #endif

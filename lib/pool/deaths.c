@@ -51,7 +51,10 @@ static void add_holders(struct exits *exits, const struct segment *segment,
                         const struct record_ref *me)
 {
     uint32_t window = gn_view_window(&segment->view);
-    /* Those that cannot be watched count too, or thousands of them would each be tried. */
+    /*
+     * The processes met so far, beginning with our own, which needs no watching. Processes that
+     * cannot be watched count towards the limit too, or thousands of them would each be tried.
+     */
     uint64_t tried[1 + EXITS_MAX] = {process_of(me->record)};
     uint32_t count = 1;
 

@@ -5,8 +5,7 @@
 
 #include "os/file.h"
 
-/* NULL if the variable is empty, and in a setuid program, whose caller must not choose its files.
- */
+/* NULL if the variable is unset or empty, and in a setuid program. */
 static const char *given_path(void)
 {
     const char *path = secure_getenv("GETNAME_DIR");
@@ -61,12 +60,8 @@ DIR *gn_directory_list(void)
     int fd = gn_directory_open();
     DIR *directory = fd >= 0 ? fdopendir(fd) : NULL;
 
-    if (directory == NULL) {
-        int error = fd >= 0 ? ENOMEM : -fd;
-
+    if (directory == NULL)
         gn_file_close(&fd);
-        errno = error;
-    }
     return directory;
 }
 

@@ -13,7 +13,7 @@
 const char *gn_directory_path(void);
 /* Returns a descriptor; -ENOTDIR for a bad $GETNAME_DIR, or -ENODEV if there is no /dev/shm. */
 int gn_directory_open(void);
-/* For reading the names of its files. NULL and errno on failure. */
+/* For reading the names of its files. NULL on failure. */
 DIR *gn_directory_list(void);
 /* A sentence that says what is wrong with $GETNAME_DIR. NULL if nothing is, or it is not set. */
 const char *gn_directory_fault(void);

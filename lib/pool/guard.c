@@ -5,6 +5,7 @@
 
 #include "os/file.h"
 #include "os/wait.h"
+#include "pool/directory.h"
 #include "util/hash.h"
 
 /* Programs of different releases must agree on these offsets, as on the segment's layout. */
@@ -57,7 +58,7 @@ bool gn_guard_at(const struct address *address, int64_t offset)
 }
 
 /* A scope's name has no dot and a segment's file name has, so the two are never the same. */
-bool gn_guard_scope_taken(int dir_fd, const struct scope *scope)
+static bool scope_taken(int dir_fd, const struct scope *scope)
 {
     return gn_file_locked(dir_fd, range_of(scope->name), 1) > 0;
 }
@@ -74,11 +75,20 @@ int gn_guard_take_scope(int dir_fd, const struct scope *scope)
     for (int attempt = 0; attempt < SCOPE_TRIES; attempt++) {
         int error = gn_file_lock(dir_fd, F_RDLCK, range_of(scope->name), 1);
 
-        if (error < 0 || !gn_guard_scope_taken(dir_fd, scope))
+        if (error < 0 || !scope_taken(dir_fd, scope))
             return error;
         gn_file_lock(dir_fd, F_UNLCK, range_of(scope->name), 1);
         random = random * 2654435761U + 1;
         gn_sleep_ms(1 + (random >> 27));
     }
     return -EBUSY;
+}
+
+bool gn_guard_daemon_runs(const struct scope *scope)
+{
+    int dir_fd = gn_directory_open();
+    bool runs = dir_fd >= 0 && scope_taken(dir_fd, scope);
+
+    gn_file_close(&dir_fd);
+    return runs;
 }

@@ -30,6 +30,7 @@ bool gn_guard_at(const struct address *address, int64_t offset);
 
 /* Takes the lock that marks the one daemon of a scope; -EBUSY if another daemon has it. */
 int gn_guard_take_scope(int dir_fd, const struct scope *scope);
-bool gn_guard_scope_taken(int dir_fd, const struct scope *scope);
+/* Whether any daemon has that lock. */
+bool gn_guard_daemon_runs(const struct scope *scope);
 
 #endif

@@ -118,7 +118,7 @@ uint32_t gn_queue_highest_max(const struct view *view);
 void gn_queue_advance(struct segment *segment);
 /* The same for a process that may itself be a waiter, with the record `own`. */
 void gn_queue_advance_from(struct segment *segment, uint32_t own);
-/* Sweeps the dead waiters at the front, so that the first living one does the first's work. */
+/* Sweeps dead waiters at the front, so that a living waiter is first and watches the holders. */
 void gn_queue_sweep_front(struct segment *segment, uint32_t own);
 /* Makes one other waiter scan. */
 void gn_queue_wake(struct segment *segment, uint32_t record);
