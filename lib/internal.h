@@ -31,7 +31,7 @@ struct getname {
     struct self self;
     struct handle core;
     struct pool pool;
-    struct wait wait;
+    struct wait_state wait;
     struct extras extras;
 
     /* A handle is outside its pool, with no record and no mapping, while it waits for room. */

@@ -18,6 +18,7 @@
 #include "child/exit_status.h"
 #include "child/launch.h"
 #include "common/helper.h"
+#include "os/kernel.h"
 #include "os/wait.h"
 
 enum {
@@ -63,10 +64,8 @@ static int drop_descriptors(void)
         return -errno;
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
         dup2(null, fd);
-#ifdef SYS_close_range
     if (syscall(SYS_close_range, STDERR_FILENO + 1, ~0U, 0) == 0)
         return 0;
-#endif
     for (int fd = STDERR_FILENO + 1; fd < FD_SETSIZE; fd++)
         close(fd);
     return 0;

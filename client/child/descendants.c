@@ -7,11 +7,8 @@
 #include <unistd.h>
 
 #include "os/file.h"
+#include "os/kernel.h"
 #include "os/pidfd.h"
-
-#ifndef SYS_pidfd_send_signal
-#define SYS_pidfd_send_signal 424 /* for C libraries that are older than the call */
-#endif
 
 enum { MARK_ALL = 0x676e616c }; /* arbitrary */
 

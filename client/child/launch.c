@@ -11,11 +11,8 @@
 #include <unistd.h>
 
 #include "os/file.h"
+#include "os/kernel.h"
 #include "os/self.h"
-
-#ifndef CLONE_PIDFD
-#define CLONE_PIDFD 0x1000 /* Linux before 5.2 ignores it, and then we fork */
-#endif
 
 /* Static, since only the pages that are touched cost anything. */
 static _Alignas(64) char child_stack[256 * 1024];
@@ -82,6 +79,7 @@ static pid_t start_sharing(struct child *child)
         child->launch->stack_size > sizeof(child_stack))
         return 0;
 
+    /* Linux before 5.2 ignores CLONE_PIDFD, and then we fork. */
     pid_t pid = clone(be_sharing_child, child_stack + sizeof(child_stack),
                       CLONE_VM | CLONE_VFORK | CLONE_PIDFD | SIGCHLD, child, &child->pidfd);
 

@@ -1,6 +1,7 @@
 lib_libinternal_la_SOURCES += \
 	lib/os/exits.c lib/os/exits.h \
 	lib/os/file.c lib/os/file.h \
+	lib/os/kernel.h \
 	lib/os/pidfd.c lib/os/pidfd.h \
 	lib/os/port.c lib/os/port.h \
 	lib/os/process.c lib/os/process.h \

@@ -11,20 +11,17 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
+#include "os/kernel.h"
+
 /* Constants of the kernel that libc does not export. */
 #define PIDFS_MAGIC 0x50494446
 #define GET_PID_NAMESPACE _IO(0xff, 5)
 
 int gn_pidfd_open(int32_t pid)
 {
-#ifdef SYS_pidfd_open
     int pidfd = (int)syscall(SYS_pidfd_open, pid, 0);
 
     return pidfd < 0 ? -errno : pidfd;
-#else
-    (void)pid;
-    return -ENOSYS;
-#endif
 }
 
 /*

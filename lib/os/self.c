@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "os/file.h"
+#include "os/kernel.h"
 #include "os/pidfd.h"
 
 /* What a child must not inherit. The kernel zeroes this page on any kind of fork. */

@@ -48,14 +48,14 @@ static int check_pool(const struct view *view, const struct want *want)
 }
 
 /* Like check_pool(), but returns -ECANCELED if another process has cancelled the wait. */
-static int check_all(const struct handle *h, const struct wait *wait, const struct want *want)
+static int check_all(const struct handle *h, const struct wait_state *wait, const struct want *want)
 {
     if (gn_queue_cancelled(&h->segment.view, &h->me, &wait->member))
         return -ECANCELED;
     return check_pool(&h->segment.view, want);
 }
 
-static int take(struct handle *h, struct wait *wait, struct want *want, enum take_mode mode,
+static int take(struct handle *h, struct wait_state *wait, struct want *want, enum take_mode mode,
                 struct scan_result *scan)
 {
     wait->last_turn = gn_queue_turn(&h->me, wait->member.ticket);
@@ -83,7 +83,7 @@ static int sweep_below(struct handle *h, uint32_t max)
 }
 
 /* TAKE_TOO_FEW means that the names are held by the living, or reserved for earlier waiters. */
-static int try_once(struct handle *h, struct wait *wait, struct want *want)
+static int try_once(struct handle *h, struct wait_state *wait, struct want *want)
 {
     struct scan_result scan = {0};
     int result = take(h, wait, want, TAKE_OR_PROVE_FULL, &scan);
@@ -102,7 +102,7 @@ static int try_once(struct handle *h, struct wait *wait, struct want *want)
     return take(h, wait, want, TAKE_OR_PROVE_FULL, &scan);
 }
 
-static int try_last(struct handle *h, struct wait *wait, struct want *want, int64_t deadline)
+static int try_last(struct handle *h, struct wait_state *wait, struct want *want, int64_t deadline)
 {
     /* A caller that only tries gets what it would get if it joined the queue. */
     if (!wait->member.queued)
@@ -154,7 +154,7 @@ static int periodic_sweep(struct handle *h)
     return 0;
 }
 
-int64_t gn_wait_period(const struct view *view, const struct wait *wait)
+int64_t gn_wait_period(const struct view *view, const struct wait_state *wait)
 {
     uint32_t ahead = gn_queue_count_before(view, wait->last_turn, SLEEP_LONGEST_MS / SLEEP_MS - 1);
 
@@ -162,25 +162,25 @@ int64_t gn_wait_period(const struct view *view, const struct wait *wait)
 }
 
 /* Whether an earlier waiter is in the way, with a reservation or a refusal that may last long. */
-static bool held_back(const struct wait *wait, const struct want *want)
+static bool held_back(const struct wait_state *wait, const struct want *want)
 {
     return wait->reserver.use == USE_RESERVED_IN_PART ||
            gn_want_count_verdicts(want, VERDICT_INHERITED) != 0;
 }
 
 /* The enclosing holders of one waiter may matter to another, so every long wait needs them. */
-static bool needs_search(const struct wait *wait, const struct want *want)
+static bool needs_search(const struct wait_state *wait, const struct want *want)
 {
     return wait->search_at != 0 && (held_back(wait, want) || gn_clock_ms() >= wait->search_at);
 }
 
-static bool recheck_is_due(const struct wait *wait)
+static bool recheck_is_due(const struct wait_state *wait)
 {
     return wait->recheck_at != 0 && gn_clock_ms() >= wait->recheck_at;
 }
 
 /* Returns WAIT_SCAN_AGAIN, WAIT_TIME_UP or an error. */
-static int sleep_in_queue(struct handle *h, struct wait *wait, const struct want *want,
+static int sleep_in_queue(struct handle *h, struct wait_state *wait, const struct want *want,
                           const struct scan_result *scan, int64_t deadline)
 {
     const struct view *view = &h->segment.view;
@@ -217,7 +217,7 @@ static int sleep_in_queue(struct handle *h, struct wait *wait, const struct want
 }
 
 /* The timer stays due for as long as the waiter has refusals and may check none of them. */
-static int expire_refusals(struct handle *h, struct wait *wait, struct want *want)
+static int expire_refusals(struct handle *h, struct wait_state *wait, struct want *want)
 {
     if (!recheck_is_due(wait))
         return 0;
@@ -230,7 +230,7 @@ static int expire_refusals(struct handle *h, struct wait *wait, struct want *wan
 }
 
 /* For a waiter that has nothing left to check. */
-static void end_round_of_checks(struct handle *h, struct wait *wait, struct want *want)
+static void end_round_of_checks(struct handle *h, struct wait_state *wait, struct want *want)
 {
     gn_queue_update(&h->segment, &h->me, want, &wait->member);
     if (wait->recheck_at == 0 && gn_want_count_verdicts(want, VERDICT_REFUSED) != 0) {
@@ -242,7 +242,7 @@ static void end_round_of_checks(struct handle *h, struct wait *wait, struct want
 }
 
 /* Returns whether the waiter has moved ahead in the queue. */
-static bool move_ahead_if_nested(struct handle *h, struct wait *wait, const struct want *want)
+static bool move_ahead_if_nested(struct handle *h, struct wait_state *wait, const struct want *want)
 {
     uint64_t ticket = want->enclosing_count != 0 && held_back(wait, want)
                           ? gn_nested_ticket(&h->segment, wait->last_turn)
@@ -254,7 +254,7 @@ static bool move_ahead_if_nested(struct handle *h, struct wait *wait, const stru
 }
 
 /* Steps 1 and 2. Returns TAKE_WON, WAIT_SCAN_AGAIN or an error. */
-static int take_or_join(struct handle *h, struct wait *wait, struct want *want)
+static int take_or_join(struct handle *h, struct wait_state *wait, struct want *want)
 {
     struct membership *member = &wait->member;
 
@@ -286,7 +286,7 @@ static int take_or_join(struct handle *h, struct wait *wait, struct want *want)
 }
 
 /* Step 3. Returns an enum take_result or an error. */
-static int scan_in_queue(struct handle *h, struct wait *wait, struct want *want,
+static int scan_in_queue(struct handle *h, struct wait_state *wait, struct want *want,
                          struct scan_result *scan)
 {
     gn_queue_before_scan(&h->me);
@@ -301,7 +301,8 @@ static int scan_in_queue(struct handle *h, struct wait *wait, struct want *want,
 }
 
 /* Steps 3 to 5. Returns TAKE_WON, WAIT_TIME_UP or an error. */
-static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want, int64_t deadline)
+static int wait_in_queue(struct handle *h, struct wait_state *wait, struct want *want,
+                         int64_t deadline)
 {
     for (;;) {
         struct scan_result scan = {0};
@@ -330,7 +331,7 @@ static int wait_in_queue(struct handle *h, struct wait *wait, struct want *want,
 }
 
 /* For names that were won, and are not to be kept. */
-static void give_back(struct handle *h, struct wait *wait, struct want *want)
+static void give_back(struct handle *h, struct wait_state *wait, struct want *want)
 {
     /* New refusals go first, so that no waiter with the same check takes the values in vain. */
     if (wait->member.queued)
@@ -342,7 +343,7 @@ static void give_back(struct handle *h, struct wait *wait, struct want *want)
     gn_queue_advance_from(&h->segment, h->me.index);
 }
 
-int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int64_t deadline,
+int gn_wait_contend(struct handle *h, struct wait_state *wait, struct want *want, int64_t deadline,
                     enum at_deadline at_deadline)
 {
     const struct view *view = &h->segment.view;
@@ -381,7 +382,7 @@ int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int6
     return error;
 }
 
-int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want)
+int gn_wait_confirm(struct handle *h, struct wait_state *wait, struct want *want)
 {
     const struct view *view = &h->segment.view;
 
@@ -398,7 +399,7 @@ int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want)
     return error < 0 ? error : -EINPROGRESS;
 }
 
-int gn_wait_leave(struct handle *h, struct wait *wait, int result)
+int gn_wait_leave(struct handle *h, struct wait_state *wait, int result)
 {
     bool queued = wait->member.queued;
 
@@ -420,7 +421,7 @@ int gn_wait_leave(struct handle *h, struct wait *wait, int result)
     return result;
 }
 
-void gn_wait_cancel(const struct handle *h, struct wait *wait)
+void gn_wait_cancel(const struct handle *h, struct wait_state *wait)
 {
     /* Pairs with gn_queue_before_scan(): the waiter sees the flag, or this wake-up stays set. */
     atomic_store(&wait->cancelled, true);

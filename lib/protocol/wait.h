@@ -28,7 +28,7 @@
 #include "protocol/take.h"
 
 /* The state of a handle's waiting. All zeroes is a handle that has never waited. */
-struct wait {
+struct wait_state {
     struct membership member;
     struct turn last_turn;   /* of the last scan, which tells the earlier waiters from the later */
     struct blocker reserver; /* an earlier waiter that was in the way of the last scan */
@@ -71,24 +71,24 @@ static inline int gn_wait_probe(struct handle *h, uint32_t max)
  * Whatever the result, the handle may be in the queue afterwards. The caller either calls again
  * with the same want, or ends with gn_wait_leave().
  */
-int gn_wait_contend(struct handle *h, struct wait *wait, struct want *want, int64_t deadline,
+int gn_wait_contend(struct handle *h, struct wait_state *wait, struct want *want, int64_t deadline,
                     enum at_deadline at_deadline);
 /* Ends a check. Returns 0 if served, or gives the names back with -EINPROGRESS or an error. */
-int gn_wait_confirm(struct handle *h, struct wait *wait, struct want *want);
+int gn_wait_confirm(struct handle *h, struct wait_state *wait, struct want *want);
 /*
  * Leaves the queue, if the handle is in it, after a request that has come to `result`. Returns
  * that result, or -ECANCELED in place of an error if another process has cancelled the wait.
  */
-int gn_wait_leave(struct handle *h, struct wait *wait, int result);
+int gn_wait_leave(struct handle *h, struct wait_state *wait, int result);
 
 /* How long a waiter at its present position sleeps at a time, in milliseconds. */
-int64_t gn_wait_period(const struct view *view, const struct wait *wait);
+int64_t gn_wait_period(const struct view *view, const struct wait_state *wait);
 
 /* Safe in another thread, and in a signal handler. */
-void gn_wait_cancel(const struct handle *h, struct wait *wait);
+void gn_wait_cancel(const struct handle *h, struct wait_state *wait);
 
 /* Whether a cancellation is pending. Each cancellation is reported once. */
-static inline bool gn_wait_cancelled(struct wait *wait)
+static inline bool gn_wait_cancelled(struct wait_state *wait)
 {
     return atomic_load(&wait->cancelled) && atomic_exchange(&wait->cancelled, false);
 }

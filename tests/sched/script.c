@@ -26,7 +26,7 @@ struct actor {
 static const struct scenario *scenario;
 static int bars_left[THREADS_MAX];
 /* Not on the stacks, since another thread may cancel. */
-static struct wait waits[THREADS_MAX];
+static struct wait_state waits[THREADS_MAX];
 static const struct handle *first;
 static bool first_is_cancelled; /* by the call C */
 
@@ -143,7 +143,7 @@ static bool check(struct actor *a)
 
 static int contend(struct actor *a, char call)
 {
-    struct wait *wait = &waits[a->thread];
+    struct wait_state *wait = &waits[a->thread];
     int64_t deadline = call == 'd' ? gn_clock_ms() + DEADLINE_MS : INT64_MAX;
     int result;
 
@@ -324,7 +324,7 @@ void script_track(void)
 {
     /* The watch on deaths is large, and stays all zeroes here (kernel.c). */
     for (int i = 0; i < scenario->threads; i++)
-        machine_track(&waits[i], offsetof(struct wait, deaths));
+        machine_track(&waits[i], offsetof(struct wait_state, deaths));
     machine_track(&first_is_cancelled, sizeof(first_is_cancelled));
 }
 
