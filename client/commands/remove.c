@@ -12,6 +12,7 @@
 #include "os/file.h"
 #include "os/procfs.h"
 #include "output/report.h"
+#include "output/survey.h"
 #include "pool/guard.h"
 
 enum { USERS_SIZE = 96 };
@@ -71,11 +72,15 @@ static bool lists_as_empty(const struct address *address)
     return empty;
 }
 
-int action_remove(const struct options *options)
+static int remove_pool(const struct address *address)
 {
-    const struct address *address = &options->address;
+    return getname_remove(address->pool, scope_flags(&address->scope));
+}
+
+/* Explains the result of remove_pool(), and returns the exit status. */
+static int explain(const struct address *address, int error)
+{
     char users[USERS_SIZE];
-    int error = getname_remove(address->pool, scope_flags(&address->scope));
 
     if (error == -EBUSY && lists_as_empty(address)) {
         name_users(users, address);
@@ -96,4 +101,28 @@ int action_remove(const struct options *options)
         return EX_UNAVAILABLE;
     }
     return error < 0 ? report_pool_error(address, error) : EX_OK;
+}
+
+/* Goes on after a failure, and returns the exit status of the first. */
+static int remove_all(const struct scope *scope)
+{
+    struct survey survey = survey_take(scope, NULL);
+    int status = EX_OK;
+
+    for (const struct surveyed *pool = survey.pools; pool < survey.end; pool++) {
+        int error = remove_pool(&pool->address);
+        /* Somebody else may have removed it since the survey. */
+        int result = error == -ENOENT ? EX_OK : explain(&pool->address, error);
+
+        status = status != EX_OK ? status : result;
+    }
+    survey_free(&survey);
+    return status;
+}
+
+int action_remove(const struct options *options)
+{
+    const struct address *address = &options->address;
+
+    return options->all ? remove_all(&address->scope) : explain(address, remove_pool(address));
 }

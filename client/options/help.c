@@ -13,7 +13,7 @@ static const char *const paragraphs[] = {
     "  getname cancel [--label PATTERN]       end your waits, and print how many\n"
     "  getname list [--all]                   who holds and who waits\n"
     "  getname status                         what is held and free in every pool\n"
-    "  getname remove                         delete a pool that is not in use\n"
+    "  getname remove [--all]                 delete a pool that is not in use\n"
     "  getname plan K                         the network's size for K participants\n"
     "  getname draw [K]                       the network as Graphviz DOT\n",
 
@@ -77,7 +77,7 @@ static const char *const paragraphs[] = {
     "      --user NAME      for root: the waits of that user\n",
 
     "Views:\n"
-    "      --all            list every pool\n"
+    "      --all            list or remove every pool\n"
     "      --json           write list, status or plan as JSON\n"
     "      --prometheus     write status as Prometheus metrics\n"
     "  -v, --verbose        show every column, and whole labels\n",

@@ -41,7 +41,7 @@ const struct known_option known_options[] = {
     {"port", no_argument, OPTION_PORT, RELEASE_1_1, ON_POOL},
     {"inherit", no_argument, OPTION_INHERIT, RELEASE_1_1, ON_REQUEST},
     {"replace", required_argument, 'I', RELEASE_1_1, ON(RUN)},
-    {"all", no_argument, OPTION_ALL, RELEASE_1_1, ON(LIST)},
+    {"all", no_argument, OPTION_ALL, RELEASE_1_1, ON(LIST) | ON(REMOVE)},
 
     {"verbose", no_argument, 'v', RELEASE_1_2, ON_ALL},
     {"orphans", required_argument, OPTION_ORPHANS, RELEASE_1_2, ON(RUN)},

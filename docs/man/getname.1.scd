@@ -63,7 +63,9 @@ value either. See *VALUES*.
 	Deletes a pool, even a damaged one, unless it is in use. A daemon creates
 	its configured pools again at once. What a *--no-fork* command has left in the
 	background keeps the pool from being removed, though it holds no name;
-	*remove* names that process.
+	*remove* names that process. With *--all* it deletes every idle pool of the scope, as at the
+	end of a CI job, and names each of the others on standard error. The exit status is then that of
+	the first pool that stays. A pool with a kept value is in use.
 
 *plan* _k_
 	Gives the splitters and depth of one link that stops _k_ participants, and
@@ -252,7 +254,7 @@ As a separate word it is refused, since that is what an empty variable leaves of
 	creates. The default is *tight*.
 
 *--all*
-	For *list*: every pool of the scope.
+	For *list* and *remove*: every pool of the scope.
 
 *--json*
 	For *list*, *status* and *plan*. See *OUTPUT*.

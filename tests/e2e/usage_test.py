@@ -24,6 +24,8 @@ MISTAKES = {
     "-I {}": "add -- COMMAND",
     "status --all": "does not go with",
     "list --all -p gpu": "choose one",
+    "remove --all -p gpu": "choose one",
+    "remove --all --port": "choose one",
     "-E 256 -- true": "0 to 255",
     "--values '' -- true": "empty item",
     "--values a,,b -- true": "empty item",

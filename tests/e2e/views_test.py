@@ -64,6 +64,27 @@ class Views(Case):
         self.assertIn("not a getname segment", bad["error"])
         self.assertEqual((len(default["waiters"]), ports["pool"], ports["holders"][0]["value"]), (1, "ports", "8000"))
 
+    def test_remove_all_takes_the_idle_pools_and_names_the_rest(self):
+        def pools():
+            return [pool["pool"] for pool in self.listing("--all")["pools"]]
+
+        elsewhere = {**self.env, "GETNAME_SCOPE": f"{self.scope}-other"}
+        self.next_name(env=elsewhere)
+        self.assertEqual(self.output("getname", "remove", "--all"), "")
+        self.next_name("-p", "a-idle")
+        holder = self.hold(0, "-p", "b-held")
+        self.hold(0, "-p", "c-killed").crash()
+        self.output("getname", "-p", "d-kept", "--keep-for", ".")
+        self.segment("e-damaged").write_text("junk")
+        result = self.call("getname", "remove", "--all")
+        self.assertEqual((result.returncode, result.stdout), (75, ""))
+        self.assertEqual([line.split("'")[1] for line in result.stderr.splitlines()], ["b-held", "d-kept"])
+        self.assertEqual((pools(), self.next_name("-p", "b-held")), (["b-held", "d-kept"], 1))
+        holder.finish()
+        self.output("getname", "-p", "d-kept", "--keep-for", ".", "release")
+        self.assertEqual((self.output("getname", "remove", "--all"), pools()), ("", []))
+        self.assertEqual(len(self.listing("--all", env=elsewhere)["pools"]), 1)
+
     def test_an_empty_bare_list_points_to_the_busy_pools(self):
         self.next_name("-p", "idle")
         empty = self.output("getname", "list")
