@@ -21,7 +21,8 @@ EXTRA_DIST = .clang-format .clang-tidy .ci/run scripts \
 # Fills in a template's paths at build time, when the prefix is final.
 substitute = $(MKDIR_P) $(@D) && $(SED) \
 	-e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g' \
-	-e 's|@localstatedir[@]|$(localstatedir)|g'
+	-e 's|@localstatedir[@]|$(localstatedir)|g' -e 's|@libdir[@]|$(libdir)|g' \
+	-e 's|@includedir[@]|$(includedir)|g' -e 's|@VERSION[@]|$(VERSION)|g'
 
 include lib/local.mk
 include client/local.mk

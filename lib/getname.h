@@ -52,6 +52,11 @@ extern "C" {
 #pragma GCC visibility push(default)
 #endif
 
+/* The release that this header belongs to. Those before 1.3 define none of these. */
+#define GETNAME_VERSION_MAJOR 1
+#define GETNAME_VERSION_MINOR 3
+#define GETNAME_VERSION_PATCH 0
+
 #define GETNAME_SYSTEM 0x1U /* use the system scope, whose pools getnamed creates */
 #define GETNAME_WALK 0x2U   /* always walk the splitter network, as in the paper */
 /* If the call creates the pool, wire its network in this way instead of the smallest. */
@@ -86,8 +91,9 @@ int getname_acquire(struct getname *g);
  * Returns a name below `max`. If none is free, it waits in the pool's queue for up
  * to `timeout_ms`. -1 waits for ever. 0 waits for no holder and returns -EAGAIN, though
  * it goes on for up to 250 ms while other callers collide with it. A wait may end
- * with -ETIMEDOUT, -ECANCELED, or -EINTR after a signal handler has run. Each of
- * these leaves the queue, but a call within a second of -EINTR gets its place back.
+ * with -ETIMEDOUT, -ECANCELED, or -EINTR after a signal handler has run, even one with
+ * SA_RESTART. Each of these leaves the queue, but a call within a second of -EINTR gets
+ * its place back.
  */
 int getname_acquire_below(struct getname *g, int max, int timeout_ms);
 

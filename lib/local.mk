@@ -37,3 +37,11 @@ EXTRA_lib_libgetname_la_DEPENDENCIES = lib/libgetname.sym
 include_HEADERS = lib/getname.h
 pkgconfig_DATA = lib/libgetname.pc
 EXTRA_DIST += lib/libgetname.sym
+
+cmakedir = $(libdir)/cmake/getname
+cmake_DATA = lib/getname-config.cmake lib/getname-config-version.cmake
+EXTRA_DIST += $(cmake_DATA:=.in)
+CLEANFILES += $(cmake_DATA)
+
+$(cmake_DATA): Makefile $(cmake_DATA:=.in)
+	$(AM_V_GEN)$(substitute) $(srcdir)/$@.in >$@

@@ -24,6 +24,9 @@ other_build_packages='clang libclang-rt-dev abigail-tools musl-tools gcc-aarch64
     libc6-dev-arm64-cross'
 bench_packages='libhiredis-dev redis-tools parallel gnuplot-nox python3-filelock musl-tools'
 
+# The wheel and the npm package are built for this glibc. Older ones lack secure_getenv().
+oldest_glibc=2.17
+
 # Every build uses the same copy of each old release; see tests/support/build-release.sh.
 export GETNAME_TEST_RELEASES="$source/build/releases"
 
@@ -74,6 +77,34 @@ unpack() {
         dpkg-deb -x "$1"_*.deb "$1" && rm "$1"_*.deb
     ) || echo "That failed, so whatever needs $2 will be skipped."
 }
+
+# unpack_for ARCHITECTURE FOLDER PACKAGE...: unpacks Debian packages of any architecture, unless the
+# folder has them already. It leaves the machine's own architectures alone.
+unpack_for() (
+    [ ! -d "$2/usr" ] || return 0
+    mkdir -p "$2/apt/partial"
+    cd "$2" || exit
+    apt="apt-get -qq -o APT::Architecture=$1 -o APT::Architectures=$1 -o Dir::State::lists=$PWD/apt
+        -o Dir::State::status=/dev/null -o Dir::Cache=$PWD/apt -o APT::Sandbox::User=$(id -un)"
+    shift 2
+    $apt update
+    $apt download "$@"
+    for package in *.deb; do
+        dpkg-deb -x "$package" .
+    done
+)
+
+# conda_tools NAME PACKAGE...: installs packages of conda-forge in build/tools/NAME, unless it has
+# just these already.
+conda_tools() (
+    tools=$source/build/tools/$1
+    shift
+    [ "$(cat "$tools/installed" 2>/dev/null)" != "$*" ] || return 0
+    say "Installing from conda-forge into build/tools: $*"
+    rm -rf "$tools"
+    micromamba create --quiet --yes --prefix "$tools" --override-channels --channel conda-forge "$@"
+    echo "$*" >"$tools/installed"
+)
 
 # Installs the packages of client/node/tools in build/tools/node. None may run an install script,
 # so nothing but the packages is downloaded. If it cannot, whatever needs them says so.

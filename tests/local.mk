@@ -55,7 +55,7 @@ EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/gpus.py tests/e2e/nvid
 	tests/e2e/kernel.c tests/e2e/pool-v1.hex tests/e2e/pool-v2.hex \
 	tests/support/build-release.sh tests/tap.sh \
 	tests/layers.sh tests/storm.sh tests/model tests/sched tests/fuzz tests/system \
-	tests/libgetname.abi .flake8
+	tests/packages/bare_test.py tests/libgetname.abi .flake8
 
 tests_cppflags = $(AM_CPPFLAGS) -I$(top_srcdir)/tests/support
 # Warnings are errors only in the product.

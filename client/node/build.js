@@ -1,18 +1,21 @@
 // The package's npm scripts.
 //
-//   node build.js compile   makes the addon and the getname command, in build/
-//   node build.js bundle    copies the C sources into build/upstream, for a tarball to carry
+//   node build.js install    makes the addon and the getname command in build/, unless prebuilt/
+//                            has them, and they work on this machine
+//   node build.js bundle     copies the C sources into build/upstream, for a tarball to carry
+//   node build.js prebuild   makes the addon in prebuilt/; scripts/package adds the command
 //
 // It runs the C compiler itself, because node-gyp would download Node's headers, and would need
 // Python and a C++ compiler too.
 "use strict";
 
-const { spawn } = require("node:child_process");
+const { execFileSync, spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
 const path = require("node:path");
 
 const BUILD = path.join(__dirname, "build");
+const PREBUILT = path.join(__dirname, "prebuilt");
 const UPSTREAM = path.join(BUILD, "upstream");
 const ABOVE = path.join(__dirname, "../..");
 const IN_CHECKOUT =
@@ -70,8 +73,30 @@ async function cc(...words) {
   if (status !== 0) throw new Error("the C compiler failed");
 }
 
+/**
+ * Makes the addon from the library's sources, or from an object of them.
+ * @param {string} folder
+ * @param {string[]} library
+ */
+async function makeAddon(folder, library) {
+  // -Bsymbolic: another copy of libgetname in the process must not replace ours.
+  // nodelete: Node unloads a worker thread's addons when the thread ends, but the library's state
+  // belongs to the process.
+  // now: with a C library that lacks a function, loading must fail, and not some later call.
+  await cc(
+    "-shared",
+    "-Wl,-Bsymbolic,-z,nodelete,-z,now",
+    "-o",
+    path.join(folder, "addon.node"),
+    "-isystem",
+    nodeHeaders(),
+    path.join(__dirname, "src/addon.c"),
+    ...library,
+  );
+}
+
 async function compile() {
-  const headers = nodeHeaders();
+  nodeHeaders(); // fails before the long part, if it must
   const { version } = JSON.parse(fs.readFileSync(path.join(__dirname, "package.json"), "utf8"));
   const library = path.join(BUILD, "library.o");
   const client = path.join(BUILD, "client.o");
@@ -90,21 +115,26 @@ async function compile() {
     ),
   ]);
   await cc("-o", path.join(BUILD, "getname"), client, library);
-  // -Bsymbolic: another copy of libgetname in the process must not replace ours.
-  // nodelete: Node unloads a worker thread's addons when the thread ends, but the library's state
-  // belongs to the process.
-  await cc(
-    "-shared",
-    "-Wl,-Bsymbolic,-z,nodelete",
-    "-o",
-    path.join(BUILD, "addon.node"),
-    "-isystem",
-    headers,
-    path.join(__dirname, "src/addon.c"),
-    library,
-  );
+  await makeAddon(BUILD, [library]);
   fs.rmSync(library);
   fs.rmSync(client);
+}
+
+async function install() {
+  if (!fs.existsSync(PREBUILT)) return compile();
+  try {
+    require(path.join(PREBUILT, "addon.node"));
+    execFileSync(path.join(__dirname, "bin/getname"), ["--version"], { stdio: "ignore" });
+  } catch (error) {
+    const [reason] = /** @type {Error} */ (error).message.split("\n");
+    console.error(`getname: compiling, since the prebuilt files do not work here: ${reason}`);
+    await compile();
+  }
+}
+
+async function prebuild() {
+  fs.mkdirSync(PREBUILT, { recursive: true });
+  await makeAddon(PREBUILT, sources("lib"));
 }
 
 async function bundle() {
@@ -118,7 +148,10 @@ async function bundle() {
   fs.copyFileSync(path.join(TOP, "docs/node.md"), path.join(__dirname, "README.md"));
 }
 
-(process.argv[2] === "bundle" ? bundle : compile)().catch((error) => {
+/** @type {Record<string, () => Promise<void>>} */
+const SCRIPTS = { install, bundle, prebuild };
+
+(SCRIPTS[process.argv[2]] ?? compile)().catch((error) => {
   console.error(`getname: ${error.message}`);
   process.exitCode = 1;
 });

@@ -7,6 +7,7 @@ import os
 import pathlib
 import re
 import shlex
+import sysconfig
 
 from setuptools import Command, Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -17,6 +18,15 @@ TOP = HERE / "upstream" if (HERE / "upstream").is_dir() else HERE.parent.parent
 if not (TOP / "lib/getname.h").is_file():
     raise SystemExit(f"libgetname is not in {TOP}: build in getname's tree, or from an sdist")
 
+if sysconfig.get_config_var("Py_GIL_DISABLED"):
+    raise SystemExit(
+        "libgetname does not support free-threaded CPython: its extension relies on the GIL to "
+        "keep threads from using one handle at once. Use a Python that has the GIL, or let the "
+        "command take the name, as in: getname --gpu -- python train.py"
+    )
+
+# scripts/package puts the static command here, for a wheel that runs on other machines.
+PREBUILT = HERE / "prebuilt/getname"
 LIBRARY = sorted(TOP.glob("lib/**/*.[ch]"))
 COMMAND = sorted(TOP.glob("client/*.[ch]")) + sorted(
     path
@@ -57,6 +67,9 @@ class BuildExtension(build_ext):
 
     def run(self):
         super().run()
+        if PREBUILT.exists():
+            self.copy_file(str(PREBUILT), self.command_path())
+            return
         flags = shlex.split(os.environ.get("CFLAGS", "") + " " + os.environ.get("LDFLAGS", ""))
         self.compiler.link_executable(
             self.compile(COMMAND) + self.library,

@@ -44,7 +44,7 @@ The name, or 0 from *getname_release*(); or an error.
 	The pool is full. With no max: the walk ran off the end of the network.
 
 *-ETIMEDOUT*, *-EINTR*
-	The time ran out, or a signal handler ran during the sleep. Both leave the
+	The time ran out, or a signal handler ran during the sleep, even one with *SA_RESTART*. Both leave the
 	queue, but a call within a second of *-EINTR* gets the same place again.
 
 *-ECANCELED*

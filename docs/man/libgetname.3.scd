@@ -12,6 +12,16 @@ libgetname - small unique integers for unrelated processes
 cc program.c $(pkg-config --cflags --libs libgetname)
 ```
 
+With CMake:
+
+```
+find_package(getname 1.3 REQUIRED)
+target_link_libraries(program PRIVATE getname::getname)
+```
+
+*GETNAME_VERSION_MAJOR*, *GETNAME_VERSION_MINOR* and *GETNAME_VERSION_PATCH* are the release of the
+header, for use in *#if*. Releases before 1.3 do not define them.
+
 # DESCRIPTION
 
 A handle is one open use of a pool, and holds one name or the names of one
@@ -54,6 +64,13 @@ cannot be started, the wait finds a dead holder within about 100 ms.
 
 These threads block all signals. A forked child has neither thread, but keeps those descriptors until it
 calls exec. They hold nothing.
+
+# SIGNALS
+
+A wait returns *-EINTR* whenever a signal handler has run in its thread, *even one that was installed
+with SA_RESTART*. So call again in a loop. A call within a second gets the same place in the queue, and
+*getname_wait*(3) never leaves it. This matters in a program that has no handler of its own, too: Go's
+runtime sends signals to its threads, so a call through cgo needs the loop.
 
 # FORK AND EXEC
 

@@ -1,7 +1,18 @@
 // Loads addon.c, gives its functions their types, and turns its results into errors.
 "use strict";
 
+const NOT_COMPILED =
+  "getname has not been compiled here: let the package's install script run, as with " +
+  "'npm rebuild getname'";
+const BUNDLED =
+  "getname has a native addon, and cannot be bundled: mark the package external, as with " +
+  "esbuild's --external:getname, and install it where the bundle runs";
+
+// A bundle that is an ES module has no __dirname, and its require() cannot load Node's modules.
+if (typeof __dirname === "undefined") throw new Error(BUNDLED);
+
 const { Buffer } = require("node:buffer");
+const { existsSync } = require("node:fs");
 const path = require("node:path");
 
 /**
@@ -67,17 +78,19 @@ const path = require("node:path");
  * @property {number} ALL
  */
 
-/** @returns {Addon} */
+/**
+ * The addon that was compiled here, or else the prebuilt one.
+ * @returns {Addon}
+ */
 function load() {
-  const file = path.join(__dirname, "../build/addon.node");
+  const compiled = path.join(__dirname, "../build/addon.node");
   try {
-    return require(file);
-  } catch (error) {
-    if (/** @type {NodeJS.ErrnoException} */ (error).code !== "MODULE_NOT_FOUND") throw error;
-    const advice = "let the package's install script run, as with 'npm rebuild getname'";
-    throw Object.assign(new Error(`getname has not been compiled: ${advice}`, { cause: error }), {
-      code: "MODULE_NOT_FOUND",
-    });
+    return require(existsSync(compiled) ? compiled : path.join(__dirname, "../prebuilt/addon.node"));
+  } catch (cause) {
+    // In a bundle, __dirname is the folder of the bundle.
+    const message = existsSync(path.join(__dirname, "addon.c")) ? NOT_COMPILED : BUNDLED;
+    const { code } = /** @type {NodeJS.ErrnoException} */ (cause);
+    throw Object.assign(new Error(message, { cause }), { code });
   }
 }
 

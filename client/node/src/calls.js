@@ -1,9 +1,10 @@
 // The package's functions. index.d.ts documents them.
 "use strict";
 
+// This comes first, since it explains why the other lines would fail in a bundle.
+const { addon, cString, libraryError } = require("./addon.js");
 // From the module and not the global, which a test may have replaced with a fake timer.
 const { setImmediate } = require("node:timers");
-const { addon, cString, libraryError } = require("./addon.js");
 const { Attempt } = require("./attempt.js");
 const {
   ASYNC_OPTIONS,

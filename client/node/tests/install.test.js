@@ -43,6 +43,26 @@ test("a package that was not compiled says so, as does a missing compiler", asyn
   }
 });
 
+for (const [format, file] of [
+  ["cjs", "out/app.cjs"],
+  ["esm", "out/app.mjs"],
+]) {
+  testWithTools(`a bundle in ${format} says to mark the package external`, async (project) => {
+    project.write({
+      "app.js": 'import { acquireSync } from "getname"; console.log(acquireSync().name);',
+    });
+    const esbuild = [`${TOOLS}/.bin/esbuild`, "app.js", "--bundle", "--platform=node"];
+    esbuild.push(`--format=${format}`, `--outfile=${file}`);
+    await project.run(esbuild);
+    const { status, output } = await project.start([process.execPath, file]).ended;
+    const [, advice] = output.match(/^Error: .*mark the package external.* (--external:\w+)/m);
+    assert.notEqual(status, 0);
+    assert.doesNotMatch(output, /npm rebuild/);
+    await project.run([...esbuild, advice]);
+    assert.equal(await project.run([process.execPath, file]), "0");
+  });
+}
+
 testWithTools("the declarations type what is right, and refuse what is wrong", async (project) => {
   const code = fs.readFileSync(`${SOURCE}/client/node/tests/types.ts`, "utf8");
   project.write({ "use.mts": code, "use.cts": code });

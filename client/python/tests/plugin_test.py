@@ -1,4 +1,5 @@
 """The pytest plugin, under real pytest and xdist."""
+import os
 import sys
 
 import getname
@@ -92,6 +93,27 @@ class Plugin(Case):
         self.write("pyproject.toml", '[tool.pytest.ini_options]\ngetname_values = [0, "1,2"]')
         self.write("test_suite.py", "def test(getname_slot): assert getname_slot.value == '1,2'")
         self.assertIn("1 passed", self.succeeds(self.pytest()))
+
+    def test_a_wait_names_the_holders_and_keeps_its_place(self):
+        self.needs_modules("xdist")
+        self.write("test_suite.py", "def test(getname_slot): print('captured')")
+        holder = self.take("pytest", values="db_a", label="another run")
+        runs = []
+        for options in [], ["-n", "1"], ["-p", "no:capture"]:
+            runs.append(self.pytest("-o", "getname_values=db_a", *options))
+            self.assertRegex(runs[-1].logged("held by"), f"db_a.* {os.getpid()}, .*another run")
+        self.assertIn("2", runs[-1].logged("ahead"))
+        self.assertEqual(getname.waiters("pytest")[0].pid, runs[0].pid)
+        holder.release()
+        outputs = [run.communicate(timeout=HANG)[0].decode() for run in runs]
+        self.assertEqual([run.returncode for run in runs], [0, 0, 0], outputs)
+        self.assertNotIn("captured", outputs[0])
+
+    def test_a_timeout_fails_the_test(self):
+        self.write("test_suite.py", "def test(getname_slot): pass")
+        self.take("pytest")
+        run = self.pytest("-o", "getname_max=1", "-o", "getname_timeout=0")
+        self.assertIn(b"TimeoutError", run.communicate(timeout=HANG)[0])
 
     def test_a_bad_option_is_named(self):
         self.write("test_suite.py", "def test_slot(getname_slot): pass")

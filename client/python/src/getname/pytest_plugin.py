@@ -7,7 +7,9 @@ from __future__ import annotations
 import contextlib
 import errno
 import itertools
+import os
 import socket
+import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -17,6 +19,8 @@ from . import Slot, acquire
 
 PORT_POOL = "pytest-ports"
 PORTS = 4096
+REPORT_AFTER, REPORT_EVERY = 1, 60  # seconds, as for the command
+HOLDERS_SHOWN = 8
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -50,15 +54,56 @@ def _binds_plainly(port: int) -> bool:
     return True
 
 
+def _describe_wait(pool: str) -> str:
+    from . import holders, waiters  # only now, since they are slow to import
+
+    held = holders(pool)
+    ahead = sum(1 for _ in itertools.takewhile(lambda one: one.pid != os.getpid(), waiters(pool)))
+    lines = [f"getname: pytest (PID {os.getpid()}) waits in pool '{pool}'"]
+    lines += [f"  {one.value!r} is held by PID {one.pid or 'unknown'}, {one.label!r}"
+              for one in held[:HOLDERS_SHOWN]]
+    if len(held) > HOLDERS_SHOWN:
+        lines.append(f"  and {len(held) - HOLDERS_SHOWN} more; see 'getname -p {pool} list'")
+    if ahead:
+        lines.append(f"  waiting ahead of it: {ahead}")
+    return "\n".join(["", *lines, ""])
+
+
+def _report_wait(config: pytest.Config, pool: str, ended: threading.Event) -> None:
+    """Writes to the real standard error, which even an xdist worker shares with its run."""
+    capture = config.pluginmanager.get_plugin("capturemanager")
+    delay = REPORT_AFTER
+    while not ended.wait(delay):
+        delay = REPORT_EVERY
+        with capture.global_and_fixture_disabled() if capture else contextlib.nullcontext():
+            with contextlib.suppress(OSError):  # no reason to fail a test
+                os.write(2, _describe_wait(pool).encode())
+
+
+def _acquire(config: pytest.Config, pool: str, **keywords: Any) -> Slot[Any]:
+    """Like acquire(), but says for whom it waits."""
+    timeout = _number(config, "getname_timeout")
+    with contextlib.suppress(TimeoutError):
+        return acquire(pool, timeout=0, **keywords)
+    ended = threading.Event()
+    reporter = threading.Thread(target=_report_wait, args=(config, pool, ended), daemon=True)
+    reporter.start()
+    try:
+        return acquire(pool, timeout=timeout, **keywords)
+    finally:
+        ended.set()
+        reporter.join()
+
+
 def _take_port(config: pytest.Config, user: str) -> Slot[int]:
-    return acquire(
+    return _acquire(
+        config,
         PORT_POOL,
         base=_number(config, "getname_port_base"),
         max=PORTS,
         port=True,
         key=user,  # spreads the tests over the ports, so that few meet a closing connection
         check=_binds_plainly,
-        timeout=_number(config, "getname_timeout"),
         label=user,
     )
 
@@ -66,11 +111,11 @@ def _take_port(config: pytest.Config, user: str) -> Slot[int]:
 @pytest.fixture(scope="session")
 def getname_slot(pytestconfig: pytest.Config) -> Iterator[Slot[Any]]:
     """A getname.Slot that this process holds for the session: worker_id, but across runs."""
-    with acquire(
+    with _acquire(
+        pytestconfig,
         str(pytestconfig.getini("getname_pool")),
         max=_number(pytestconfig, "getname_max"),
         values=pytestconfig.getini("getname_values") or None,  # from TOML it may be a list
-        timeout=_number(pytestconfig, "getname_timeout"),
         label=f"pytest in {pytestconfig.rootpath}",
     ) as slot:
         yield slot
