@@ -22,15 +22,18 @@ dist_guide_DATA = \
 	docs/cluster.md \
 	docs/containers.md \
 	docs/design.md docs/network.svg \
+	docs/gpus.md \
 	docs/guarantees.md \
+	docs/install.md \
 	docs/node.md \
+	docs/parallel-tests.md \
 	docs/performance.md docs/costs.svg docs/compactness.svg \
 	docs/ports.md \
 	docs/python.md \
-	docs/recipes.md \
 	docs/session.svg \
 	docs/testing.md \
-	docs/upgrading.md
+	docs/upgrading.md \
+	docs/worker-ids.md
 
 if MANUAL
 man_MANS = $(pages)

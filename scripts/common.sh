@@ -11,15 +11,17 @@ test_packages='check g++ spin graphviz strace valgrind qemu-user git libinih-dev
     zsh busybox ksh93u+m mksh yash perl nodejs direnv xvfb xauth x11-utils iproute2 psmisc
     procps util-linux bubblewrap libnss-extrausers openssl ca-certificates
     python3 python3-dev python3-venv python3-pip python3-setuptools python3-wheel python3-build
-    python3-pytest python3-pytest-xdist python3-gevent python3-eventlet uwsgi-core
-    uwsgi-plugin-python3 gunicorn etcd-client postgresql-client libxml2'
+    python3-pytest python3-pytest-xdist python3-gevent python3-eventlet python3-ipykernel
+    uwsgi-core uwsgi-plugin-python3 gunicorn etcd-client postgresql-client libxml2'
 [ "$(uname -m)" != x86_64 ] || test_packages="$test_packages gcc-i686-linux-gnu libc6-dev-i386-cross"
 # A Node that is not Debian's brings its own npm and headers, and conflicts with Debian's.
 command -v npm >/dev/null || node_packages='nodejs npm libnode-dev'
 test_packages="$test_packages ${node_packages:=}"
 lint_packages='check libhiredis-dev clang-format clang-tidy shellcheck flake8 mypy python3-dev
     python3-pytest python3-filelock'
-long_packages='mypy pipx python3-wheel-whl'
+long_packages='mypy pipx python3-wheel-whl cmake task-spooler'
+command -v go >/dev/null || long_packages="$long_packages golang-go"
+command -v cargo >/dev/null || long_packages="$long_packages cargo"
 other_build_packages='clang libclang-rt-dev abigail-tools musl-tools gcc-aarch64-linux-gnu
     libc6-dev-arm64-cross'
 bench_packages='libhiredis-dev redis-tools parallel gnuplot-nox python3-filelock musl-tools'

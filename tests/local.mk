@@ -52,6 +52,7 @@ crowd_tests = tests/unit/unit tests/e2e/names_test.py tests/e2e/queue_test.py \
 
 EXTRA_DIST += $(e2e_tests) tests/e2e/harness.py tests/e2e/gpus.py tests/e2e/nvidia-smi \
 	tests/e2e/tap.py tests/e2e/churner.c tests/e2e/scenarios_test.py \
+	tests/e2e/postgres.py tests/e2e/tool_recipes_test.py \
 	tests/e2e/kernel.c tests/e2e/pool-v1.hex tests/e2e/pool-v2.hex \
 	tests/support/build-release.sh tests/tap.sh \
 	tests/layers.sh tests/storm.sh tests/model tests/sched tests/fuzz tests/system \

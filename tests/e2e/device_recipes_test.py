@@ -1,12 +1,16 @@
-"""Runs the recipes of docs/recipes.md for GPUs, displays, UDP ports and serial devices."""
+"""Runs the guides' recipes for GPUs, displays, UDP ports and serial devices."""
 import os
 import pathlib
 import pty
+import re
+import signal
 import socket
 
 import recipes_test
 from gpus import GpuCase, gpu
-from harness import HANG, HOLD, await_exit, until
+from harness import HANG, HOLD, SOURCE, await_exit, until
+
+TABLE = dict(re.findall(r"^\| (.+?) \| `(.+?)` \|", (SOURCE / "docs/gpus.md").read_text(), re.M))
 
 
 class DeviceRecipes(GpuCase):
@@ -15,40 +19,49 @@ class DeviceRecipes(GpuCase):
         (self.dir / name).chmod(0o755)
 
     def follow(self, heading):
-        return self.start("sh", "-c", recipes_test.recipe(heading))
+        """Takes the heading of a section, or the first words of a row in the table for GPUs."""
+        return self.start("sh", "-c", TABLE.get(heading) or recipes_test.recipe(heading))
 
     def setUp(self):
         super().setUp()
         for name in ("train", "evaluate", "update-driver"):
             self.program(name, 'echo "$CUDA_VISIBLE_DEVICES"; read _; exit 0')
 
-    def test_two_launchers(self):
+    def test_the_first_command(self):
         self.env["CUDA_VISIBLE_DEVICES"] = "2,3"
-        os.mkfifo(self.dir / "go")
-        go = os.open(self.dir / "go", os.O_RDWR)
-        self.addCleanup(os.close, go)
-        self.program(
-            "train",
-            'gpu=$CUDA_VISIBLE_DEVICES; mkdir "$gpu"; echo "$gpu"; read _ <go; rmdir "$gpu"',
-        )
-        launchers = self.follow("GPUs for jobs")
-        self.assertEqual({launchers.name(), launchers.name()}, {2, 3})
-        os.write(go, b"\n" * 8)
-        self.assertLessEqual({launchers.name() for _ in range(6)}, {2, 3})
-        self.assertEqual((launchers.wait(HANG), launchers.stderr.read()), (0, b""))
+        jobs = [self.expect(index, self.follow("A shared GPU")) for index in (2, 3)]
+        third = self.follow("A shared GPU")
+        self.await_waiters(1)
+        jobs[1].crash()
+        self.expect(3, third)
+
+    def test_a_time_limit(self):
+        self.program("train", 'setsid sleep 600 & echo "$PPID $!"; wait')
+        job = self.follow("A time limit")
+        timeout, worker = map(int, job.line().split())
+        os.kill(timeout, signal.SIGALRM)  # which tells it that the time is up
+        self.assertEqual((job.wait(HANG), os.path.exists(f"/proc/{worker}")), (124, False))
+
+    def test_who_is_using_a_gpu(self):
+        self.hold_gpus("0")
+        self.set_processes((2, os.getpid(), "hog", 9000))
+        tables = self.output("sh", "-c", recipes_test.recipe("Who is"))
+        holders, *_, processes = tables.split("\n\n")
+        self.assertRegex(holders, r"(?m)^0 .* held ")
+        self.assertRegex(processes, rf"(?s)USES.*\n2 .*{os.getpid()}.* outsider")
 
     def test_several_gpus(self):
         other = self.hold_gpus("1", "--values", 1)
-        self.assertEqual(self.follow("Several GPUs").line(), "0,2")
-        second = self.follow("Several GPUs")
+        self.assertEqual(self.follow("two GPUs").line(), "0,2")
+        second = self.follow("two GPUs")
         self.await_waiters(1)
         other.finish()
         self.assertEqual(second.line(), "1,3")
 
     def test_several_jobs_on_each_gpu(self):
         self.set_gpus(gpu(0), gpu(1))
-        jobs = [self.expect(index, self.follow("Several jobs")) for index in (0, 1) * 3]
-        last = self.follow("Several jobs")
+        jobs = [self.expect(index, self.follow("three jobs on a GPU")) for index in (0, 1) * 3]
+        last = self.follow("three jobs on a GPU")
         self.await_waiters(1)
         jobs[1].finish()
         self.expect(1, last)
@@ -56,12 +69,12 @@ class DeviceRecipes(GpuCase):
     def test_sharing_by_memory(self):
         self.set_gpus(gpu(0, total=81920, used=3000), gpu(1))
         for index in 0, 0, 0, 1:
-            self.expect(index, self.follow("Sharing GPUs by memory"))
+            self.expect(index, self.follow("part of a GPU"))
 
     def test_a_desktop(self):
         self.set_gpus(gpu(0, used=2000))
         self.set_processes((0, 4242, "firefox"))
-        self.expect(0, self.follow("A GPU that the desktop"))
+        self.expect(0, self.follow("the desktop's GPU"))
 
     def test_draining(self):
         running = self.hold_gpus("0")
@@ -84,14 +97,21 @@ class DeviceRecipes(GpuCase):
         running = self.hold_gpus("0")
         for name in "sweep", "demo":
             self.program(name, f"echo {name}; exec sleep infinity")
-        sweep = self.start("sh", "-c", recipes_test.recipe("A sweep") + "\nwait")
+        login = self.start("sh", "-c", recipes_test.recipe("A sweep") + "\nread _")
+        self.addCleanup(self.call, "getname", "--gpu", "cancel")
         self.await_waiters(20)
-        demo = self.start("sh", "-c", recipes_test.recipe("An urgent"))
+        sweep = [waiter["pid"] for waiter in self.listing("--gpu")["waiters"]]
+        os.killpg(login.pid, signal.SIGHUP)
+        login.wait(HANG)
+        demo = self.follow("an urgent job")
         self.await_waiters(21)
         running.finish()
         self.assertEqual(demo.line(), "demo")
-        self.assertEqual(self.output("sh", "-c", recipes_test.recipe("Withdraw")), "20")
-        self.assertEqual((sweep.wait(HANG), sweep.stdout.read(), demo.poll()), (0, b"", None))
+        self.assertEqual(self.output("sh", "-c", recipes_test.recipe("A sweep", 1)), "20")
+        for pid in sweep:
+            await_exit(pid)
+        logs = [log.read_text().splitlines() for log in self.dir.glob("sweep-*.log")]
+        self.assertEqual((["sweep" in log for log in logs], demo.poll()), ([False] * 20, None))
 
     def take_one_out_beside(self, *sharing):
         def holders_of_1():
@@ -124,13 +144,13 @@ class DeviceRecipes(GpuCase):
         self.take_one_out_beside("--values", "0,1", "--share", 2)
 
     def test_a_script_that_may_have_a_gpu(self):
-        script = ("sh", "-c", recipes_test.recipe("A script that may"))
+        script = ("sh", "-c", TABLE["the calling job's GPU"])
         self.assertEqual(self.output(*script), "0")
         self.assertEqual(self.output("getname", "--gpu", "--values", 2, "--", *script), "2")
 
     def test_a_launcher_with_workers(self):
         self.program("launch", 'setsid sleep 600 & echo "$! $CUDA_VISIBLE_DEVICES"; kill -9 $$')
-        job = self.follow("A launcher")
+        job = self.follow("no stray workers")
         worker, index = job.line().split()
         self.assertEqual(
             (index, job.wait(HANG), os.path.exists(f"/proc/{worker}")), ("0", 137, False)
@@ -140,7 +160,7 @@ class DeviceRecipes(GpuCase):
         def step(block, env):
             self.assertEqual(
                 self.call(
-                    "bash", "-ec", recipes_test.recipe("A GPU for all", block), env=env
+                    "bash", "-ec", recipes_test.recipe("All the steps", block), env=env
                 ).returncode,
                 0,
             )

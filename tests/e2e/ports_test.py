@@ -1,5 +1,4 @@
 """A bare --port, --env, and the examples of docs/ports.md."""
-import glob
 import os
 import re
 import shutil
@@ -8,6 +7,7 @@ import socket
 import sys
 
 from harness import HANG, HOLD, SOURCE, Case, await_exit, until
+from postgres import start_postgres
 from recipes_test import recipe
 
 USUAL = range(26000, 30000)
@@ -152,24 +152,6 @@ class Page(PortCase):
             git worktree add -q ../feature""")
         return self.dir / "main", self.dir / "feature"
 
-    def start_postgres(self):
-        self.needs("psql", "createdb")
-        found = glob.glob("/usr/lib/postgresql/*/bin/initdb") or [shutil.which("initdb")]
-        if found[0] is None:
-            self.lacks("PostgreSQL's server is not installed")
-        # It refuses to run as root. This hides that, and keeps our access to the files.
-        hide = ["unshare", "--map-user=65534", "--map-group=65534"] if os.geteuid() == 0 else []
-        if hide:
-            self.needs_to_run(*hide, "true")
-        self.env = {key: value for key, value in self.env.items() if not key.startswith("PG")}
-        self.env.update(PGHOST=str(self.dir), PGUSER="test", PGPORT="5432")
-        self.output(*hide, found[0], "--no-sync", "--auth=trust", "--username=test", "data")
-        server = self.start(*hide, os.path.dirname(found[0]) + "/postgres", "-F", "-D", "data",
-                            "-h", "", "-k", self.dir)
-        self.addCleanup(server.wait, HANG)
-        self.addCleanup(server.send_signal, signal.SIGINT)
-        server.logged("ready to accept connections")
-
     def test_free_ports(self):
         self.program("npm", 'echo "$PORT"; read _')
         self.env["PATH"] = f"{self.dir}:{self.env['PATH']}"
@@ -203,7 +185,7 @@ class Page(PortCase):
     def test_a_server_in_one_terminal_and_a_migration_in_another(self):
         self.needs_plain_build("it would only repeat PostgreSQL's work")
         main, feature = self.worktrees()
-        self.start_postgres()
+        start_postgres(self)
         self.done("Ports and a database", 1)
         ours, theirs = (self.follow("Ports and a database", 2, cwd=tree).line().split()[1:]
                         for tree in (main, feature))

@@ -1,14 +1,17 @@
-"""Runs the code of docs/recipes.md against the installed copy."""
+"""Runs the code of the guides in docs against the installed copy."""
 import os
 import re
+import signal
 import socket
 
-from harness import SOURCE, STAGE, Case
+from harness import SOURCE, STAGE, Case, await_exit, until
+
+PAGES = "gpus", "parallel-tests", "worker-ids", "ports", "node"
 
 
 def recipe(heading, block=0):
-    pages = (SOURCE / "docs/recipes.md").read_text() + (SOURCE / "docs/ports.md").read_text()
-    rest = pages[re.search(rf"^## {heading}", pages, re.M).start():]
+    pages = "".join((SOURCE / f"docs/{page}.md").read_text() for page in PAGES)
+    rest = pages[re.search(rf"^##? {heading}", pages, re.M).start():]
     return re.findall(r"^```\w+\n(.*?)^```", rest, re.M | re.S)[block]
 
 
@@ -26,11 +29,54 @@ class Recipes(Case):
     def follow(self, heading, **options):
         return self.start("sh", "-c", recipe(heading), **options)
 
+    def test_the_first_command_for_tests_and_for_workers(self):
+        self.program("run-tests", 'echo "$PGDATABASE"; read _')
+        self.program("worker", 'echo "$WORKER_ID"; read _')
+        self.assertEqual([self.follow("Parallel tests").line() for _ in range(2)], ["test_1", "test_2"])
+        first = self.expect(0, self.follow("Worker IDs"))
+        self.expect(1, self.follow("Worker IDs"))
+        first.finish()
+        self.expect(0, self.follow("Worker IDs"))
+
+    def test_a_pre_forking_server(self):
+        def workers():
+            return {holder["name"]: holder["pid"] for holder in self.listing("-p", "counters")["holders"]}
+
+        def ask():
+            with socket.create_connection(("127.0.0.1", port)) as client:
+                worker, request = re.fullmatch(r"worker (\d+), request (\d+)\n", client.makefile().read()).groups()
+            self.assertIn(int(worker), workers())
+            return int(request)
+
+        self.use_the_library()
+        self.needs("cc", "pkg-config")
+        self.private_network()
+        (self.dir / "server.c").write_text(recipe("A pre-forking"))
+        old = self.start("sh", "-ec", recipe("A pre-forking", 1))
+        self.assertNotIn("warning", old.logged(""))
+        until(lambda: len(workers()) == 4)
+        port = int(self.listing("--port")["holders"][0]["value"])
+        self.assertEqual([ask() for _ in range(8)], list(range(1, 9)))
+        first = workers()
+        os.kill(first[min(first)], signal.SIGKILL)
+        until(lambda: len(set(workers().values()) - set(first.values())) == 1)
+        self.assertEqual(ask(), 9)
+
+        new = self.start("./server", port)
+        until(lambda: len(workers()) == 8)
+        self.assertEqual([ask() for _ in range(16)], list(range(10, 26)))
+        pids = workers().values()
+        old.crash()
+        new.terminate()
+        for pid in pids:
+            await_exit(pid)
+        self.assertEqual(workers(), {})
+
     def test_a_port_and_a_database(self):
         self.private_network()
         self.program("run-tests", 'echo "$PORT $PGDATABASE"; read _')
         ports, databases = zip(*(self.follow("A port and").line().split() for _ in range(2)))
-        self.assertEqual(databases, ("test_a", "test_b"))
+        self.assertEqual(databases, ("test_1", "test_2"))
         self.assertLess(*map(int, ports))
         self.assertTrue(all(int(port) in range(26000, 30000) for port in ports), ports)
 
@@ -39,7 +85,7 @@ class Recipes(Case):
         self.private_network()
         closing = 'process.stdin.resume().on("end", () => server.close());'
         closing += 'server.on("close", () => console.log("closed")); setInterval(() => {}, 1e6);'
-        servers = [self.start("node", "-e", recipe("Node") + closing) for _ in range(2)]
+        servers = [self.start("node", "-e", recipe("Without the package") + closing) for _ in range(2)]
         ports = {server.pid: server.line() for server in servers}
         holders = self.listing("--port")["holders"]
         self.assertEqual({holder["pid"]: holder["value"] for holder in holders}, ports)
@@ -54,11 +100,19 @@ class Recipes(Case):
         self.needs("cc", "c++", "pkg-config")
         self.hold(0, "-p", "workers")
         for compiler, file in (("cc", "slot.c"), ("c++", "slot.cpp")):
-            (self.dir / file).write_text(recipe("C\n"))
+            (self.dir / file).write_text(recipe("In C"))
             for link, query in (("", ""), ("-static", "--static")):
                 self.output("sh", "-c", f"{compiler} -Wall -Wextra {link} {file}"
                             f" $(pkg-config {query} --cflags --libs libgetname)")
-                self.assertEqual(self.output("./a.out"), "slot 1")
+                self.assertEqual(self.output("./a.out"), "worker 1")
+
+    def test_every_file_has_the_same_release(self):
+        files = ["README.md", "client/node/package.json", *SOURCE.glob("docs/*.md")]
+        text = "".join((SOURCE / file).read_text() for file in files)
+        named = re.findall(r'(?:getname[\w-]*?[-_]|"version": ")(\d+\.\d+\.\d+)', text)
+        named.append(re.search(r"\((.*?)[+)]", (SOURCE / "debian/changelog").read_text())[1])
+        named.append(".".join(re.findall(r"#define GETNAME_VERSION_\w+ (\d+)", (SOURCE / "lib/getname.h").read_text())))
+        self.assertEqual(set(named), {self.output("getname", "--version").split()[1]})
 
     def test_the_library_needs_libc_alone_and_exports_only_its_header(self):
         self.use_the_library()

@@ -82,6 +82,46 @@ user_unit_works() {
         as member env XDG_RUNTIME_DIR="/run/user/$uid" systemctl --user reload getnamed
 }
 
+# recipe N: the Nth block of docs/worker-ids.md from its units on, with no sudo.
+recipe() {
+    awk -v n="$1" '/^## A templated/ { units = 1 } units && /^```/ { on = /[a-z]$/ && ++seen == n; next }
+        on { sub(/^sudo /, ""); print }' /opt/worker-ids.md
+}
+
+# The worker answers with its ID, if systemd has given it a socket.
+the_guides_workers_get_ids() {
+    install /dev/stdin /usr/local/bin/worker <<'END'
+#!/usr/bin/perl
+$| = 1;
+print "worker $ENV{WORKER_ID}\n";
+sleep unless $ENV{LISTEN_PID} == $$;
+open(my $listener, "+<&=", 3) or die;
+while (accept(my $client, $listener)) { print $client "$ENV{WORKER_ID}\n" }
+END
+    recipe 1 >/etc/systemd/system/worker@.service && systemctl stop getname-worker@green &&
+        sh -ec "$(recipe 2)" && eventually said worker@red '^worker [0-9]$' &&
+        eventually said worker@green '^worker [0-9]$' && [ "$(label_count worker@)" = 2 ] &&
+        systemctl stop worker@red worker@green && [ "$(label_count worker@)" = 0 ]
+}
+
+label_count() {
+    getname --system list | grep -c "$1"
+}
+
+answer() {
+    bash -c 'read -r -t 3 id </dev/tcp/127.0.0.1/$0 && echo "$id"' "$1"
+}
+
+sockets_start_workers() {
+    recipe 3 >/etc/systemd/system/worker@.socket && sh -ec "$(recipe 4)" &&
+        [ "$(answer 8001) $(answer 8002) $(answer 8001)" = '0 1 0' ]
+}
+
+sockets_need_no_fork() {
+    sed -i 's/ --no-fork//' /etc/systemd/system/worker@.service && systemctl daemon-reload &&
+        systemctl start worker@8003.socket && ! answer 8003 && said worker@8003 '^worker 2$'
+}
+
 groupadd gpu
 useradd -m -G gpu member
 useradd outsider
@@ -97,4 +137,7 @@ check 'a reload of a bad file fails, and the daemon stays' refuses_a_bad_file
 check 'the watchdog restarts a daemon that hangs' watchdog_restarts_it
 check 'stopping it keeps the pools' stopping_keeps_pools
 check 'the user unit works' user_unit_works
+check "the guide's templated unit gives its workers IDs" the_guides_workers_get_ids
+check 'its sockets start workers' sockets_start_workers
+check 'and would not without --no-fork' sockets_need_no_fork
 finish

@@ -1,4 +1,4 @@
-"""Runs each example of docs/python.md as it stands there."""
+"""Runs each example of docs/python.md as it stands there, and the notebook of docs/gpus.md."""
 import os
 import re
 import sys
@@ -8,6 +8,7 @@ import getname
 from common import Case
 from gpus import GpuCase
 from harness import HANG, HOLD, SOURCE
+from recipes_test import recipe
 
 MANUAL = (SOURCE / "docs/python.md").read_text()
 EXAMPLES = dict(re.findall(r"^#+ ([^\n]+)\n(?:(?!\n#).)*?```python\n(.*?)```", MANUAL, re.M | re.S))
@@ -19,7 +20,7 @@ class Manual(Case, GpuCase):
         return self.succeeds(self.start(sys.executable, "example.py"))
 
     def test_no_example_is_left_out(self):
-        self.assertEqual(MANUAL.count("```python"), 11)
+        self.assertEqual(MANUAL.count("```python"), 10)
 
     def test_a_gpu(self):
         self.hold_gpus("0")
@@ -40,11 +41,26 @@ class Manual(Case, GpuCase):
     def test_a_loop(self):
         self.assertEqual(self.example("Acquiring in a loop").splitlines()[-1], "job 999 in test_a")
 
-    def test_a_notebook_cell(self):
+    def test_a_notebook(self):
+        self.needs_modules("ipykernel", "jupyter_client")
+        self.env.update(HOME=str(self.dir), PYDEVD_DISABLE_FILE_VALIDATION="1")
         self.hold_gpus("0")
-        self.write("example.py", EXAMPLES["Finding a dropped slot"] * 3)
-        self.assertEqual(self.succeeds(self.start(sys.executable, "example.py")).splitlines(),
-                         ["on GPU 1"] * 3)
+        self.write("cell.py", recipe("A notebook"))
+        notebook = self.python("""
+            from jupyter_client import KernelManager
+            kernel = KernelManager(transport="ipc")
+            kernel.start_kernel()
+            client = kernel.client()
+            client.start_channels()
+            client.wait_for_ready()
+            for _ in range(3):
+                client.execute_interactive(open("cell.py").read())
+            sys.stdin.read()
+            kernel.shutdown_kernel()
+        """)
+        self.assertEqual([notebook.line() for _ in range(3)], ["on GPU 1"] * 3)
+        self.assertEqual((len(self.held("--gpu")), notebook.finish()), (2, 0))
+        self.assertEqual(self.next_gpus(), "1")
 
     def test_listings(self):
         self.take("db", values="2,3", label="train")
