@@ -8,8 +8,7 @@ import shutil
 import struct
 import sys
 
-sys.path.insert(0, f"{sys.path[0]}/../e2e")
-from harness import HOLD, SOURCE, Case, until  # noqa: E402
+from harness import HOLD, SOURCE, Case, until
 
 DIST = SOURCE / "build/dist"
 TOOLS = SOURCE / "build/tools"
@@ -87,8 +86,9 @@ class Packages(Case):
 
     def test_python_takes_a_gpu(self):
         self.succeeds(*self.bare("pip", "install", "--no-index", "--target", "site", self.wheel))
-        # The stand-in for nvidia-smi needs programs that the root lacks.
-        self.env.update(PYTHONPATH=f"{self.dir}/site", PATH=f"{SOURCE}/tests/e2e:{self.env['PATH']}")
+        # The rest runs outside the root, which lacks programs that the stand-in nvidia-smi needs.
+        self.env["PATH"] = f"{SOURCE}/tests/e2e:{self.env['PATH']}"
+        self.env["PYTHONPATH"] = f"{self.dir}/site"
         self.hold(0, "--gpu")
         code = "import getname; print(getname.acquire(gpu=True).environ['CUDA_VISIBLE_DEVICES'])"
         self.assertEqual(self.output(sys.executable, "-c", code), "1")
@@ -115,8 +115,8 @@ class Packages(Case):
         self.assertEqual(self.start("node_modules/.bin/getname", *COMMAND).line(), "b")
 
     def test_free_threaded_python_is_refused_with_the_reason(self):
-        result = self.call(TOOLS / "free-threaded/bin/python3", "-m", "pip", "install", "--no-index",
-                           "--no-build-isolation", "--target", "site",
+        result = self.call(TOOLS / "free-threaded/bin/python3", "-m", "pip", "install",
+                           "--no-index", "--no-build-isolation", "--target", "site",
                            DIST / f"libgetname-{VERSION}.tar.gz")
         self.assertNotEqual(result.returncode, 0)
         self.assertRegex(result.stderr, "free-threaded CPython.* GIL")

@@ -84,8 +84,9 @@ const path = require("node:path");
  */
 function load() {
   const compiled = path.join(__dirname, "../build/addon.node");
+  const prebuilt = path.join(__dirname, "../prebuilt/addon.node");
   try {
-    return require(existsSync(compiled) ? compiled : path.join(__dirname, "../prebuilt/addon.node"));
+    return require(existsSync(compiled) ? compiled : prebuilt);
   } catch (cause) {
     // In a bundle, __dirname is the folder of the bundle.
     const message = existsSync(path.join(__dirname, "addon.c")) ? NOT_COMPILED : BUNDLED;
