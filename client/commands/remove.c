@@ -11,6 +11,7 @@
 #include "common/scope.h"
 #include "os/file.h"
 #include "os/procfs.h"
+#include "output/kept.h"
 #include "output/report.h"
 #include "output/survey.h"
 #include "pool/guard.h"
@@ -63,13 +64,29 @@ static void name_users(char text[USERS_SIZE], const struct address *address)
         snprintf(text, USERS_SIZE, "process %ld (%s) and %d more", first, name.text, count - 1);
 }
 
-static bool lists_as_empty(const struct address *address)
+static void report_in_use(const struct address *address)
 {
     struct getname_list list;
-    bool empty = gn_snapshot_take(&list, address) == 0 && list.holders + list.waiters == 0;
+    bool listed = gn_snapshot_take(&list, address) == 0;
+    const struct getname_entry *kept = NULL;
+    char users[USERS_SIZE];
 
+    for (uint32_t i = 0; listed && kept == NULL && i < list.holders; i++)
+        kept = kept_is(&list.entries[i]) ? &list.entries[i] : NULL;
+
+    if (kept != NULL) {
+        report("pool '%s' is in use, since a value is %s; " KEPT_ADVICE, address->pool,
+               getname_entry_label(kept));
+    } else if (listed && list.holders + list.waiters == 0) {
+        name_users(users, address);
+        report("pool '%s' has no holders, but is in use by %s; end what has it open, "
+               "or what a --no-fork command has left in the background",
+               address->pool, users);
+    } else {
+        report("pool '%s' is in use; first end what 'getname %s-p %s list' shows", address->pool,
+               address->scope.system ? "--system " : "", address->pool);
+    }
     gn_snapshot_free(&list);
-    return empty;
 }
 
 static int remove_pool(const struct address *address)
@@ -82,17 +99,13 @@ static int explain(const struct address *address, int error)
 {
     char users[USERS_SIZE];
 
-    if (error == -EBUSY && lists_as_empty(address)) {
-        name_users(users, address);
-        report("pool '%s' has no holders, but is in use by %s; end what has it open, "
-               "or what a --no-fork command has left in the background",
-               address->pool, users);
+    if (error == -EBUSY) {
+        report_in_use(address);
         return EX_TEMPFAIL;
     }
-    if (error == -EBUSY) {
-        report("pool '%s' is in use; end its users first, which 'list' in place of 'remove' shows",
-               address->pool);
-        return EX_TEMPFAIL;
+    if (error == -EACCES) {
+        report("pool '%s' may be removed only by root, or by the owner of its file", address->pool);
+        return EX_NOPERM;
     }
     if (error == -EIDRM) {
         name_users(users, address);

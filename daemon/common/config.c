@@ -306,7 +306,7 @@ static const char *usual_path(const struct scope *scope, char path[PATH_MAX])
     return path;
 }
 
-static void warn_of_doubtful_values(const struct config *config, const char *file)
+static void warn_of_doubtful_settings(const struct config *config, const char *file)
 {
     for (size_t i = 0; i < config->count; i++) {
         const struct pool_config *pool = &config->pools[i];
@@ -314,6 +314,12 @@ static void warn_of_doubtful_values(const struct config *config, const char *fil
         if (pool->values_remark[0] != '\0') {
             log_line(LOG_WARNING, "%s:%d: warning: values %s", file, pool->values_line,
                      pool->values_remark);
+        }
+        if (pool->settings.group != GROUP_UNCHANGED && (pool->settings.mode & 0006) == 0006) {
+            log_line(LOG_WARNING,
+                     "%s: warning: pool '%s' has a group, but its mode admits every user; to admit "
+                     "only the group, delete the mode",
+                     file, pool->address.pool);
         }
     }
 }
@@ -342,7 +348,7 @@ bool config_load(struct config *config, const struct scope *scope, const char *p
     else if (!good)
         log_line(LOG_ERR, "%s:%d: %s", file, error.line, error.cause);
     else
-        warn_of_doubtful_values(config, file);
+        warn_of_doubtful_settings(config, file);
     return good;
 }
 

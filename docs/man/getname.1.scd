@@ -60,12 +60,12 @@ value either. See *VALUES*.
 	is held, what is free, and how many wait.
 
 *remove*
-	Deletes a pool, even a damaged one, unless it is in use. A daemon creates
+	Deletes a pool, even a damaged one, unless it is in use. Only its owner or root may. A daemon creates
 	its configured pools again at once. What a *--no-fork* command has left in the
 	background keeps the pool from being removed, though it holds no name;
 	*remove* names that process. With *--all* it deletes every idle pool of the scope, as at the
 	end of a CI job, and names each of the others on standard error. The exit status is then that of
-	the first pool that stays. A pool with a kept value is in use.
+	the first pool that stays. A pool with a kept value is in use, even if the path has been deleted.
 
 *plan* _k_
 	Gives the splitters and depth of one link that stops _k_ participants, and
@@ -478,7 +478,7 @@ other vendors and for MIG devices, use *--values* with *--check*.
 	*--memory*. If the job holds only a part of a GPU, *--memory* divides that part. It
 	uses a pool of the user's own, named for the job's lowest name: *nvidia-in-0*.
 	The job must be an ancestor in the caller's PID namespace. With *--inherit* the
-	caller gets the job's GPUs without dividing them. A script that holds a printed
+	caller gets as many of the job's GPUs as *--count* says, without dividing them. A script that holds a printed
 	GPU is no such job, and gets another GPU if it asks again. *--gpu cancel* ends the
 	waits for the job's GPUs only if it too is run inside the job.
 

@@ -1,4 +1,5 @@
 """Runs the guides' recipes for GPUs, displays, UDP ports and serial devices."""
+import contextlib
 import os
 import pathlib
 import pty
@@ -11,6 +12,11 @@ from gpus import GpuCase, gpu
 from harness import HANG, HOLD, SOURCE, await_exit, until
 
 TABLE = dict(re.findall(r"^\| (.+?) \| `(.+?)` \|", (SOURCE / "docs/gpus.md").read_text(), re.M))
+
+
+def end_group(leader):
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(leader, signal.SIGKILL)
 
 
 class DeviceRecipes(GpuCase):
@@ -124,8 +130,11 @@ class DeviceRecipes(GpuCase):
         jobs = [self.hold_gpus(index, *sharing) for index in "0101"]
         later = self.gpu_job(*sharing)
         self.await_waiters(1)
-        out = self.follow("Take one")
+        login = self.start("sh", "-c", recipes_test.recipe("Take one") + "read _")
         self.await_waiters(2)
+        out = self.listing("--gpu")["waiters"][0]["pid"]
+        self.addCleanup(end_group, out)
+        os.killpg(login.pid, signal.SIGHUP)
         jobs[1].finish()
         jobs[3].finish()
         until(lambda: holders_of_1() == ["bad fan"])
@@ -134,7 +143,7 @@ class DeviceRecipes(GpuCase):
         last = self.gpu_job(*sharing)
         self.await_waiters(1)
         self.assertEqual(holders_of_1(), ["bad fan"])
-        out.crash()
+        end_group(out)
         self.expect(1, last)
 
     def test_taking_a_device_out_beside_a_list_with_repeats(self):

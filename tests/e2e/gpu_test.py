@@ -448,7 +448,7 @@ class Users(GpuCase):
             self.assertEqual(self.output(*self.as_user(50001, "--gpu", *SAY)), "0")
         self.assertRegex(
             self.call(*self.as_user(50002, "--gpu", *SAY)).stderr,
-            r"warning: user 50001 has a separate pool 'nvidia'.*\[nvidia\].*getnamed.conf",
+            r"warning: user 50001 has a separate pool 'nvidia'.*conf.*\[nvidia\].*order = users",
         )
 
     def test_a_system_pool_that_starts_beside_running_jobs_gets_a_warning(self):

@@ -33,6 +33,11 @@ class Users(Case):
         alice.crash()
         self.assertEqual(self.next_name(*gpu, **self.user(BOB, GROUP)), 0)
 
+    def test_a_member_may_not_remove_a_system_pool(self):
+        self.system_daemon().crash()
+        self.refused(77, "'gpu'.* only by root", "getname", "--system", "remove", "--all", **self.user(BOB, GROUP))
+        self.hold(0, "--system", "-p", "gpu", **self.user(BOB, GROUP))
+
     def test_clients_do_not_create_system_pools(self):
         self.refused(69, "getnamed.conf", "getname", "--system", "--", "true")
         self.assertEqual(list(SHM.iterdir()), [])

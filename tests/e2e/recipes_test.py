@@ -4,7 +4,7 @@ import re
 import signal
 import socket
 
-from harness import SOURCE, STAGE, Case, await_exit, until
+from harness import SOURCE, STAGE, Case, await_exit, only_child, until
 
 PAGES = "gpus", "parallel-tests", "worker-ids", "ports", "node"
 
@@ -79,6 +79,16 @@ class Recipes(Case):
         self.assertEqual(databases, ("test_1", "test_2"))
         self.assertLess(*map(int, ports))
         self.assertTrue(all(int(port) in range(26000, 30000) for port in ports), ports)
+
+    def test_a_run_ends_before_its_port_is_given_again(self):
+        self.private_network()
+        self.program("run-tests", 'echo $$; read _')
+        run = self.follow("A port and")
+        tests = run.name()
+        (holder,) = self.listing("--port")["holders"]
+        os.kill(only_child(holder["pid"]), signal.SIGKILL)  # the inner getname
+        until(lambda: not self.held("--port"))
+        self.assertFalse(os.path.exists(f"/proc/{tests}"))
 
     def test_node(self):
         self.needs("node")

@@ -3,6 +3,7 @@ import http.server
 import json
 import os
 import re
+import signal
 import socketserver
 
 from gpus import GpuCase
@@ -89,7 +90,20 @@ class Runners(ToolCase):
         self.succeeds("sh", "-c", "cmake . && cmake --build .")
         self.assertIn("100% tests passed", self.behind_other_runs("ctest"))
 
+        self.write("orders_test", "#!/bin/sh\necho $$ >new && mv new pid && exec sleep 600\n")
+        for signal_number, whom in (signal.SIGINT, "the group"), (signal.SIGKILL, "timeout"):
+            run = self.start("ctest")
+            until((self.dir / "pid").exists)
+            test = int((self.dir / "pid").read_text())
+            (self.dir / "pid").unlink()
+            parent = int(self.output("ps", "-o", "ppid=", test))
+            os.kill(parent if whom == "timeout" else -run.pid, signal_number)
+            await_exit(test)
+            self.assertNotEqual(run.wait(HANG), 0)
+
     def test_a_database_whose_last_holder_was_killed(self):
+        self.private_shm()  # since the script leaves the test's scope
+        del self.env["GETNAME_SCOPE"]
         start_postgres(self)
         self.write("with-db", recipe("Resetting"))
         killed = self.start("./with-db", "sh", "-c", """
@@ -100,7 +114,8 @@ class Runners(ToolCase):
         busy = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'"
         until(lambda: self.output("psql", "-XAtc", busy, "postgres") == "1")
         tables = "SELECT current_database(), count(*) FROM pg_tables WHERE tablename = 'orders'"
-        self.assertNotIn(database, self.succeeds("./with-db", "psql", "-XAtc", tables))
+        self.assertNotIn(database, self.succeeds("env", "GETNAME_SCOPE=another", "./with-db",
+                                                 "psql", "-XAtc", tables))
         self.assertEqual(self.output("psql", "-XAtc", tables, database), f"{database}|1")
         killed.crash()
         for pid in command, orphan:

@@ -118,6 +118,12 @@ class Values(Case):
         self.configure("[a]\nvalues = 0..3,x\nmax = 2\n")
         self.assertIn(", max 2, values 0..3,x (5 items)", self.output("getnamed", "--check"))
 
+    def test_a_group_that_shuts_nobody_out_gets_a_warning(self):
+        self.configure("[a]\nmode = 0666\ngroup = 0\n")
+        self.assertRegex(self.call("getnamed", "--check").stderr, "warning: pool 'a'.* every user")
+        self.configure("[a]\nmode = 0664\ngroup = 0\n[b]\nmode = 0666\n")
+        self.output("getnamed", "--check")
+
     def test_one_value_that_looks_like_several_gets_a_warning(self):
         for values in ("0-3", "0 1", "0\uff0c1"):
             self.configure(f"[a]\nvalues = {values}\n")

@@ -79,6 +79,7 @@ class Views(Case):
         result = self.call("getname", "remove", "--all")
         self.assertEqual((result.returncode, result.stdout), (75, ""))
         self.assertEqual([line.split("'")[1] for line in result.stderr.splitlines()], ["b-held", "d-kept"])
+        self.assertRegex(result.stderr, f"-p b-held list.*\n.*kept for {self.dir}.*--keep-for PATH release")
         self.assertEqual((pools(), self.next_name("-p", "b-held")), (["b-held", "d-kept"], 1))
         holder.finish()
         self.output("getname", "-p", "d-kept", "--keep-for", ".", "release")

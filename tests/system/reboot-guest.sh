@@ -14,7 +14,17 @@ purges() {
         ! systemctl -q is-active getnamed getname-cluster.timer && [ ! -e /var/lib/getname ]
 }
 
+sets_up_for_gpus() {
+    systemctl stop worker && dpkg --purge getname-cluster getname && rm /dev/shm/getname.* || return
+    awk '/^## Set-up/ { found = 1 } found && /^```/ { if (on) exit; on = 1; next }
+        on { sub(/^sudo /, ""); print }' /opt/gpus.md >"$scratch/recipe"
+    (cd /old && sh -e "$scratch/recipe") | grep '^nvidia ' &&
+        [ "$(with_gpus user getname --gpu --pid $$)" = 0 ] &&
+        [ "$(with_gpus other getname --gpu -- printenv GETNAME 2>&1)" = 1 ]
+}
+
 check 'the host left before its own etcd stopped, and has joined at boot' left_and_joined
 check 'the worker got a name at boot' eventually next_is 1 user -p ids
 check 'the packages purge' purges
+check 'the set-up of a GPU machine works as it is printed' sets_up_for_gpus
 finish

@@ -113,7 +113,7 @@ class Plugin(Case):
         self.write("test_suite.py", "def test(getname_slot): pass")
         self.take("pytest")
         run = self.pytest("-o", "getname_max=1", "-o", "getname_timeout=0")
-        self.assertIn(b"TimeoutError", run.communicate(timeout=HANG)[0])
+        self.assertRegex(run.communicate(timeout=HANG)[0], b"TimeoutError.*full.*getname_timeout")
 
     def test_a_bad_option_is_named(self):
         self.write("test_suite.py", "def test_slot(getname_slot): pass")

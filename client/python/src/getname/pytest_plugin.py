@@ -90,6 +90,9 @@ def _acquire(config: pytest.Config, pool: str, **keywords: Any) -> Slot[Any]:
     reporter.start()
     try:
         return acquire(pool, timeout=timeout, **keywords)
+    except TimeoutError as error:
+        message = f"{error.strerror}; getname_timeout is {timeout} seconds"
+        raise TimeoutError(error.errno, message) from None
     finally:
         ended.set()
         reporter.join()
