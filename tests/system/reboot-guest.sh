@@ -15,7 +15,7 @@ purges() {
 }
 
 sets_up_for_gpus() {
-    systemctl stop worker && dpkg --purge getname-cluster getname && rm /dev/shm/getname.* || return
+    systemctl stop worker && rm -f /dev/shm/getname.* || return
     awk '/^## Set-up/ { found = 1 } found && /^```/ { if (on) exit; on = 1; next }
         on { sub(/^sudo /, ""); print }' /opt/gpus.md >"$scratch/recipe"
     (cd /old && sh -e "$scratch/recipe") | grep '^nvidia ' &&
