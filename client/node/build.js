@@ -1,7 +1,7 @@
 // The package's npm scripts.
 //
-//   node build.js install    makes the addon and the getname command in build/, unless prebuilt/
-//                            has them, and they work on this machine
+//   node build.js compile    makes the addon and the getname command, in build/
+//   node build.js install    does the same, unless those in prebuilt/ work on this machine
 //   node build.js bundle     copies the C sources into build/upstream, for a tarball to carry
 //   node build.js prebuild   makes the addon in prebuilt/; scripts/package adds the command
 //
@@ -149,9 +149,9 @@ async function bundle() {
 }
 
 /** @type {Record<string, () => Promise<void>>} */
-const SCRIPTS = { install, bundle, prebuild };
+const SCRIPTS = { compile, install, bundle, prebuild };
 
-(SCRIPTS[process.argv[2]] ?? compile)().catch((error) => {
+SCRIPTS[process.argv[2] ?? "compile"]().catch((error) => {
   console.error(`getname: ${error.message}`);
   process.exitCode = 1;
 });

@@ -178,8 +178,12 @@ class GpuTools(ToolCase, GpuCase):
         self.addCleanup(self.call, "tsp", "-K")
         self.write("train", '#!/bin/sh\necho "on $CUDA_VISIBLE_DEVICES"\n')
         other = self.hold_gpus("0,1,2,3", "--count", 4)
-        readers = [self.start("sh", "-c", recipe("Logs")) for _ in range(2)]
+        jobs = [self.output("sh", "-c", recipe("Logs")) for _ in range(2)]
         self.await_waiters(2)
+        until(lambda: all(self.call("tsp", "-o", job).returncode == 0 for job in jobs))
+        readers = [self.start("tsp", "-c", job) for job in jobs]
+        for reader in readers:
+            self.assertRegex(reader.line(), "waiting.*sh -c")
         other.crash()
         for reader in readers:
             self.assertRegex(reader.communicate(timeout=HANG)[0].decode(), r"(?m)^on \d$")

@@ -40,10 +40,10 @@ class Packages(Case):
         (self.wheel,) = (f"/dist/{path.name}" for path in DIST.glob("*.whl"))
 
     def bare(self, *argv):
-        return [*SANDBOX, "--ro-bind", GLIBC, "/lib64", "--ro-bind", OLDEST, OLDEST,
+        return [*SANDBOX, "--tmpfs", "/tmp", "--bind", self.dir, "/user", "--chdir", "/user",
+                "--ro-bind", GLIBC, "/lib64", "--ro-bind", OLDEST, OLDEST,
                 "--symlink", OLDEST / "bin", "/usr/bin", "--symlink", "/usr/bin/bash", "/bin/sh",
-                "--tmpfs", "/tmp", "--bind", self.dir, "/home", "--chdir", "/home",
-                "--setenv", "HOME", "/home", "--setenv", "PATH", "/bin:/usr/bin", *argv]
+                "--setenv", "HOME", "/user", "--setenv", "PATH", "/bin:/usr/bin", *argv]
 
     def succeeds(self, *argv, **options):
         result = self.call(*argv, **options)
