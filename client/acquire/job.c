@@ -17,8 +17,7 @@ static bool is_other_getname(pid_t pid)
 {
     /* /proc hides the executable of another user's process, but not its name. */
     return pid != getpid() &&
-           (runs_getname(pid) ||
-            (kill(pid, 0) < 0 && strcmp(gn_procfs_name(pid).text, "getname") == 0));
+           (runs_getname(pid) || (kill(pid, 0) < 0 && is_getname_name(gn_procfs_name(pid).text)));
 }
 
 /*

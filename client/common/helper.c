@@ -1,5 +1,6 @@
 #include "common/helper.h"
 
+#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
@@ -14,6 +15,7 @@
 
 #include "os/file.h"
 #include "os/procfs.h"
+#include "util/prefix.h"
 
 enum { USUAL_DESCRIPTORS = 1024 }; /* how many to look at without /proc */
 
@@ -81,6 +83,12 @@ void helper_await(pid_t pid)
     waitpid(pid, NULL, 0);
 }
 
+bool is_getname_name(const char *name)
+{
+    return strcmp(name, "getname") == 0 || strcmp(name, "getname (deleted)") == 0 ||
+           (starts_with(name, "getname-") && isdigit((unsigned char)name[strlen("getname-")]));
+}
+
 /* The executable may be this program under another name, or another copy or release of it. */
 bool runs_getname(pid_t pid)
 {
@@ -93,7 +101,7 @@ bool runs_getname(pid_t pid)
 
     const char *name = readlink(path, target, sizeof(target) - 1) > 0 ? basename(target) : "";
 
-    return strcmp(name, "getname") == 0 || strcmp(name, "getname (deleted)") == 0 ||
+    return is_getname_name(name) ||
            (stat("/proc/self/exe", &ours) == 0 && stat(path, &theirs) == 0 &&
             ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino);
 }

@@ -1,5 +1,6 @@
 """Nested calls: --inherit, and the word that a job gets when it waits for its own ancestors."""
 import os
+import shutil
 
 from harness import HANG, HOLD, Case, await_exit
 
@@ -113,6 +114,13 @@ class Inherit(Case):
                 shell = self.start("sh", "-c", script, "sh", *job.split())
                 self.assertEqual((shell.line(), self.held()), ("1", [0, 1]))
                 shell.finish()
+
+    def test_a_copy_under_the_name_of_the_static_file_is_a_getname_too(self):
+        script = 'exec 9<&0; "$@" -- cat <&9 & echo $(getname --inherit --pid $!); wait'
+        copy = self.dir / "getname-1.3.0-linux-x86_64"
+        shutil.copy(shutil.which("getname", path=self.env["PATH"]), copy)
+        shell = self.start("sh", "-c", script, "sh", copy, "--orphans", "wait")
+        self.assertEqual((shell.line(), self.held()), ("0", [0]))
 
     def test_the_job_is_found_though_the_shell_has_yet_to_expand_its_words(self):
         script = ('exec 9<&0; getname --values "$(sleep 0.6; echo a,b)" -- cat <&9 & '

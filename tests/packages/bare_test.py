@@ -97,6 +97,9 @@ class Packages(Case):
         self.succeeds(*self.bare(*NPM_INSTALL, "--ignore-scripts", f"/dist/{TARBALL}"))
         self.assertEqual(self.start(*self.bare("node", "-e", NODE)).line(), "a")
         self.assertEqual(self.start(*self.bare("node_modules/.bin/getname", *COMMAND)).line(), "b")
+        # Other releases know a getname only by this name.
+        name = "node_modules/.bin/getname", "--", "sh", "-c", "cat /proc/$PPID/comm"
+        self.assertEqual(self.output(*self.bare(*name)), "getname")
 
     def test_node_compiles_where_the_addon_does_not_fit(self):
         self.needs("cc", "npm")
