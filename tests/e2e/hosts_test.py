@@ -169,7 +169,9 @@ class FromTheHost(Imitation):
         until(lambda: time.monotonic() > later)
         neighbour = self.contain(1, *options)
         self.destroy(container)
-        self.assertEqual(self.next_name(), 0)
+        # With no pidfs, the process 1 of another test that started in the same tick looks like the
+        # dead holder for as long as it lives.
+        until(lambda: self.next_name() == 0)
         self.destroy(neighbour)
 
     def test_a_container_is_judged(self):
