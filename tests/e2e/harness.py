@@ -4,6 +4,7 @@ import ctypes
 import json
 import os
 import pathlib
+import re
 import select
 import shutil
 import signal
@@ -15,6 +16,7 @@ import unittest
 import uuid
 
 SOURCE = pathlib.Path(os.environ["top_srcdir"])
+VERSION = re.search(r"AC_INIT.*\[([\d.]+)\]", (SOURCE / "configure.ac").read_text())[1]
 STAGE = os.environ["stage"]
 HOLDER = os.environ["top_builddir"] + "/tests/support/holder"
 SHM = pathlib.Path("/dev/shm")
@@ -252,6 +254,12 @@ class Case(unittest.TestCase):
         result = self.call(*argv, **options)
         self.assertEqual((result.returncode, result.stderr), (0, ""))
         return result.stdout.rstrip("\n")
+
+    def run_ok(self, *argv, **options):
+        """Like output(), but for another project's tool, which may write to standard error."""
+        result = self.call(*argv, **options)
+        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
+        return result.stdout
 
     def refused(self, status, cause, *argv, **options):
         """The command must fail so, with one line of explanation and no other output."""

@@ -43,11 +43,6 @@ class ToolCase(Case):
         (self.dir / name).write_text(text)
         (self.dir / name).chmod(0o755)
 
-    def succeeds(self, *argv):
-        result = self.call(*argv)
-        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
-        return result.stdout
-
 
 class Runners(ToolCase):
     def behind_other_runs(self, command):
@@ -87,7 +82,7 @@ class Runners(ToolCase):
         self.write("test.c", C_TEST)
         self.write("CMakeLists.txt", f"{CMAKE_PROJECT}enable_testing()\n"
                    f"add_executable(orders_test test.c)\n{recipe('CTest')}")
-        self.succeeds("sh", "-c", "cmake . && cmake --build .")
+        self.run_ok("sh", "-c", "cmake . && cmake --build .")
         self.assertIn("100% tests passed", self.behind_other_runs("ctest"))
 
         self.write("orders_test", "#!/bin/sh\necho $$ >new && mv new pid && exec sleep 600\n")
@@ -114,21 +109,21 @@ class Runners(ToolCase):
         busy = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'"
         until(lambda: self.output("psql", "-XAtc", busy, "postgres") == "1")
         tables = "SELECT current_database(), count(*) FROM pg_tables WHERE tablename = 'orders'"
-        self.assertNotIn(database, self.succeeds("env", "GETNAME_SCOPE=another", "./with-db",
-                                                 "psql", "-XAtc", tables))
+        self.assertNotIn(database, self.run_ok("env", "GETNAME_SCOPE=another", "./with-db",
+                                               "psql", "-XAtc", tables))
         self.assertEqual(self.output("psql", "-XAtc", tables, database), f"{database}|1")
         killed.crash()
         for pid in command, orphan:
             await_exit(int(pid))
         until(lambda: not self.held("-p", "scratch-db"))
-        self.assertEqual(self.succeeds("./with-db", "psql", "-XAtc", tables), f"{database}|0\n")
+        self.assertEqual(self.run_ok("./with-db", "psql", "-XAtc", tables), f"{database}|0\n")
 
 
 class CMakePackage(ToolCase):
     def setUp(self):
         super().setUp()
         self.needs("cmake")
-        self.succeeds("cp", "-a", STAGE, "moved")
+        self.run_ok("cp", "-a", STAGE, "moved")
         self.libdir = self.dir / f"moved{os.environ['libdir']}"
         self.env["getname_DIR"] = f"{self.libdir}/cmake/getname"
         self.version = self.output("getname", "--version")
@@ -140,7 +135,7 @@ class CMakePackage(ToolCase):
         self.write("CMakeLists.txt", CMAKE_PROJECT + recipe("In C", 1)
                    + recipe("In C", 1).replace("worker", "version"))
         for build in "shared", "static":
-            self.succeeds("sh", "-c", f"cmake -B {build} && cmake --build {build}")
+            self.run_ok("sh", "-c", f"cmake -B {build} && cmake --build {build}")
             self.assertEqual(self.output(f"{build}/worker"), "worker 1")
             self.assertEqual(self.output(f"{build}/version"), self.version)
             for library in self.libdir.glob("libgetname.so*"):
@@ -153,7 +148,7 @@ class CMakePackage(ToolCase):
         self.write("CMakeLists.txt", CMAKE_PROJECT + "".join(
             f"find_package(getname {version} QUIET)\nmessage(STATUS found=${{getname_FOUND}})\n"
             for version in found))
-        self.assertEqual(re.findall(r"found=(\d)", self.succeeds("cmake", ".")),
+        self.assertEqual(re.findall(r"found=(\d)", self.run_ok("cmake", ".")),
                          [str(answer) for answer in found.values()])
 
 

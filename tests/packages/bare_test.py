@@ -3,18 +3,16 @@
 `scripts/test-builds packages` builds them, and installs the root's programs in build/tools/oldest.
 Each command runs in a sandbox of its own, as a user other than root. They share /dev/shm.
 """
-import re
 import shutil
 import struct
 import sys
 
-from harness import HOLD, SOURCE, Case, until
+from harness import HOLD, SOURCE, VERSION, Case, until
 
 DIST = SOURCE / "build/dist"
 TOOLS = SOURCE / "build/tools"
 OLDEST = TOOLS / "oldest"
 GLIBC = OLDEST / "x86_64-conda-linux-gnu/sysroot/lib64"
-VERSION = re.search(r"AC_INIT.*\[([\d.]+)\]", (SOURCE / "configure.ac").read_text())[1]
 SANDBOX = ["bwrap", "--unshare-all", "--uid", 1000, "--gid", 1000, "--die-with-parent",
            "--proc", "/proc", "--dev", "/dev", "--bind", "/dev/shm", "/dev/shm",
            "--ro-bind", DIST, "/dist"]
@@ -45,11 +43,6 @@ class Packages(Case):
                 "--symlink", OLDEST / "bin", "/usr/bin", "--symlink", "/usr/bin/bash", "/bin/sh",
                 "--setenv", "HOME", "/user", "--setenv", "PATH", "/bin:/usr/bin", *argv]
 
-    def succeeds(self, *argv, **options):
-        result = self.call(*argv, **options)
-        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
-        return result.stdout + result.stderr
-
     def test_all_install_and_share_one_pool(self):
         self.needs("qemu-aarch64")
         found = self.call(*self.bare("sh", "-c", "command -v cc gcc clang c99 sh")).stdout
@@ -57,9 +50,9 @@ class Packages(Case):
         self.assertEqual(found, "/bin/sh\n")
         self.assertIn(glibc.replace("glibc ", "manylinux_").replace(".", "_"), self.wheel)
 
-        self.succeeds(*self.bare("python3", "-m", "venv", "venv"))
-        self.succeeds(*self.bare("venv/bin/pip", "install", "--no-index", self.wheel))
-        self.succeeds(*self.bare(*NPM_INSTALL, f"/dist/{TARBALL}"))
+        self.run_ok(*self.bare("python3", "-m", "venv", "venv"))
+        self.run_ok(*self.bare("venv/bin/pip", "install", "--no-index", self.wheel))
+        self.run_ok(*self.bare(*NPM_INSTALL, f"/dist/{TARBALL}"))
         callers = [
             self.bare(STATIC, *COMMAND),
             self.bare("venv/bin/python", "-c", PYTHON),
@@ -85,7 +78,7 @@ class Packages(Case):
         self.assertRegex(listing, r"\n1 .* alone")
 
     def test_python_takes_a_gpu(self):
-        self.succeeds(*self.bare("pip", "install", "--no-index", "--target", "site", self.wheel))
+        self.run_ok(*self.bare("pip", "install", "--no-index", "--target", "site", self.wheel))
         # The rest runs outside the root, which lacks programs that the stand-in nvidia-smi needs.
         self.env["PATH"] = f"{SOURCE}/tests/e2e:{self.env['PATH']}"
         self.env["PYTHONPATH"] = f"{self.dir}/site"
@@ -94,7 +87,7 @@ class Packages(Case):
         self.assertEqual(self.output(sys.executable, "-c", code), "1")
 
     def test_node_needs_no_install_script(self):
-        self.succeeds(*self.bare(*NPM_INSTALL, "--ignore-scripts", f"/dist/{TARBALL}"))
+        self.run_ok(*self.bare(*NPM_INSTALL, "--ignore-scripts", f"/dist/{TARBALL}"))
         self.assertEqual(self.start(*self.bare("node", "-e", NODE)).line(), "a")
         self.assertEqual(self.start(*self.bare("node_modules/.bin/getname", *COMMAND)).line(), "b")
         # Other releases know a getname only by this name.
@@ -103,7 +96,7 @@ class Packages(Case):
 
     def test_node_compiles_where_the_addon_does_not_fit(self):
         self.needs("cc", "npm")
-        self.succeeds(*NPM_INSTALL, DIST / TARBALL)
+        self.run_ok(*NPM_INSTALL, DIST / TARBALL)
         package = self.dir / "node_modules/getname"
         self.assertFalse((package / "build/addon.node").exists())
         with open(package / "prebuilt/addon.node", "r+b") as addon:
@@ -112,7 +105,7 @@ class Packages(Case):
         self.assertIn("npm rebuild getname", self.call("node", "-e", NODE).stderr)
         self.assertRegex(self.call(*self.bare("npm", "rebuild")).stderr,
                          "(?s)prebuilt files do not work here.*a C compiler is needed")
-        self.succeeds("npm", "rebuild", "getname", env={**self.env, "CFLAGS": "-O0"})
+        self.run_ok("npm", "rebuild", "getname", env={**self.env, "CFLAGS": "-O0"})
         shutil.rmtree(package / "prebuilt")
         self.assertEqual(self.start("node", "-e", NODE).line(), "a")
         self.assertEqual(self.start("node_modules/.bin/getname", *COMMAND).line(), "b")

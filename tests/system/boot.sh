@@ -24,7 +24,7 @@ fi
 # boot SCRIPT: boots the root, runs one of tests/system there, powers off, and passes the TAP on.
 boot() {
     rm -f "$root/result" "$root/passed"
-    cp -r "$top_srcdir/tests" "$root/opt"
+    cp -r "$top_srcdir/tests" "$top_srcdir/docs" "$root/opt"
     cat >"$root/etc/systemd/system/test.service" <<END
 [Unit]
 Wants=multi-user.target

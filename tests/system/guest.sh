@@ -12,6 +12,14 @@ eventually() {
     return 1
 }
 
+# recipe PAGE HEADING N: the Nth block of code after that heading in docs/PAGE.md, with no sudo.
+recipe() {
+    awk -v heading="## $2" -v n="$3" '
+        index($0, heading) == 1 { found = 1 }
+        found && /^```/ { on = /[a-z]$/ && ++seen == n; next }
+        on { sub(/^sudo /, ""); print }' "$top_srcdir/docs/$1.md"
+}
+
 as() {
     who=$1
     shift

@@ -60,16 +60,12 @@ idles() {
         ! systemctl -q is-enabled getname-cluster-leave && systemctl start getname-cluster
 }
 
-# recipe N: the Nth block of shell in the recipe.
-recipe() {
-    awk -v n="$1" '/^```/ { on = /sh$/ && ++seen == n; next } on' /opt/cluster.md
-}
-
 # Beside Debian's own etcd service, whose ports the recipe must leave alone.
 follows_the_recipe() {
     systemctl start etcd &&
-        systemd-run -q -u trial -p WorkingDirectory=/opt -E ETCD="$ETCD" sh -c "$(recipe 1)" &&
-        sh -ec "$(recipe 2)" && next_is 0 user -p ids
+        systemd-run -q -u trial -p WorkingDirectory=/opt -E ETCD="$ETCD" \
+            sh -c "$(recipe cluster 'Two hosts' 1)" &&
+        sh -ec "$(recipe cluster 'Two hosts' 2)" && next_is 0 user -p ids
 }
 
 gives_none() {

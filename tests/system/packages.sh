@@ -18,7 +18,6 @@ package() {
 
 # Debian's etcd service listens on localhost, and debootstrap writes no hosts file.
 echo '127.0.0.1 localhost' >>"$root/etc/hosts"
-cp "$scratch/source/docs/cluster.md" "$scratch/source/docs/gpus.md" "$root/opt"
 package old
 sed -i '1s/)/+1)/' "$scratch/source/debian/changelog"
 package new

@@ -16,9 +16,7 @@ purges() {
 
 sets_up_for_gpus() {
     systemctl stop worker && rm -f /dev/shm/getname.* || return
-    awk '/^## Set-up/ { found = 1 } found && /^```/ { if (on) exit; on = 1; next }
-        on { sub(/^sudo /, ""); print }' /opt/gpus.md >"$scratch/recipe"
-    (cd /old && sh -e "$scratch/recipe") | grep '^nvidia ' &&
+    (cd /old && sh -ec "$(recipe gpus Set-up 1)") | grep '^nvidia ' &&
         [ "$(with_gpus user getname --gpu --pid $$)" = 0 ] &&
         [ "$(with_gpus other getname --gpu -- printenv GETNAME 2>&1)" = 1 ]
 }

@@ -82,12 +82,6 @@ user_unit_works() {
         as member env XDG_RUNTIME_DIR="/run/user/$uid" systemctl --user reload getnamed
 }
 
-# recipe N: the Nth block of docs/worker-ids.md from its units on, with no sudo.
-recipe() {
-    awk -v n="$1" '/^## A templated/ { units = 1 } units && /^```/ { on = /[a-z]$/ && ++seen == n; next }
-        on { sub(/^sudo /, ""); print }' /opt/worker-ids.md
-}
-
 # The worker answers with its ID, if systemd has given it a socket.
 the_guides_workers_get_ids() {
     install /dev/stdin /usr/local/bin/worker <<'END'
@@ -98,8 +92,9 @@ sleep unless $ENV{LISTEN_PID} == $$;
 open(my $listener, "+<&=", 3) or die;
 while (accept(my $client, $listener)) { print $client "$ENV{WORKER_ID}\n" }
 END
-    recipe 1 >/etc/systemd/system/worker@.service && systemctl stop getname-worker@green &&
-        sh -ec "$(recipe 2)" && eventually said worker@red '^worker [0-9]$' &&
+    recipe worker-ids 'A templated' 1 >/etc/systemd/system/worker@.service &&
+        systemctl stop getname-worker@green && sh -ec "$(recipe worker-ids 'A templated' 2)" &&
+        eventually said worker@red '^worker [0-9]$' &&
         eventually said worker@green '^worker [0-9]$' && [ "$(label_count worker@)" = 2 ] &&
         systemctl stop worker@red worker@green && [ "$(label_count worker@)" = 0 ]
 }
@@ -113,7 +108,8 @@ answer() {
 }
 
 sockets_start_workers() {
-    recipe 3 >/etc/systemd/system/worker@.socket && sh -ec "$(recipe 4)" &&
+    recipe worker-ids 'Socket activation' 1 >/etc/systemd/system/worker@.socket &&
+        sh -ec "$(recipe worker-ids 'Socket activation' 2)" &&
         [ "$(answer 8001) $(answer 8002) $(answer 8001)" = '0 1 0' ]
 }
 

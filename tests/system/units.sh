@@ -5,5 +5,4 @@
 
 (cd "$scratch/source" && ./configure --without-cluster && make -j "$(nproc)" install DESTDIR="$root") \
     >"$scratch/log" 2>&1 || cat "$scratch/log"
-cp "$scratch/source/docs/worker-ids.md" "$root/opt"
 boot units-guest.sh

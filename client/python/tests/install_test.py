@@ -13,10 +13,9 @@ import sys
 import tempfile
 
 from common import Case
-from harness import SOURCE
+from harness import SOURCE, VERSION
 
 WHEELS = "/usr/share/python-wheels"  # Debian's setuptools and wheel, for pip's isolated builds
-VERSION = re.search(r"AC_INIT.*\[([\d.]+)\]", (SOURCE / "configure.ac").read_text())[1]
 TESTS = SOURCE / "client/python/tests"
 BUILDS = tempfile.TemporaryDirectory()
 
