@@ -31,7 +31,7 @@ process.stdin.resume();"""
 class Packages(Case):
     def setUp(self):
         super().setUp()
-        self.needs_to_run(*map(str, SANDBOX), STATIC, "--version")
+        self.needs_to_run(*map(str, SANDBOX), "--ro-bind", "/", "/", "true")
         self.env = {key: self.env[key] for key in ("GETNAME_SCOPE", "PATH")}
         self.env["HOME"] = str(self.dir)
         (self.dir / "package.json").write_text("{}")
