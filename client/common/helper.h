@@ -31,7 +31,7 @@ bool helper_keep_running(pid_t pid);
 /* Waits until our helper ends, continuing it whenever it stops, and reaps it. */
 void helper_await(pid_t pid);
 
-/* Whether a program is called getname, or has a release after that name, as the static file has. */
+/* Whether a file name is "getname", or getname with a version, as in "getname-1.3.0". */
 bool is_getname_name(const char *name);
 /*
  * Both tests look at the process's executable, since any script may have any title. They return

@@ -63,8 +63,8 @@ static void warn_of_other_users_pools(const struct address *address)
             status.st_uid == geteuid())
             continue;
         report("warning: user %s has a separate pool '%s', so you may both get the same GPU; to "
-               "share one pool, have root run the system's getnamed. If it has a getnamed.conf, "
-               "that needs the section [%s], with order = users",
+               "share one pool, have root run the system's getnamed. If there is a getnamed.conf, "
+               "the file needs the section [%s], with order = users",
                account_name(status.st_uid), address->pool, address->pool);
         break;
     }

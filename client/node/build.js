@@ -96,7 +96,7 @@ async function makeAddon(folder, library) {
 }
 
 async function compile() {
-  nodeHeaders(); // fails before the long part, if it must
+  nodeHeaders(); // throws now if the headers are missing, and not after the compiling
   const { version } = JSON.parse(fs.readFileSync(path.join(__dirname, "package.json"), "utf8"));
   const library = path.join(BUILD, "library.o");
   const client = path.join(BUILD, "client.o");

@@ -27,7 +27,10 @@
 #include "pool/deaths.h"
 #include "protocol/take.h"
 
-/* The state of a handle's waiting. All zeroes is a handle that has never waited. */
+/*
+ * The state of a handle's waiting. All zeroes is a handle that has never waited.
+ * The tag cannot be `wait`, since glibc 2.17 has a `union wait`.
+ */
 struct wait_state {
     struct membership member;
     struct turn last_turn;   /* of the last scan, which tells the earlier waiters from the later */

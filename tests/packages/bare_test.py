@@ -46,7 +46,8 @@ class Packages(Case):
     def test_all_install_and_share_one_pool(self):
         self.needs("qemu-aarch64")
         found = self.call(*self.bare("sh", "-c", "command -v cc gcc clang c99 sh")).stdout
-        glibc = self.output(*self.bare("python3", "-c", "import os; print(os.confstr(2))"))
+        glibc = self.output(*self.bare("python3", "-c",
+                                       "import os; print(os.confstr('CS_GNU_LIBC_VERSION'))"))
         self.assertEqual(found, "/bin/sh\n")
         self.assertIn(glibc.replace("glibc ", "manylinux_").replace(".", "_"), self.wheel)
 
@@ -65,7 +66,7 @@ class Packages(Case):
         for caller, item in zip(callers, ITEMS.split(",")):
             holders.append(self.start(*caller))
             self.assertEqual(holders[-1].line(), item)
-        # Each caller now waits, and gets the item of another kind when that is killed.
+        # Every item is now held. Each waiter gets the item of a killed holder of another kind.
         for caller, holder, item in zip(callers[1:], holders, ITEMS.split(",")):
             waiter = self.start(*caller)
             until(lambda: self.listing()["waiters"])

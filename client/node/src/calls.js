@@ -1,7 +1,7 @@
 // The package's functions. index.d.ts documents them.
 "use strict";
 
-// This comes first, since it explains why the other lines would fail in a bundle.
+// First, so that a bundle gets the advice of addon.js before another require() fails.
 const { addon, cString, libraryError } = require("./addon.js");
 // From the module and not the global, which a test may have replaced with a fake timer.
 const { setImmediate } = require("node:timers");
