@@ -9,7 +9,7 @@ import socket
 
 import recipes_test
 from gpus import GpuCase, gpu
-from harness import HANG, HOLD, SOURCE, await_exit, until
+from harness import HANG, HOLD, SOURCE, await_exit, state, until
 
 TABLE = dict(re.findall(r"^\| (.+?) \| `(.+?)` \|", (SOURCE / "docs/gpus.md").read_text(), re.M))
 
@@ -45,6 +45,7 @@ class DeviceRecipes(GpuCase):
         self.program("train", 'setsid sleep 600 & echo "$PPID $!"; wait')
         job = self.follow("A time limit")
         timeout, worker = map(int, job.line().split())
+        until(lambda: state(timeout) == "S")  # before that, it may not have noted its child's PID
         os.kill(timeout, signal.SIGALRM)  # which tells it that the time is up
         self.assertEqual((job.wait(HANG), os.path.exists(f"/proc/{worker}")), (124, False))
 

@@ -186,6 +186,9 @@ export ETCD=http://127.0.0.1:23790
 first=/old
 [ ! -d /1.0 ] || first=/1.0
 useradd user
+# On a fast machine, these tests start the unit more often than systemd allows in ten seconds.
+mkdir -p /run/systemd/system/getname-cluster.service.d
+printf '[Unit]\nStartLimitIntervalSec=0\n' >/run/systemd/system/getname-cluster.service.d/tests.conf
 check 'the packages install, the service starts, and a user gets a name' installs
 check 'a command and a script hold names' holds
 check 'a restart keeps them' keeps_names systemctl restart getnamed
